@@ -1,0 +1,136 @@
+using ApdEdge.Physics;
+using Microsoft.Extensions.Logging;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>Turns the counter's windows into corrected samples. Only the <see cref="Sequencer"/>'s loop counts; anyone may read.</summary>
+internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion motion, ChangeSignal changes, ILogger<Acquisition> log)
+{
+    private static readonly TimeSpan RetryAfterFault = TimeSpan.FromSeconds(2);
+
+    private volatile CountingSetup setup = initial;
+    private volatile Tagged? latest;
+    private volatile string? fault;
+    private volatile bool enabled;
+    private volatile bool measuring;
+    private TriggerSetting? applied;
+    private long sequence;
+    private long freeStarts;
+    private long movesSeen;
+
+    public CountingSetup Setup => setup;
+
+    /// <summary>Whether to count while no job runs.</summary>
+    public bool Enabled { get => enabled; set => enabled = value; }
+
+    public string? Fault => fault;
+
+    /// <summary>The newest sample, unless counting has since stopped, failed or been set up differently.</summary>
+    public Sample? Latest => latest is { } tagged && tagged.Setup == setup && (enabled || measuring) ? tagged.Sample : null;
+
+    public Feed<Sample> Samples { get; } = new();
+
+    public DeviceStatus Status =>
+        fault is { } text ? new(DeviceState.Fault, text)
+        : !enabled && !measuring ? new(DeviceState.Standby, "Counting is stopped.")
+        : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0 ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.")
+        : new(DeviceState.Running, $"Counting with the {bench.Counter.Description} at {setup.FrequencyHz / 1e6:0.######} MHz.");
+
+    public void Use(CountingSetup next)
+    {
+        bench.Trigger.Check(next.Trigger);
+        setup = next;
+    }
+
+    /// <summary>Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.</summary>
+    public async Task CountFreelyAsync(CancellationToken cancellation)
+    {
+        measuring = false;
+        while (true)
+        {
+            try
+            {
+                CountingSetup current = setup;
+                if (!enabled)
+                {
+                    latest = null;
+                    await ApplyTriggerAsync(current, cancellation);
+                    SetFault(null);
+                    await Task.Delay(Timeout.Infinite, cancellation);
+                }
+                await RestartAsync(current, --freeStarts, cancellation);
+                while (true)
+                    await ReadAsync(current, cancellation);
+            }
+            catch (Exception error) when (error is not OperationCanceledException || !cancellation.IsCancellationRequested)
+            {
+                if (fault != error.Message)
+                    log.LogError(error is BenchFaultException ? null : error, "Counting stopped: {Fault}", error.Message);
+                SetFault(error.Message);
+                await Task.Delay(RetryAfterFault, cancellation);
+            }
+        }
+    }
+
+    /// <summary>A job's measurement: windows that all began after this call.</summary>
+    public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation)
+    {
+        measuring = true;
+        try
+        {
+            await RestartAsync(with, label, cancellation);
+            var windows = new CountWindow[samples];
+            for (int i = 0; i < samples; i++)
+                windows[i] = await ReadAsync(with, cancellation);
+            return windows;
+        }
+        catch (BenchFaultException error)
+        {
+            SetFault(error.Message);
+            throw;
+        }
+    }
+
+    private async Task RestartAsync(CountingSetup with, long label, CancellationToken cancellation)
+    {
+        await ApplyTriggerAsync(with, cancellation);
+        movesSeen = motion.MovesEnded;
+        await bench.Counter.RestartAsync(new CountingRequest(with.FrequencyHz, with.GatesPerSample, label), cancellation);
+    }
+
+    private async Task ApplyTriggerAsync(CountingSetup with, CancellationToken cancellation)
+    {
+        // After a fault the trigger may have been switched off and on, and have forgotten its setting.
+        if (applied == with.Trigger && fault is null)
+            return;
+        applied = null;
+        await bench.Trigger.ApplyAsync(with.Trigger, cancellation);
+        applied = with.Trigger;
+    }
+
+    private async ValueTask<CountWindow> ReadAsync(CountingSetup with, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        CountWindow window = await bench.Counter.ReadAsync(cancellation);
+        bool moving = motion.IsMoving;
+        long moves = motion.MovesEnded;
+        if (moving || moves != movesSeen)
+            window = window with { Quality = window.Quality | Quality.Moving };
+        movesSeen = moves;
+
+        CorrectedCounts result = window.CorrectedBy(with.Corrector);
+        var sample = new Sample(++sequence, bench.Clock.GetUtcNow(), motion.Position, with.FrequencyHz, window, result);
+        (latest, fault) = (new Tagged(sample, with), null);
+        Samples.Publish(sample);
+        changes.Raise();
+        return window;
+    }
+
+    private void SetFault(string? text)
+    {
+        (latest, fault) = (null, text);
+        changes.Raise();
+    }
+
+    private sealed record Tagged(Sample Sample, CountingSetup Setup);
+}

@@ -1,0 +1,24 @@
+using ApdEdge.Physics;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>The numbers of a corrected result, under the names that tables and JSON records share.</summary>
+internal static class ResultColumns
+{
+    public const string QualityName = "quality";
+
+    public static readonly (string Name, Func<CorrectedCounts, double> Value)[] Numbers =
+    [
+        ("click_probability", r => r.ClickProbability),
+        ("photon_probability", r => r.PhotonProbability),
+        ("noise_probability", r => r.NoiseProbability),
+        ("count_rate_hz", r => r.CountRateHz),
+        ("photon_rate_hz", r => r.PhotonRateHz),
+        ("photon_rate_error_hz", r => r.PhotonRateErrorHz),
+        ("photon_rate_calibration_error_hz", r => r.PhotonRateCalibrationErrorHz),
+        ("noise_rate_hz", r => r.NoiseRateHz),
+        ("snr", r => r.Snr),
+    ];
+
+    public static IEnumerable<string> Names => Numbers.Select(column => column.Name).Append(QualityName);
+}

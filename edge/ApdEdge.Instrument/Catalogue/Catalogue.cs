@@ -1,0 +1,70 @@
+using Microsoft.Extensions.Logging;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>Every attribute and command, declared once. Each interface derives its names from it and changes the bench through it.</summary>
+internal sealed class Catalogue
+{
+    private readonly ILogger log;
+
+    public Catalogue(Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, ICalibrationStore calibrations, ILogger<Catalogue> log)
+    {
+        this.log = log;
+        Simulated = bench.Simulated;
+        Devices =
+        [
+            ApdDevice.Describe(bench, sequencer, acquisition, calibrations, Labelled(() => acquisition.Status)),
+            StageDevice.Describe(sequencer, motion, Labelled(() => motion.Status)),
+            ScanDevice.Describe(scanner, Labelled(() => scanner.Status)),
+        ];
+    }
+
+    public IReadOnlyList<DeviceSpec> Devices { get; }
+
+    public bool Simulated { get; }
+
+    /// <summary>Finds a member by its name or its id, in any letter case.</summary>
+    public (DeviceSpec Device, Member Member) Find(string device, string member)
+    {
+        DeviceSpec found = Devices.FirstOrDefault(candidate => Same(candidate.Name, device))
+            ?? throw new InputException($"There is no device {UserText.Quote(device)}; there are {string.Join(", ", Devices.Select(d => d.Name))}.", Refusal.UnknownName);
+        return (found, found.Members.FirstOrDefault(candidate => Same(candidate.Name, member) || Same(candidate.Id, member))
+            ?? throw new InputException(
+                $"Device {found.Name} has nothing named {UserText.Quote(member)}. The nearest is {UserText.Nearest(member, found.Members.Select(m => m.Name))}.", Refusal.UnknownName));
+    }
+
+    /// <summary>Writes an attribute or runs a command, or throws <see cref="InputException"/> with the reason why not.</summary>
+    /// <param name="device">The member's device.</param>
+    /// <param name="member">The attribute or command.</param>
+    /// <param name="value">A value of the member's kind, or text that spells one.</param>
+    /// <param name="origin">Who asks, for the log: "MQTT".</param>
+    public void Set(DeviceSpec device, Member member, object? value, string origin)
+    {
+        try
+        {
+            if (member is AttributeSpec { Write: null })
+                throw new InputException($"{member.Name} is read-only.", Refusal.ReadOnly);
+            object? accepted = ValueText.Accept(member, value);
+            if (member is AttributeSpec attribute)
+                attribute.Write!(accepted!);
+            else
+                ((CommandSpec)member).Run(accepted);
+            log.LogInformation("{Origin}: {Device}/{Member} {Value}", origin, device.Name, member.Name, UserText.Printable(ValueText.Format(accepted)));
+        }
+        catch (InputException refusal)
+        {
+            log.LogWarning("{Origin}: {Device}/{Member} refused. {Reason}", origin, device.Name, member.Name, refusal.Message);
+            throw;
+        }
+        catch (BenchFaultException fault)
+        {
+            log.LogError("{Origin}: {Device}/{Member} failed. {Reason}", origin, device.Name, member.Name, fault.Message);
+            throw new InputException(fault.Message, Refusal.Conflict);
+        }
+    }
+
+    private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
+
+    private Func<DeviceStatus> Labelled(Func<DeviceStatus> status) =>
+        Simulated ? () => status() is var plain ? plain with { Text = "Simulated bench. " + plain.Text } : default : status;
+}

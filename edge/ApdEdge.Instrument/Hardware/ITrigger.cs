@@ -1,0 +1,20 @@
+namespace ApdEdge.Instrument;
+
+/// <summary>A gate on every <paramref name="Prescale"/>-th laser pulse, a delay after it.</summary>
+internal sealed record TriggerSetting(double LaserFrequencyHz, int Prescale, double GateDelaySeconds)
+{
+    public static readonly Bounds LaserFrequencyBounds = new(Dimension.Frequency, 1, 1e9);
+    public static readonly Bounds PrescaleBounds = Bounds.Count(1, 65_535);
+    public static readonly Bounds GateDelayBounds = new(Dimension.Time, 0, 10e-6);
+
+    public double GateFrequencyHz => LaserFrequencyHz / Prescale;
+}
+
+/// <summary>The prescaler and delay between the laser and the detector's gate input.</summary>
+internal interface ITrigger : IBenchPart
+{
+    /// <summary>Throws <see cref="InputException"/> for a setting that this trigger cannot make. It does no I/O.</summary>
+    void Check(TriggerSetting setting);
+
+    Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation);
+}

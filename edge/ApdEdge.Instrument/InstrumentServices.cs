@@ -1,0 +1,19 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace ApdEdge.Instrument;
+
+internal static class InstrumentServices
+{
+    /// <summary>
+    /// Adds the instrument to a host that supplies a <see cref="Bench"/>, the first <see cref="CountingSetup"/>, an
+    /// <see cref="IJournal"/> and an <see cref="ICalibrationStore"/>.
+    /// </summary>
+    public static IServiceCollection AddInstrument(this IServiceCollection services) => services
+        .AddSingleton<ChangeSignal>()
+        .AddSingleton<Motion>()
+        .AddSingleton<Acquisition>()
+        .AddSingleton<Sequencer>()
+        .AddSingleton<Scanner>()
+        .AddSingleton<Catalogue>()
+        .AddHostedService(provider => provider.GetRequiredService<Sequencer>());
+}

@@ -1,0 +1,102 @@
+using System.Collections.Immutable;
+
+namespace ApdEdge.Physics;
+
+/// <summary>The equations that a calibration's parameters belong to.</summary>
+public enum DetectorModel
+{
+    /// <summary>Wiechers et al.: each past gate enters with the mean click probability.</summary>
+    Published,
+
+    /// <summary>Each past gate enters with its real outcome.</summary>
+    GateExact,
+}
+
+/// <summary>What is known about one detector at one efficiency, gate width and dead time.</summary>
+public sealed record Calibration
+{
+    /// <summary>The most traps that a calibration may have.</summary>
+    public const int MaxTraps = 3;
+
+    /// <summary>The name under which results cite this calibration.</summary>
+    public string Name { get; init; } = "unnamed";
+
+    /// <summary>The equations that the parameters belong to.</summary>
+    public DetectorModel Model { get; init; }
+
+    /// <summary>The detector's dead time; 0 for none.</summary>
+    public double DeadTimeSeconds { get; init; }
+
+    /// <summary>Pdc, the probability of a dark count in an armed gate.</summary>
+    public required double DarkProbability { get; init; }
+
+    /// <summary>η, the detection efficiency. Only the flux depends on it.</summary>
+    public required double Efficiency { get; init; }
+
+    /// <summary>The standard error of <see cref="Efficiency"/>, if known.</summary>
+    public double? EfficiencyError { get; init; }
+
+    /// <summary>The traps that cause afterpulses.</summary>
+    public required ImmutableArray<Trap> Traps { get; init; }
+
+    /// <summary>The covariance of <see cref="Parameters"/>, row by row, if known.</summary>
+    public ImmutableArray<double>? Covariance { get; init; }
+
+    /// <summary>The gate frequencies that the calibration was made over, if known.</summary>
+    public (double LowHz, double HighHz)? FrequencyRange { get; init; }
+
+    /// <summary>σf, the relative scatter of the measurements about the fit, if known.</summary>
+    public double? FitError { get; init; }
+
+    /// <summary>Pdc, then for each trap Q, τ and, with sub-counting, α, centre and width.</summary>
+    public double[] Parameters() =>
+    [
+        DarkProbability,
+        .. Traps.SelectMany(trap => trap.SubCounting is { } sub
+            ? new[] { trap.QSeconds, trap.TauSeconds, sub.AlphaSeconds, sub.CenterHz, sub.WidthHz }
+            : [trap.QSeconds, trap.TauSeconds]),
+    ];
+
+    /// <summary>Names for <see cref="Parameters"/>, such as <c>tau_1_s</c>.</summary>
+    public string[] ParameterNames() =>
+    [
+        "dark_probability",
+        .. Traps.SelectMany((trap, i) => trap.SubCounting is null
+            ? new[] { $"q_{i + 1}_s", $"tau_{i + 1}_s" }
+            : [$"q_{i + 1}_s", $"tau_{i + 1}_s", $"alpha_{i + 1}_s", $"center_{i + 1}_hz", $"width_{i + 1}_hz"]),
+    ];
+
+    /// <summary>The standard errors of <see cref="Parameters"/>, or null without a covariance.</summary>
+    public double[]? ParameterErrors()
+    {
+        int count = Parameters().Length;
+        return Covariance is { } covariance ? [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i * count + i]))] : null;
+    }
+
+    /// <summary>This calibration with independent errors, in the order of <see cref="Parameters"/>.</summary>
+    public Calibration WithErrors(params ReadOnlySpan<double> errors)
+    {
+        double[] covariance = new double[errors.Length * errors.Length];
+        for (int i = 0; i < errors.Length; i++)
+            covariance[i * errors.Length + i] = errors[i] * errors[i];
+        return this with { Covariance = [.. covariance] };
+    }
+
+    /// <summary>Checks that the parameters describe a possible detector.</summary>
+    /// <exception cref="ArgumentException">They do not; the message names the parameter.</exception>
+    public void Validate() => CalibrationRules.Check(this);
+
+    internal bool HasSubCounting => Traps.Any(trap => trap.SubCounting is not null);
+
+    internal Calibration WithParameters(ReadOnlySpan<double> values)
+    {
+        var traps = ImmutableArray.CreateBuilder<Trap>(Traps.Length);
+        int next = 1;
+        foreach (Trap trap in Traps)
+        {
+            traps.Add(new Trap(values[next++], values[next++],
+                trap.SubCounting is null ? null : new SubCounting(values[next++], values[next++], values[next++])));
+        }
+        return this with { DarkProbability = values[0], Traps = traps.MoveToImmutable() };
+    }
+}

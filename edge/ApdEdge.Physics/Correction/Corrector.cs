@@ -1,0 +1,122 @@
+namespace ApdEdge.Physics;
+
+/// <summary>Takes dark counts and afterpulses out of measured counts, for one calibration at one gate frequency.</summary>
+/// <example>
+/// <code>
+/// var corrector = new Corrector(BuiltInCalibrations.Id201At20, 6e6);
+/// CorrectedCounts result = corrector.Correct(counts: 120_000, gates: 6_000_000);
+/// Console.WriteLine($"{result.PhotonRateHz:F0} ± {result.PhotonRateErrorHz:F0} photons/s, {result.Quality.ToText()}");
+/// </code>
+/// </example>
+/// <remarks>
+/// Build one per setting and keep it. The first result in each range of Pc takes milliseconds, to tabulate the model
+/// there; later ones take nanoseconds and allocate nothing. It does no I/O, and is safe to share between threads.
+/// </remarks>
+public sealed class Corrector
+{
+    private const double SaturatedAbove = 0.99;
+
+    private readonly DetectorResponse response;
+    private readonly AfterpulseCore? core;
+
+    /// <summary>The probability of an afterpulse in an armed gate, over Pc.</summary>
+    private readonly OctaveTable afterpulsesPerClick;
+
+    private readonly OctaveTable calibrationVariance;
+    private readonly CountStatistics statistics;
+    private readonly Quality standing;
+
+    /// <summary>Prepares the correction for one nominal gate frequency.</summary>
+    /// <exception cref="ArgumentException">The calibration or the frequency is out of bounds.</exception>
+    public Corrector(Calibration calibration, double frequencyHz)
+    {
+        statistics = new CountStatistics(calibration, frequencyHz);
+        Calibration = calibration;
+        Gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
+        response = new DetectorResponse(calibration, frequencyHz);
+        core = response.Fixed as AfterpulseCore;
+        bool published = calibration.Model == DetectorModel.Published;
+        afterpulsesPerClick = new OctaveTable(
+            click => Exact.Without(click, response.SeedProbability(click)) / click, sliceBits: published ? 3 : 0, nodes: published ? 8 : 6);
+        calibrationVariance = new OctaveTable(new ErrorPropagation(calibration, frequencyHz).PhotonVariance, sliceBits: 0, nodes: 4);
+        // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
+        if (calibration.FrequencyRange is var (low, high) && (frequencyHz < low * 0.999 || frequencyHz > high * 1.001))
+            standing = Quality.OutsideFrequencyRange;
+    }
+
+    /// <summary>The calibration in use.</summary>
+    public Calibration Calibration { get; }
+
+    /// <summary>The gate frequency and dead time.</summary>
+    public Gating Gating { get; }
+
+    /// <summary>Corrects one window. For several samples of one point, add up their counts and gates first.</summary>
+    /// <exception cref="ArgumentException">The counts are negative, or more than the gates allow.</exception>
+    public CorrectedCounts Correct(double counts, double gates)
+    {
+        if (!(gates is >= 1 and < double.PositiveInfinity && counts >= 0 && counts <= Gating.MaxCounts(gates)))
+            throw Impossible(counts, gates);
+
+        double frequency = Gating.FrequencyHz, click = Gating.ClickProbability(counts, gates);
+        double afterpulse = AfterpulseProbability(click), noise = Exact.Either(Calibration.DarkProbability, afterpulse);
+        double photon = Exact.Without(click, noise);
+        double error = Slope(click) * statistics.ClickProbabilityError(click, Gating.ArmedGates(counts, gates));
+        double systematic = Calibration.Covariance is null ? double.NaN : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
+
+        Quality quality = standing;
+        if (click >= SaturatedAbove)
+            quality |= Quality.Saturated;
+        if (photon < 0 && photon * photon > 25 * (error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic)))
+            quality |= Quality.BelowDark;
+        return new CorrectedCounts
+        {
+            ClickProbability = click,
+            PhotonProbability = photon,
+            NoiseProbability = noise,
+            CountRateHz = counts * frequency / gates,
+            PhotonRateHz = photon * frequency,
+            PhotonRateErrorHz = error * frequency,
+            PhotonRateCalibrationErrorHz = systematic * frequency,
+            NoiseRateHz = noise * frequency,
+            AfterpulseRateHz = afterpulse * frequency,
+            MeanPhotonNumber = photon < 1 ? Exact.Hazard(photon) / Calibration.Efficiency : double.NaN,
+            Quality = quality,
+        };
+    }
+
+    /// <summary>Pph for each Pc, without errors or flags. The two spans may be the same.</summary>
+    /// <exception cref="ArgumentException">A Pc is not from 0 to 1, or the spans differ in length.</exception>
+    public void PhotonProbabilities(ReadOnlySpan<double> clickProbabilities, Span<double> photonProbabilities)
+    {
+        ArgumentOutOfRangeException.ThrowIfNotEqual(photonProbabilities.Length, clickProbabilities.Length);
+        if (!Probabilities.AreValid(clickProbabilities))
+            throw new ArgumentException("Each click probability must be from 0 to 1.", nameof(clickProbabilities));
+        double dark = Calibration.DarkProbability;
+        if (core is not null)
+        {
+            core.PhotonProbabilities(clickProbabilities, dark, photonProbabilities);
+            return;
+        }
+        OctaveTable table = afterpulsesPerClick;
+        for (int i = 0; i < clickProbabilities.Length; i++)
+        {
+            double click = clickProbabilities[i];
+            photonProbabilities[i] = Exact.Without(click, dark + (1 - dark) * click * table[click]);
+        }
+    }
+
+    private double AfterpulseProbability(double click) => core?.AfterpulseProbability(click) ?? click * afterpulsesPerClick[click];
+
+    /// <summary>|dPph/dPc|.</summary>
+    private double Slope(double click)
+    {
+        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12), low = click * (1 - 1e-4);
+        double rise = Exact.Without(high, AfterpulseProbability(high)) - Exact.Without(low, AfterpulseProbability(low));
+        return Math.Abs(rise / (high - low)) / (1 - Calibration.DarkProbability);
+    }
+
+    private ArgumentException Impossible(double counts, double gates) => new(FormattableString.Invariant(
+        !(gates is >= 1 and < double.PositiveInfinity) ? (FormattableString)$"A window of {gates} gates is impossible; it needs at least one."
+        : !(counts >= 0) ? (FormattableString)$"{counts} counts are impossible; counts cannot be negative."
+        : $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{(Gating.RecoveryGates > 1 ? " with the dead time" : "")}."));
+}

@@ -1,0 +1,28 @@
+namespace ApdEdge.Physics;
+
+/// <summary>A gate frequency and a dead time, which together turn counts into a click probability.</summary>
+/// <param name="FrequencyHz">The nominal gate frequency: clock error must not move <see cref="RecoveryGates"/>.</param>
+/// <param name="DeadTimeSeconds">The dead time; 0 for none.</param>
+public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
+{
+    /// <summary>The highest gate frequency that the models accept.</summary>
+    public const double MaxFrequencyHz = 100e6;
+
+    /// <summary>Gates from a click to the next armed gate; 1 means no dead time.</summary>
+    public int RecoveryGates =>
+        // 6 MHz × 10 µs is a hair over 60 in floating point, and must not round up to 61.
+        Math.Max(1, (int)Math.Ceiling(FrequencyHz * DeadTimeSeconds - 1e-9));
+
+    /// <summary>The most clicks that fit into a window. Its last click's dead time may fall into the next one.</summary>
+    public double MaxCounts(double gates) => Math.Ceiling(gates / RecoveryGates - 1e-9);
+
+    /// <summary>The gates of a window that no dead time covered.</summary>
+    public double ArmedGates(double counts, double gates) => Math.Max(counts, gates - counts * (RecoveryGates - 1));
+
+    /// <summary>Pc, the probability of a click in an armed gate (equations 22 and 23).</summary>
+    public double ClickProbability(double counts, double gates) => counts / ArmedGates(counts, gates);
+
+    /// <summary>The counts per second that a click probability gives (equation 21).</summary>
+    public double CountRateHz(double clickProbability) =>
+        clickProbability * FrequencyHz / (1 + clickProbability * (RecoveryGates - 1));
+}

@@ -1,0 +1,96 @@
+namespace ApdEdge.Physics;
+
+/// <summary>
+/// One exponential part of the afterpulse hazard, Amplitude·exp(−j·Decay), and the nodes on which
+/// <see cref="ClickChain"/> follows it. Its level at a click is Σ exp(−age·Decay) over the earlier clicks.
+/// </summary>
+internal sealed class TrapMemory
+{
+    private readonly double decay;
+    private readonly int recoveryGates;
+
+    /// <summary>The hazard that one unit of level puts into all armed gates to come.</summary>
+    private readonly double hazardPerLevel;
+
+    /// <summary>The nodes are Chebyshev points in ln(1 + hazard), which crowds them where the level matters most.</summary>
+    private readonly double[] mapped;
+
+    private TrapMemory(double amplitude, double decay, int recoveryGates, double nodesPerEFold)
+    {
+        this.decay = decay;
+        this.recoveryGates = recoveryGates;
+        hazardPerLevel = amplitude * Math.Exp(-decay * recoveryGates) / Exact.OneMinusExp(decay);
+        double fullLevel = 1 / Exact.OneMinusExp(decay * recoveryGates) - 1;
+        double span = Math.Max(1e-9, Map(fullLevel));
+        int count = 2 + (int)(nodesPerEFold * Math.Pow(span, 0.6) + 0.3);
+        mapped = [.. Enumerable.Range(0, count).Select(i => span * 0.5 * (1 - Math.Cos(Math.PI * i / (count - 1))))];
+        Nodes = [.. mapped.Select(value => -Exact.OneMinusExp(-value) / hazardPerLevel)];
+    }
+
+    /// <summary>The levels at the nodes, from empty to a click in every armed gate.</summary>
+    public double[] Nodes { get; }
+
+    /// <summary>
+    /// One memory per trap. A hazard is −ln(1 − Paf), which also has higher powers of each trap's term; one more
+    /// exponential, with their first value and their sum, stands for all of those.
+    /// </summary>
+    public static TrapMemory[] Of(Afterpulsing afterpulsing)
+    {
+        int recovery = afterpulsing.RecoveryGates;
+        // The states multiply across traps, so each gets fewer nodes when there are more.
+        double density = afterpulsing.Traps.Length switch { 1 => 5.5, 2 => 4, _ => 2.8 };
+        var memories = afterpulsing.Traps.Select(trap => new TrapMemory(trap.Amplitude, trap.Decay, recovery, density)).ToList();
+        double first = 0, sum = 0;
+        foreach (var (amplitude, decay) in afterpulsing.Traps)
+        {
+            double term = amplitude * Math.Exp(-decay * 2 * recovery), power = term * term;
+            for (int p = 2; power > Afterpulsing.Negligible; p++, power *= term)
+            {
+                first += power / p;
+                sum += power / p / Exact.OneMinusExp(p * decay);
+            }
+        }
+        if (sum > 1e-9)
+        {
+            double decay = Exact.Hazard(first / sum);
+            memories.Add(new TrapMemory(first * Math.Exp(decay * 2 * recovery), decay, recovery, 0.6 * density));
+        }
+        return [.. memories];
+    }
+
+    /// <summary>The hazard that one unit of level puts into the next so many armed gates.</summary>
+    public double HazardWithin(double gates) => hazardPerLevel * Exact.OneMinusExp(decay * gates);
+
+    /// <summary>The gates after which even a full memory has less than this hazard left.</summary>
+    public double GatesUntil(double hazard) => Math.Log(hazardPerLevel * (1 + Nodes[^1]) / hazard) / decay;
+
+    /// <summary>By node and block of waits: the level at the next click, as interpolation weights on the nodes.</summary>
+    public double[] NextWeights(double[] edges)
+    {
+        int count = Nodes.Length, blocks = edges.Length - 1;
+        double[] weights = new double[count * blocks * count];
+        for (int block = 0; block < blocks; block++)
+        {
+            double kept = Math.Exp(-decay * (recoveryGates + 0.5 * (edges[block] + edges[block + 1] - 1)));
+            for (int node = 0; node < count; node++)
+                Interpolate(Map((Nodes[node] + 1) * kept), weights.AsSpan((node * blocks + block) * count, count));
+        }
+        return weights;
+    }
+
+    private double Map(double level) => -Exact.Hazard(-hazardPerLevel * level);
+
+    /// <summary>Lagrange's weights, in barycentric form.</summary>
+    private void Interpolate(double at, Span<double> weights)
+    {
+        double total = 0;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            double distance = at - mapped[i];
+            weights[i] = (i % 2 == 0 ? 1 : -1) * (i == 0 || i == weights.Length - 1 ? 0.5 : 1) / (distance == 0 ? 1e-200 : distance);
+            total += weights[i];
+        }
+        foreach (ref double weight in weights)
+            weight /= total;
+    }
+}

@@ -1,0 +1,24 @@
+using System.Numerics;
+
+namespace ApdEdge.Physics;
+
+/// <summary>A range check that costs little beside a vectorised correction.</summary>
+internal static class Probabilities
+{
+    public static bool AreValid(ReadOnlySpan<double> values)
+    {
+        Vector<long> valid = Vector<long>.AllBitsSet;
+        int i = 0;
+        for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
+        {
+            Vector<double> some = new(values[i..]);
+            valid &= Vector.GreaterThanOrEqual(some, Vector<double>.Zero) & Vector.LessThanOrEqual(some, Vector<double>.One);
+        }
+        for (; i < values.Length; i++)
+        {
+            if (values[i] is not (>= 0 and <= 1))
+                return false;
+        }
+        return valid == Vector<long>.AllBitsSet;
+    }
+}

@@ -1,0 +1,52 @@
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+using MathNet.Numerics.Random;
+
+namespace ApdEdge.Simulation;
+
+/// <summary>A perfect counter on a simulated detector.</summary>
+/// <param name="options">The physics and the seed.</param>
+/// <param name="clock">Paces the windows.</param>
+/// <param name="meanPhotonNumber">The light now.</param>
+/// <param name="truth">The detector now.</param>
+internal sealed class SimulatedCounter(SimulationOptions options, SimulatedClock clock, Func<double> meanPhotonNumber, Func<Calibration> truth) : ICounter
+{
+    private (Calibration Truth, double FrequencyHz, ISimulatedDetector Detector)? built;
+    private CountingRequest request;
+    private double start;
+    private long windows;
+
+    public string Description => "simulated counter";
+
+    public bool Simulated => true;
+
+    public Task RestartAsync(CountingRequest request, CancellationToken cancellation)
+    {
+        (this.request, start, windows) = (request, clock.Seconds, 0);
+        Calibration detector = truth();
+        if (built is not { } known || known.Truth != detector || known.FrequencyHz != request.FrequencyHz)
+            built = (detector, request.FrequencyHz, Build(options.Physics, detector, request.FrequencyHz));
+        built.Value.Detector.Restart(RandomFor(options.Seed, request.Label), meanPhotonNumber());
+        return Task.CompletedTask;
+    }
+
+    public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
+    {
+        await clock.WaitUntilAsync(start + ++windows * (request.GatesPerWindow / request.FrequencyHz), cancellation);
+        return built!.Value.Detector.Count(request.GatesPerWindow, meanPhotonNumber(), cancellation);
+    }
+
+    /// <summary>Throws <see cref="InputException"/> for a detector that this physics cannot play.</summary>
+    public static ISimulatedDetector Build(DetectorPhysics physics, Calibration truth, double frequencyHz) =>
+        InputException.Guard<ISimulatedDetector>(() => physics == DetectorPhysics.GateLevel
+            ? new GateLevelDetector(truth, frequencyHz)
+            : new PublishedDetector(truth, frequencyHz));
+
+    /// <summary>Unrelated streams for neighbouring seeds and labels.</summary>
+    public static Random RandomFor(int seed, long label)
+    {
+        ulong mixed = (ulong)seed * 0x9E3779B97F4A7C15 + (ulong)label * 0xD1342543DE82EF95;
+        mixed = (mixed ^ (mixed >> 32)) * 0xD1342543DE82EF95;
+        return new Xoshiro256StarStar((int)(mixed >> 32), threadSafe: false);
+    }
+}

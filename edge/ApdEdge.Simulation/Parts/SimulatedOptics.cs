@@ -1,0 +1,19 @@
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Simulation;
+
+/// <summary>The light that reaches the detector's gate, wherever the stage is and however the trigger is set.</summary>
+internal sealed class SimulatedOptics(SimulationOptions options, Func<Position> position, Func<TriggerSetting?> trigger)
+{
+    /// <summary>The id201's gate is sensitive for 0.8 ns, taken here as a Gaussian's full width at half maximum.</summary>
+    private const double GateSigmaSeconds = 0.8e-9 / 2.3548;
+
+    public double MeanPhotonNumber()
+    {
+        double flux = options.Ring.MeanPhotonNumber(position());
+        if (trigger() is not { } setting)
+            return flux;
+        double miss = Math.IEEERemainder(setting.GateDelaySeconds - options.PeakDelaySeconds, 1 / setting.LaserFrequencyHz) / GateSigmaSeconds;
+        return flux * Math.Exp(-0.5 * miss * miss);
+    }
+}

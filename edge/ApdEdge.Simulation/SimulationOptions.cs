@@ -1,0 +1,44 @@
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+
+namespace ApdEdge.Simulation;
+
+internal enum DetectorPhysics
+{
+    /// <summary>Counts drawn around the published model's steady state; there is no gate history.</summary>
+    Published,
+
+    /// <summary>Every click is played, with the afterpulses it causes.</summary>
+    GateLevel,
+}
+
+/// <summary>The truth about the simulated bench.</summary>
+internal sealed record SimulationOptions
+{
+    public DetectorPhysics Physics { get; init; }
+
+    /// <summary>The true detector; null to follow the calibration in use.</summary>
+    public Calibration? Detector { get; init; }
+
+    /// <summary>Bench seconds per second; infinity for as fast as possible.</summary>
+    public double Speed { get; init; } = double.PositiveInfinity;
+
+    public int Seed { get; init; }
+
+    public SimulatedRing Ring { get; init; } = new();
+
+    /// <summary>The gate delay at which the gate meets the photons.</summary>
+    public double PeakDelaySeconds { get; init; }
+
+    public double StageSpeedMmPerSecond { get; init; } = 10;
+}
+
+/// <summary>The light from the photon-pair source, in photons per gate.</summary>
+internal sealed record SimulatedRing(double CenterXMm = 0.6, double CenterYMm = -0.4, double RadiusMm = 7, double WidthMm = 1.5, double Peak = 0.02)
+{
+    public double MeanPhotonNumber(Position at)
+    {
+        double offCrest = (double.Hypot(at.XMm - CenterXMm, at.YMm - CenterYMm) - RadiusMm) / WidthMm;
+        return Peak * Math.Exp(-0.5 * offCrest * offCrest);
+    }
+}

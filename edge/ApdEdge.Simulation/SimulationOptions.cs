@@ -29,8 +29,6 @@ internal sealed record SimulationOptions
 
     /// <summary>The gate delay at which the gate meets the photons.</summary>
     public double PeakDelaySeconds { get; init; }
-
-    public double StageSpeedMmPerSecond { get; init; } = 10;
 }
 
 /// <summary>The light from the photon-pair source, in photons per gate.</summary>

@@ -49,6 +49,12 @@ internal static class ValueJson
                     WriteRow(json, LiveMap.Flat(map).Slice(row * columns, columns));
                 json.WriteEndArray();
                 break;
+            case IEnumerable<object> items:
+                json.WriteStartArray();
+                foreach (object item in items)
+                    json.Write(item);
+                json.WriteEndArray();
+                break;
             default:
                 json.WriteStringValue(ValueText.Format(value));
                 break;

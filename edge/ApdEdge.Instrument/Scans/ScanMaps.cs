@@ -52,6 +52,16 @@ internal sealed class ScanMaps(ScanPlan plan, Corrector corrector)
         return result;
     }
 
+    /// <summary>The cell with the highest photon rate; null before the first point.</summary>
+    public Cell? Brightest()
+    {
+        Span<double> rates = LiveMap.Flat(PhotonRate.Values);
+        int best = -1;
+        for (int i = 0; i < rates.Length; i++)
+            best = rates[i] > (best < 0 ? double.NegativeInfinity : rates[best]) ? i : best;
+        return best < 0 ? null : new Cell(best % XMm.Length, best / XMm.Length);
+    }
+
     /// <summary>Fits the flux in photons per gate, which unlike the photon rate stays proportional to the light.</summary>
     public RingSearch FindRing() => RingFit.Find(Flux());
 

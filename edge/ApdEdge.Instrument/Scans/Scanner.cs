@@ -58,7 +58,7 @@ internal sealed class Scanner(Sequencer sequencer, Bench bench, Acquisition acqu
         ScanHeader header = run.Header;
         foreach (var (key, then) in header.Bench)
         {
-            if (bench.Identity.TryGetValue(key, out string? now) && now != then)
+            if (bench.Identity.TryGetValue(key, out string? now) && now != then && key != "Simulation:Seed")
                 throw new InputException($"Scan {runId} began with {key} = {then}, which is now {now}. Set it back to resume.", Refusal.Conflict);
         }
         header.Plan.Check(motion.Limits);

@@ -38,4 +38,15 @@ public readonly record struct CorrectedCounts
 
     /// <summary>Pph/Pn (equation 29); NaN with no noise at all.</summary>
     public double Snr => NoiseProbability > 0 ? PhotonProbability / NoiseProbability : double.NaN;
+
+    /// <summary>The same result at a gate frequency that differs from the nominal one by clock error.</summary>
+    public CorrectedCounts WithRatesScaled(double factor) => this with
+    {
+        CountRateHz = CountRateHz * factor,
+        PhotonRateHz = PhotonRateHz * factor,
+        PhotonRateErrorHz = PhotonRateErrorHz * factor,
+        PhotonRateCalibrationErrorHz = PhotonRateCalibrationErrorHz * factor,
+        NoiseRateHz = NoiseRateHz * factor,
+        AfterpulseRateHz = AfterpulseRateHz * factor,
+    };
 }

@@ -13,6 +13,12 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
         // 6 MHz × 10 µs is a hair over 60 in floating point, and must not round up to 61.
         Math.Max(1, (int)Math.Ceiling(FrequencyHz * DeadTimeSeconds - 1e-9));
 
+    /// <summary>The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.</summary>
+    public static double NominalFrequencyHz(double measuredHz, double deadTimeSeconds) =>
+        measuredHz * deadTimeSeconds is var gates && gates - Math.Floor(gates) is var excess && excess > 1e-9 && excess < 1e-4 * gates
+            ? Math.Floor(gates) / deadTimeSeconds
+            : measuredHz;
+
     /// <summary>The most clicks that fit into a window. Its last click's dead time may fall into the next one.</summary>
     public double MaxCounts(double gates) => Math.Ceiling(gates / RecoveryGates - 1e-9);
 

@@ -1,0 +1,38 @@
+using System.CommandLine;
+using ApdEdge.Instrument;
+using ApdEdge.Storage;
+
+namespace ApdEdge.Cli;
+
+/// <summary>A command's table argument, with the options that say what cannot be guessed about it.</summary>
+internal sealed class TableInput
+{
+    private readonly Argument<string> file = new("FILE") { Description = "CSV, TSV, aligned text, xlsx or LabVIEW .lvm; - is standard input." };
+    private readonly Option<string> mark = Shared.Text("--decimal", "point|comma", "The decimal mark, where the file leaves it open.");
+    private readonly Dictionary<Quantity, Option<string>> columns;
+
+    public TableInput(Command command, params Quantity[] quantities)
+    {
+        columns = quantities.ToDictionary(quantity => quantity, quantity => Shared.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number."));
+        command.Add(file);
+        foreach (Option<string> option in columns.Values.Append(mark))
+            command.Add(option);
+    }
+
+    public string Path(ParseResult parsed) => parsed.GetRequiredValue(file);
+
+    public Stream Open(ParseResult parsed) => Path(parsed) == "-" ? Console.OpenStandardInput() : UserFile.Open(Path(parsed));
+
+    public Table Read(ParseResult parsed, Stream stream, Quantity main, Action? beforeWaiting = null) =>
+        new(stream, Path(parsed) == "-" ? "standard input" : Path(parsed), main, new TableOptions
+        {
+            Columns = columns.Where(column => parsed.GetValue(column.Value) is not null).ToDictionary(column => column.Key, column => parsed.GetValue(column.Value)!),
+            Mark = parsed.GetValue(mark) switch
+            {
+                null => DecimalMark.Unknown,
+                "point" or "." => DecimalMark.Point,
+                "comma" or "," => DecimalMark.Comma,
+                var other => throw new InputException($"--decimal must be point or comma, not {UserText.Quote(other)}."),
+            },
+        }, beforeWaiting);
+}

@@ -1,0 +1,84 @@
+using System.Net;
+using ApdEdge.Instrument;
+using ApdEdge.Mqtt;
+using ApdEdge.Storage;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Console;
+
+namespace ApdEdge.Cli;
+
+/// <summary>The running program: the instrument on its bench, and the interfaces to it.</summary>
+internal sealed class BenchHost : IAsyncDisposable
+{
+    private readonly IHost host;
+    private readonly BenchSettings settings;
+    private readonly List<IControlInterface> open = [];
+
+    /// <param name="settings">Choose the parts.</param>
+    /// <param name="journal">Stays the caller's to dispose.</param>
+    /// <param name="adjust">Replaces services, for tests.</param>
+    public BenchHost(BenchSettings settings, IJournal journal, Action<IServiceCollection>? adjust = null)
+    {
+        this.settings = settings;
+        var calibrations = new CalibrationStore(settings.DataDirectory);
+        CountingSetup first = BenchAssembly.FirstSetup(settings, calibrations);
+        Bench bench = BenchAssembly.Build(settings, calibrations, first, () => Get<Acquisition>().Setup.Calibration);
+
+        HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
+        builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
+            (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (PlainLogFormatter.Id, LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
+        builder.Services.AddInstrument().AddSingleton(bench).AddSingleton(first).AddSingleton(journal).AddSingleton<ICalibrationStore>(calibrations)
+            .AddSingleton<IHostLifetime, CommandLifetime>();
+        adjust?.Invoke(builder.Services);
+        host = builder.Build();
+    }
+
+    public T Get<T>() where T : notnull => host.Services.GetRequiredService<T>();
+
+    /// <summary>Opens the interfaces, and returns their addresses. One that cannot open is a fault if they are required, else a warning.</summary>
+    public async Task<List<string>> OpenInterfacesAsync(bool required)
+    {
+        List<string> addresses = [];
+        foreach (var (name, control) in Interfaces())
+        {
+            try
+            {
+                addresses.Add(await control.OpenAsync());
+                open.Add(control);
+            }
+            catch (BenchFaultException fault) when (!required)
+            {
+                Get<ILogger<BenchHost>>().LogWarning("Going on without {Interface}. {Fault}", name, fault.Message);
+            }
+        }
+        return addresses;
+    }
+
+    public Task StartAsync() => host.StartAsync();
+
+    /// <summary>Stops the stage and closes the run before the interfaces go, so that clients hear of it.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        await host.StopAsync();
+        await Task.WhenAll(open.Select(control => control.DisposeAsync().AsTask()));
+        await ((IAsyncDisposable)host).DisposeAsync();
+    }
+
+    private IEnumerable<(string Name, IControlInterface Control)> Interfaces()
+    {
+        T Make<T>(object options) => ActivatorUtilities.CreateInstance<T>(host.Services, options);
+        IPAddress listen = settings.Get(Keys.Listen);
+        if (settings.Get(Keys.MqttPort) is not null || settings.Get(Keys.MqttBroker) is not null)
+            yield return ("MQTT", Make<MqttInterface>(new MqttOptions(settings.Get(Keys.Name), new(listen, settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker))));
+    }
+
+    /// <summary>The command, not the host, answers signals.</summary>
+    private sealed class CommandLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}

@@ -1,0 +1,67 @@
+using System.Net;
+using System.Text.RegularExpressions;
+using ApdEdge.Instrument;
+using static ApdEdge.Cli.Setting;
+
+namespace ApdEdge.Cli;
+
+/// <summary>Every setting, declared once. docs/settings.md is made from this list.</summary>
+internal static class Keys
+{
+    private static readonly Bounds Distance = new(Dimension.Length, 1e-6, 1000);
+
+    public static readonly Setting<string> Name = new("Name", "apd-edge", "The bench's name, and its Homie device id.", (text, what) =>
+        Regex.IsMatch(text, @"^[a-z0-9][a-z0-9-]{0,63}\z") ? text : throw new InputException($"{what} may have up to 64 lower-case letters, digits and hyphens, unlike {UserText.Quote(text)}."));
+
+    public static readonly Setting<IPAddress> Listen = new("Listen", "127.0.0.1", "The address that all interfaces listen on.", (text, what) =>
+        text == "localhost" ? IPAddress.Loopback
+        : IPAddress.TryParse(text, out IPAddress? address) && (text.Contains(':') || text.Count('.') == 3) ? address
+        : throw new InputException($"{what} must be an IP address of this machine, or 0.0.0.0 for all, not {UserText.Quote(text)}."));
+
+    public static readonly Setting<string?> DataDirectory = Text("Data:Directory", null, "Holds the journal and the calibrations. By default `~/.local/share/apd-edge`.");
+
+    public static readonly Setting<string?> Calibration = Text("Detector:Calibration", "id201-20", "A built-in or stored calibration's name, or a file.");
+    public static readonly Setting<double> SampleTime = Number("Detector:SampleTime", "1s", CountingSetup.SampleTimeBounds, "The length of one sample.");
+
+    public static readonly Setting<double> LaserFrequency = Number("Trigger:LaserFrequency", "90MHz", TriggerSetting.LaserFrequencyBounds, "The laser's pulse rate.");
+    public static readonly Setting<double> Prescale = Number("Trigger:Prescale", "15", TriggerSetting.PrescaleBounds, "Laser pulses per gate.");
+    public static readonly Setting<double> GateDelay = Number("Trigger:GateDelay", "0", TriggerSetting.GateDelayBounds, "From the laser pulse to the gate.");
+
+    public static readonly Setting<string> CounterDriver = Choice("Counter:Driver", "What counts the pulses.", "simulated") with { ShapesCounts = true };
+
+    public static readonly Setting<string> StageDriver = Choice("Stage:Driver", "What moves the fibre tip.", "simulated") with { ShapesCounts = true };
+    public static readonly Setting<double> StageXMin = Number("Stage:XMin", "-25mm", ScanAxis.PositionBounds, "The lower soft limit of x.");
+    public static readonly Setting<double> StageXMax = Number("Stage:XMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of x.");
+    public static readonly Setting<double> StageYMin = Number("Stage:YMin", "-25mm", ScanAxis.PositionBounds, "The lower soft limit of y.");
+    public static readonly Setting<double> StageYMax = Number("Stage:YMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of y.");
+    public static readonly Setting<double> StageSettling = Number("Stage:SettlingTime", "50ms", new(Dimension.Time, 0, 60), "The wait between a move's end and counting.");
+    public static readonly Setting<double> StageTolerance = Number("Stage:Tolerance", "10um", Distance, "A move that ends further from its target is a stall.");
+
+    public static readonly Setting<int?> MqttPort = Port("Mqtt:Port", 1883, "The embedded broker's port.");
+
+    public static readonly Setting<Uri?> MqttBroker = new("Mqtt:Broker", null, "A site's broker, as `mqtt://host:port` or `mqtts://…`. It replaces the embedded one.", (text, what) =>
+        Uri.TryCreate(text, UriKind.Absolute, out Uri? uri) && uri is { Scheme: "mqtt" or "mqtts", Host.Length: > 0 }
+            ? uri
+            : throw new InputException($"{what} must be an address such as mqtt://broker:1883 or mqtts://broker."));
+
+    public static readonly Setting<string> Physics = Choice("Simulation:Physics", "How the simulated detector clicks.", "published", "gate-level") with { ShapesCounts = true };
+
+    public static readonly Setting<string?> TrueDetector =
+        Text("Simulation:Detector", null, "The true detector, a name or a file. By default the calibration in use.") with { ShapesCounts = true };
+
+    public static readonly Setting<double?> Speed = new("Simulation:Speed", null, "Bench seconds per second, or `max`. By default 1 for `serve`, else `max`.", (text, what) =>
+        text.Equals("max", StringComparison.OrdinalIgnoreCase) ? double.PositiveInfinity : new Bounds(Dimension.Number, 1e-3, 1e9).Parse(text, what));
+
+    public static readonly Setting<int?> Seed = new("Simulation:Seed", null, "The same seed gives the same counts. By default a random one, which the run records.",
+        (text, what) => (int)Bounds.Count(int.MinValue, int.MaxValue).Parse(text, what));
+
+    public static readonly Setting<double> RingCenterX = Number("Simulation:Ring:CenterX", "0.6mm", ScanAxis.PositionBounds, "The ring's centre along x.") with { ShapesCounts = true };
+    public static readonly Setting<double> RingCenterY = Number("Simulation:Ring:CenterY", "-0.4mm", ScanAxis.PositionBounds, "Its centre along y.") with { ShapesCounts = true };
+    public static readonly Setting<double> RingRadius = Number("Simulation:Ring:Radius", "7mm", Distance with { Min = 0 }, "Its radius.") with { ShapesCounts = true };
+    public static readonly Setting<double> RingWidth = Number("Simulation:Ring:Width", "1.5mm", Distance, "Its standard deviation across the crest.") with { ShapesCounts = true };
+    public static readonly Setting<double> RingPeak = Number("Simulation:Ring:Peak", "0.02", new(Dimension.Number, 0, 1000), "Photons per gate on the crest.") with { ShapesCounts = true };
+    public static readonly Setting<double> PeakDelay = Number("Simulation:PeakDelay", "0", TriggerSetting.GateDelayBounds, "The gate delay that meets the photons.") with { ShapesCounts = true };
+    public static readonly Setting<double> StageSpeed = Number("Simulation:StageSpeed", "10mm/s", new(Dimension.Speed, 1e-3, 1e6), "The simulated stage's speed.");
+
+    public static IReadOnlyList<Setting> All { get; } = [.. typeof(Keys).GetFields().Select(entry => entry.GetValue(null)).OfType<Setting>()];
+}

@@ -1,0 +1,15 @@
+namespace ApdEdge.Cli;
+
+internal static class ExitCode
+{
+    public const int Done = 0;
+    public const int Failed = 1;
+    public const int BadInput = 2;
+    public const int Interrupted = 130;
+
+    public static int Report(int code, string message)
+    {
+        Console.Error.WriteLine($"apd-edge: {message}");
+        return code;
+    }
+}

@@ -1,0 +1,56 @@
+using System.Text;
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Storage;
+
+/// <summary>Opens and decodes the files that users name.</summary>
+internal static class UserFile
+{
+    private const int MaxSmallBytes = 1 << 20;
+    private static readonly Encoding StrictUtf8 = new UTF8Encoding(false, throwOnInvalidBytes: true);
+
+    static UserFile()
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        Windows = Encoding.GetEncoding(1252);
+    }
+
+    public static Encoding Windows { get; }
+
+    public static FileStream Open(string path)
+    {
+        try
+        {
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            string cause = Directory.Exists(path) ? "it is a folder" : error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : error.Message.TrimEnd('.');
+            throw new InputException($"Cannot read {UserText.Printable(path)}: {cause}.");
+        }
+    }
+
+    /// <summary>The text of a settings or calibration file.</summary>
+    public static string ReadSmall(string path)
+    {
+        using FileStream stream = Open(path);
+        byte[] bytes = new byte[MaxSmallBytes + 1];
+        int length = stream.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+        if (length > MaxSmallBytes)
+            throw new InputException($"{path} is larger than the 1 MB that such a file may be.");
+        ReadOnlySpan<byte> content = bytes.AsSpan(0, length);
+        return (WideEncoding(content)?.GetString(content) ?? Narrow(content)).TrimStart('\uFEFF');
+    }
+
+    /// <summary>UTF-16 or UTF-32 by the byte-order mark or the zeros of ASCII text; null for an 8-bit encoding.</summary>
+    public static Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
+    {
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+        _ => null,
+    };
+
+    /// <summary>UTF-8 where it is valid, else the Western code page, whose µ the other Windows code pages share.</summary>
+    public static string Narrow(ReadOnlySpan<byte> bytes) => System.Text.Unicode.Utf8.IsValid(bytes) ? StrictUtf8.GetString(bytes) : Windows.GetString(bytes);
+}

@@ -1,0 +1,59 @@
+using System.Text;
+using System.Text.Json;
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Storage;
+
+/// <summary>A run's settings as JSON, for the journal and for <c>summary.json</c>. The keys are a stored format.</summary>
+internal static class HeaderJson
+{
+    public static string ToText(ScanHeader header) => Encoding.UTF8.GetString(ValueJson.Build(json =>
+    {
+        json.WriteStartObject();
+        WriteFields(json, header);
+        json.WriteEndObject();
+    }));
+
+    public static void WriteFields(Utf8JsonWriter json, ScanHeader header)
+    {
+        json.WriteString("name", header.Name);
+        json.WriteBoolean("simulated", header.Simulated);
+        WriteAxis(json, "x", header.Plan.X);
+        WriteAxis(json, "y", header.Plan.Y);
+        json.WriteNumber("samples", header.Plan.Samples);
+        json.WriteBoolean("snake", header.Plan.Snake);
+        json.WriteNumber("sample_time_s", header.SampleTimeSeconds);
+        json.WriteNumber("laser_frequency_hz", header.Trigger.LaserFrequencyHz);
+        json.WriteNumber("prescale", header.Trigger.Prescale);
+        json.WriteNumber("gate_delay_s", header.Trigger.GateDelaySeconds);
+        CalibrationFile.Write(json, "calibration", header.Calibration);
+        json.WriteStartObject("bench");
+        foreach (var (key, value) in header.Bench)
+            json.WriteString(key, value);
+        json.WriteEndObject();
+    }
+
+    public static ScanHeader Parse(string text, string where)
+    {
+        var json = JsonFields.Parse(text, where);
+        return new ScanHeader(
+            json.Text("name"),
+            new ScanPlan(ReadAxis(json.Object("x")), ReadAxis(json.Object("y")), (int)json.Number("samples"), json.Flag("snake")),
+            new TriggerSetting(json.Number("laser_frequency_hz"), (int)json.Number("prescale"), json.Number("gate_delay_s")),
+            json.Number("sample_time_s"),
+            CalibrationFile.Read(json.Object("calibration"), where),
+            json.Flag("simulated"),
+            json.Object("bench").All.ToDictionary(field => field.Key, field => field.Value.ToString()));
+    }
+
+    private static void WriteAxis(Utf8JsonWriter json, string key, ScanAxis axis)
+    {
+        json.WriteStartObject(key);
+        json.WriteNumber("start_mm", axis.StartMm);
+        json.WriteNumber("stop_mm", axis.StopMm);
+        json.WriteNumber("step_mm", axis.StepMm);
+        json.WriteEndObject();
+    }
+
+    private static ScanAxis ReadAxis(JsonFields json) => new(json.Number("start_mm"), json.Number("stop_mm"), json.Number("step_mm"));
+}

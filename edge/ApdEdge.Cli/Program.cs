@@ -31,6 +31,7 @@ catch (Exception error)
     return error switch
     {
         OperationCanceledException when interrupt.IsCancellationRequested => ExitCode.Report(ExitCode.Interrupted, "Interrupted."),
+        IOException { HResult: 32 } => ExitCode.Failed, // The output's reader has gone, as after `| head`.
         InputException => ExitCode.Report(ExitCode.BadInput, error.Message),
         BenchFaultException or IOException or UnauthorizedAccessException => ExitCode.Report(ExitCode.Failed, error.Message),
         _ => ExitCode.Report(ExitCode.Failed, $"This is a fault in apd-edge; please report it. {error}"),

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
 
@@ -18,13 +19,28 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
     /// <summary>In order of preference. The wide one takes two spaces or more, for cells with spaces of their own.</summary>
     public static readonly Separator[] All = [Tab, new(';'), new(','), new('|'), new(' ', Wide: true), Spaces, None];
 
-    public string[] Split(SourceLine line) => line.Cells ?? Split(line.Text, out _);
-
-    /// <param name="text">The line.</param>
-    /// <param name="open">Whether the last cell's quote is still open, so that the cell goes on in the next line.</param>
-    public string[] Split(string text, out bool open)
+    /// <summary>Joins the lines of a quoted cell that has line breaks in it.</summary>
+    public static IEnumerable<SourceLine> JoinQuoted(IEnumerable<SourceLine> lines, string name)
     {
-        open = false;
+        SourceLine? begun = null;
+        foreach (SourceLine line in lines)
+        {
+            SourceLine whole = begun is { } first ? first with { Text = first.Text + "\n" + line.Text } : line;
+            begun = whole.Cells is null && whole.Text.Count('"') % 2 == 1 && OpenQuote().IsMatch(whole.Text) && !TableLayout.IsBlankOrComment(whole) ? whole : null;
+            if (begun is null)
+                yield return whole;
+            else if (line.Number - whole.Number > 100)
+                break;
+        }
+        if (begun is { } open)
+            throw new InputException($"Line {open.Number} of {name} opens a quote that is never closed.");
+    }
+
+    public string[] Split(SourceLine line) => line.Cells ?? Split(line.Text);
+
+    private string[] Split(string text)
+    {
+        bool open = false;
         if (Mark == ' ')
             return [.. (Wide ? WideCell() : Word()).Matches(TrailingComment().Replace(text, "")).Select(cell => cell.Value.Trim('"'))];
         if (!text.Contains('"'))
@@ -48,6 +64,9 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
         }
         return [.. cells, cell.ToString().Trim()];
     }
+
+    [GeneratedRegex("""(^|[,;\t|]) *"([^"]|"")*$""", RegexOptions.NonBacktracking)]
+    private static partial Regex OpenQuote();
 
     /// <summary>A word, with the unit in brackets that may follow it.</summary>
     [GeneratedRegex("""("[^"]*"|\S+)( [(\[][^)\]]*[)\]])?""")]

@@ -30,7 +30,7 @@ internal sealed class Table : IDisposable
     public Table(Stream stream, string name, Quantity main, TableOptions options, Action? beforeWaiting = null)
     {
         (Name, this.options) = (UserText.Printable(name), options);
-        lines = TextLines.Read(stream, Name, beforeWaiting).GetEnumerator();
+        lines = Separator.JoinQuoted(TextLines.Read(stream, Name, beforeWaiting), Name).GetEnumerator();
         layout = TableLayout.Find(lines, Name, main, header => options.Columns.TryGetValue(main, out string? given)
             ? Same(header, given)
             : main.IsNamedBy(header) || (main == Quantity.Counts && Quantity.CountRate.IsNamedBy(header)), options);
@@ -137,23 +137,11 @@ internal sealed class Table : IDisposable
             if (layout.IsLabView && (inSegmentHeader || line.Text.StartsWith("Channels", StringComparison.Ordinal)))
                 inSegmentHeader = line.Text != layout.HeaderText;
             else if (!TableLayout.IsBlankOrComment(line) && line.Text != layout.HeaderText)
-                yield return new TableRow(line.Number, Align(line, line.Cells ?? SplitRecord(line)));
+                yield return new TableRow(line.Number, Align(line, layout.Separator.Split(line)));
         }
         while (lines.MoveNext());
         if (inSegmentHeader)
             throw new InputException($"{Name} ends in a LabVIEW segment whose columns differ from the first one's, or which is cut off.");
-    }
-
-    private string[] SplitRecord(SourceLine line)
-    {
-        for (string text = line.Text; ; text += "\n" + lines.Current.Text)
-        {
-            string[] cells = layout.Separator.Split(text, out bool open);
-            if (!open)
-                return cells;
-            if (lines.Current.Number - line.Number > 100 || !lines.MoveNext())
-                throw new InputException($"Line {line.Number} of {Name} opens a quote that is never closed.");
-        }
     }
 
     private string[] Align(SourceLine line, string[] cells)

@@ -15,7 +15,7 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
     private const int MaxPreamble = 1000;
 
     /// <summary>What empty rows and ruled lines are made of.</summary>
-    private static readonly SearchValues<char> Rules = SearchValues.Create(" \t\u00A0,;\"|-=+");
+    private static readonly SearchValues<char> Rules = SearchValues.Create(" \t\u00A0,;\"|-=+`");
 
     public static bool IsBlankOrComment(SourceLine line) => line.Text.AsSpan().TrimStart(" \t\u00A0\"") is var text
         && (!text.ContainsAnyExcept(Rules) || text is ['#' or '%', ..] or ['/', '/', ..]) && !(line.Text.Trim() is "-" or "+")
@@ -97,7 +97,9 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
     /// <summary>How the line is cut if it is a row of data; null if it is text.</summary>
     private static (Separator Separator, string[] Cells)? NumericCut(SourceLine line, DecimalMark mark, bool someSuffice)
     {
-        foreach (var (separator, cells) in Cuts(line).Where(cut => cut.Separator.Mark != ',' || mark != DecimalMark.Comma))
+        // Nobody writes two columns as 1000,000.
+        bool decimalComma = mark == DecimalMark.Comma || PaddedDecimals().IsMatch(line.Text);
+        foreach (var (separator, cells) in Cuts(line).Where(cut => cut.Separator.Mark != ',' || !decimalComma))
         {
             int numbers = cells.Count(NumberText.IsNumber), filled = cells.Count(cell => cell.Length > 0);
             if (numbers > 0 && (numbers == filled || (separator.Mark != ' ' && (someSuffice || numbers * 2 > filled))))
@@ -117,7 +119,9 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
             {
                 continue;
             }
-            string[] joined = [.. headers.Zip(units, (header, unit) => unit is "" or "1" ? header : $"{header} ({unit})")];
+            string[] joined = [.. headers.Zip(units, (header, unit) => unit is "" or "1" || header.TrimEnd(')', ']').EndsWith(unit, StringComparison.OrdinalIgnoreCase) && unit != "s" || header.EndsWith("_s", StringComparison.Ordinal) && unit == "s"
+                ? header
+                : $"{header} ({unit})")];
             candidates.Clear();
             candidates.Add((separator, joined));
             return true;
@@ -129,7 +133,7 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
     private static TableLayout Unrecognised(
         Separator separator, string[] cells, SourceLine? lastText, SourceLine? lastComment, SourceLine line, string name, Quantity main, bool numbered)
     {
-        string[]? headers = (lastText ?? (cells.Length > 1 ? lastComment : null)) is { } text ? separator.Split(text) : null;
+        string[]? headers = (lastText ?? (cells.Length > 1 && lastComment is { } above && separator.Split(above).Length > 1 ? lastComment : null)) is { } text ? separator.Split(text) : null;
         if (numbered)
         {
             return new TableLayout(separator, headers?.Length >= cells.Length ? headers : [.. cells.Select((_, i) => $"column_{i + 1}")], lastText?.Text, default, false);
@@ -142,6 +146,9 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
             : $"Line {line.Number} of {name}, {UserText.Quote(line.Text)}, has {cells.Length} columns and no header. Give the number of one with {main.Option}"
                 + (separator.Mark == ',' && cells.Length == 2 ? ", or, if it is one number, add --decimal comma." : "."));
     }
+
+    [GeneratedRegex(@"^\s*[0-9]+,(0[0-9]+|[0-9]{2,}[eE][-+][0-9]+)\s*$")]
+    private static partial Regex PaddedDecimals();
 
     [GeneratedRegex(@"^Decimal_Separator.([.,])")]
     private static partial Regex LabViewMark();

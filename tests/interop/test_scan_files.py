@@ -1,0 +1,77 @@
+import csv
+import json
+import random
+import signal
+import time
+
+import h5py
+import numpy
+import pytest
+from silx.io import nxdata
+
+from harness import until
+
+
+def points(folder):
+    return list(csv.DictReader((folder / "points.csv").read_text().splitlines()))
+
+
+def stored(lab):
+    lines = lab.run("runs", "list").stdout.splitlines()
+    return int(lines[-1].split()[4].split("/")[0]) if len(lines) > 1 else 0
+
+
+@pytest.mark.parametrize("x, y, name", [("3:7:1", "-2:2:2", "5 µm Ω"), ("7:3:1", "2:-2:2", "")])
+def test_nexus_file_is_valid_and_agrees_with_the_table(lab, x, y, name):
+    assert "SIMULATED" in lab.run("scan", "--x", x, "--y", y, "--name", name, "--out", "out").stdout
+    with h5py.File(lab.folder / "out/scan.nxs") as file:
+        file.visititems(lambda _, item: (dict(item.attrs), item[()] if isinstance(item, h5py.Dataset) else None) and None)
+        entry = file[file.attrs["default"]]
+        group = entry[entry.attrs["default"]]
+        data = nxdata.get_default(file)
+        assert nxdata.is_valid_nxdata(group) and data.is_image and data.signal.shape == data.errors.shape == (3, 5)
+        assert list(group.attrs["axes"]) == ["y", "x"] and [axis.attrs["units"] for axis in data.axes] == ["mm", "mm"]
+        assert entry["run_name"].asstr()[()] == name and entry["simulated"][()] == 1
+        for row in points(lab.folder / "out"):
+            cell = list(data.axes[0]).index(float(row["y_mm"])), list(data.axes[1]).index(float(row["x_mm"]))
+            assert (data.signal[cell], data.errors[cell]) == (float(row["photon_rate_hz"]), float(row["photon_rate_error_hz"]))
+
+
+def test_sigterm_leaves_whole_files_and_resume_gives_the_undisturbed_scan(lab):
+    scan = lab.start("scan", "--out", "out", Simulation__Speed=100, Simulation__Ring__Radius=5)
+    until(lambda: stored(lab) >= 3)
+    scan.send_signal(signal.SIGTERM)
+    assert scan.wait() == 130
+    summary = json.loads((lab.folder / "out/summary.json").read_text())
+    with h5py.File(lab.folder / "out/scan.nxs") as file:
+        assert numpy.isnan(file["entry/data/photon_rate"][()]).sum() == 144 - summary["points"] > 0
+        assert file["entry/state"].asstr()[()] == summary["state"] == "interrupted" and file["entry/end_time"][()]
+
+    assert "Simulation:Ring:Radius = 5" in lab.run("scan", "--resume", Simulation__Ring__Radius=6, expect=2).stderr
+    lab.run("scan", "--resume")
+    lab.run("scan", "--out", "whole", Simulation__Ring__Radius=5)
+    assert points(lab.folder / "out") == points(lab.folder / "whole")
+
+
+def test_kills_at_random_moments_leave_each_point_exactly_once(lab):
+    plan = ["--x", "-11:11:0.5", "--y", "-11:11:1", "--samples", "1"]
+    lab.run("scan", *plan, "--out", "whole", Data__Directory="other")
+    chance = random.Random(5)
+    for attempt in range(8):
+        scan = lab.start("scan", *(["--resume"] if attempt else [*plan, "--out", "out"]), Simulation__Speed=700)
+        scan.stderr.readline()
+        time.sleep(chance.uniform(0, 0.4))
+        scan.kill()
+        scan.wait()
+    lab.run("scan", "--resume")
+    assert points(lab.folder / "out") == points(lab.folder / "whole")
+
+
+def test_export_corrects_anew_from_the_raw_counts(lab):
+    lab.run("scan", "--x", "7", "--y", "0", "--out", "first")
+    lab.run("runs", "export", "1", "--out", "second", "--calibration", "id201-25")
+    (first,), (second,) = points(lab.folder / "first"), points(lab.folder / "second")
+    assert first["counts"] == second["counts"] and first["photon_rate_hz"] != second["photon_rate_hz"]
+    assert json.loads((lab.folder / "second/summary.json").read_text())["ring"] is None
+    assert "dead time" in lab.run("runs", "export", "1", "--calibration", "id201-20-10us", expect=2).stderr
+    assert "no run 7" in lab.run("runs", "export", "7", expect=2).stderr

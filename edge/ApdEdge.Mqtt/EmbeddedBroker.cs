@@ -31,6 +31,9 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
             new MqttServerOptionsBuilder().WithMaxPendingMessagesPerClient(20_000).WithDefaultCommunicationTimeout(TimeSpan.FromSeconds(10)).Build(), [this]);
         server.ValidatingConnectionAsync += connection =>
         {
+            // Stock MQTT 5 clients leave their id to the broker, and MQTTnet leaves it to us.
+            if (string.IsNullOrEmpty(connection.ClientId))
+                connection.AssignedClientIdentifier = Guid.NewGuid().ToString("N");
             if (connection.ClientId == ownClientId && connection.Password != ownPassword)
                 connection.ReasonCode = MqttConnectReasonCode.ClientIdentifierNotValid;
             return Task.CompletedTask;

@@ -29,6 +29,18 @@ def listens(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def closed(connection):
+    """Whether the peer ends the connection; what it sends first is dropped."""
+    try:
+        while connection.recv(65536):
+            pass
+    except ConnectionResetError:
+        pass
+    except TimeoutError:
+        return False
+    return True
+
+
 def status_of(process, field):
     """A number from /proc/PID/status, such as VmHWM in kB."""
     lines = pathlib.Path(f"/proc/{process.pid}/status").read_text().splitlines()

@@ -32,7 +32,7 @@ class Controller:
             self.answers.put(json.loads(message.payload))
         elif topic in ("scan/point", "apd/sample"):
             (self.points if topic == "scan/point" else self.samples).append(json.loads(message.payload))
-        else:
+        elif not topic.endswith("/set"):
             self.values[topic] = message.payload.decode()
 
     def wait(self, topic, value):

@@ -7,7 +7,7 @@ import subprocess
 
 import pytest
 
-from harness import free_port, until
+from harness import closed, free_port, until
 from mqtt_client import Controller
 
 SPELLING = {
@@ -132,6 +132,6 @@ def test_packet_that_claims_200_mb_costs_only_its_connection(lab):
     port = lab.serve(Mqtt__Port=0).ports["mqtt"]
     with socket.create_connection(("127.0.0.1", port), timeout=5) as liar:
         liar.sendall(b"\x10\xff\xff\xff\x60")
-        assert liar.recv(1) == b""
+        assert closed(liar)
     with Controller(port) as homie:
         assert homie.set("scan/samples", "3") is None

@@ -82,7 +82,8 @@ internal sealed record AttributeSpec(string Name, ValueKind Kind, string Unit, s
 
     public static AttributeSpec Setting(string name, Bounds bounds, string description, Func<double> read, Action<double> write) =>
         Of(name, bounds.Whole ? ValueKind.Integer : ValueKind.Real, bounds.Dimension.Unit, description, () => bounds.Whole ? (long)read() : (object)read())
-        with { Bounds = bounds, Write = value => write(Convert.ToDouble(value)) };
+        with
+        { Bounds = bounds, Write = value => write(Convert.ToDouble(value)) };
 }
 
 internal sealed record CommandSpec(string Name, ValueKind Kind, string Description, Action<object?> Run) : Member(Name, Kind, Description)

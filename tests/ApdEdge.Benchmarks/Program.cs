@@ -1,4 +1,13 @@
 using System.Reflection;
+using ApdEdge.Benchmarks;
+
+// For tests/benchmarks/bench_tango.py, which times PyTango on the same server: the median microseconds of a read.
+if (args is ["--read", var address, var attribute])
+{
+    using var proxy = new TangoCS.DeviceProxy(address);
+    Console.WriteLine(1e6 * Timing.Median(() => proxy.ReadAsync(attribute).GetAwaiter().GetResult()));
+    return;
+}
 
 // A benchmark is a public static method that returns its lines, in a class whose name ends in Benchmarks.
 foreach (MethodInfo method in Assembly.GetExecutingAssembly().GetTypes().Where(type => type.Name.EndsWith("Benchmarks", StringComparison.Ordinal))

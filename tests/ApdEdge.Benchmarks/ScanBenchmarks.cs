@@ -11,12 +11,17 @@ internal static class ScanBenchmarks
     {
         await using var bench = new TestBench();
         await bench.ScanAsync("-10:10:0.2", "-10:10:0.2", 1);
-        ScanJob job = await bench.ScanAsync("-10:9.96:0.04", "-10:9.9:0.1", 1);
-        DateTimeOffset[] times = [.. bench.Journal.Points(job.RunId).Select(point => point.Time)];
+        long begun = Stopwatch.GetTimestamp();
+        ScanJob job = bench.Start("-10:9.96:0.04", "-10:9.9:0.1", 1);
+        await bench.UntilAsync(() => job.Maps.Measured >= 50_000);
+        var (half, halfTime) = (job.Maps.Measured, Stopwatch.GetElapsedTime(begun));
+        await bench.UntilAsync(() => job.Maps.Measured == 100_000);
+        double slowing = (Stopwatch.GetElapsedTime(begun) - halfTime) / (100_000 - half) / (halfTime / half);
+        await bench.FinishAsync(job);
         ScanRun run = bench.Journal.Run(job.RunId);
         double each = (run.Ended!.Value - run.Started).TotalMilliseconds / run.Points, sync = Timing.Median(() => SyncedWrite(bench.Folder["probe"])) * 1e3;
         yield return $"{each:F3} ms a point over {run.Points:N0} points (target 1), {each / sync:F2} times one synced write of {sync:F2} ms";
-        yield return $"the last 20,000 points cost {(times[^1] - times[^20_001]) / (times[40_000] - times[20_000]):F2} times the 20,000 after the queue first filled";
+        yield return $"a point of the second half costs {slowing:F2} times one of the first";
 
         // With one point in the queue at a time, as on a real bench, each point pays for its own commit.
         long id = bench.Journal.Begin(run.Header).Id, start = Stopwatch.GetTimestamp();

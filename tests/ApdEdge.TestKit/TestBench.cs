@@ -26,7 +26,7 @@ internal sealed class TestBench : IAsyncDisposable
             if (alter is not null)
                 services.AddSingleton(alter((Bench)services.Last(service => service.ServiceType == typeof(Bench)).ImplementationInstance!));
         });
-        Host.StartAsync().GetAwaiter().GetResult();
+        Host.StartAsync(CancellationToken.None).GetAwaiter().GetResult();
     }
 
     public ScratchFolder Folder { get; } = new();

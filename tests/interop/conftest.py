@@ -1,6 +1,13 @@
 import pytest
 
-from harness import Lab
+from harness import Lab, TangoDatabase
+
+
+@pytest.fixture(scope="session")
+def database():
+    stock = TangoDatabase()
+    yield stock
+    stock.remove()
 
 
 @pytest.fixture

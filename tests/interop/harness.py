@@ -1,19 +1,25 @@
 """Runs the built program and its peers, on loopback and on ports of their own."""
+import contextlib
 import os
 import pathlib
+import random
+import shutil
 import socket
 import subprocess
+import tempfile
 import time
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "artifacts/bin/ApdEdge.Cli/release/apd-edge"
-INTERFACES = ["Mqtt"]
+INTERFACES = ["Mqtt", "Tango", "Scpi"]
 
 
 def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+    """A port below those that the system hands out, so that it stays free while a server restarts."""
+    while True:
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.bind(("127.0.0.1", random.SystemRandom().randrange(15_000, 32_000)))
+            return probe.getsockname()[1]
 
 
 def until(condition, seconds=30):
@@ -45,6 +51,25 @@ def status_of(process, field):
     """A number from /proc/PID/status, such as VmHWM in kB."""
     lines = pathlib.Path(f"/proc/{process.pid}/status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(field + ":"))
+
+
+class TangoDatabase:
+    """The stock database, on MariaDB."""
+
+    def __init__(self):
+        self.folder, self.port = tempfile.mkdtemp(prefix="tango-"), free_port()
+        self.host = f"127.0.0.1:{self.port}"
+        self.start()
+
+    def start(self):
+        subprocess.run([ROOT / "tests/database-up", self.folder, str(self.port)], check=True, stdout=subprocess.DEVNULL)
+
+    def stop(self):
+        subprocess.run([ROOT / "tests/database-up", self.folder, "stop"], check=True)
+
+    def remove(self):
+        self.stop()
+        shutil.rmtree(self.folder)
 
 
 class Lab:

@@ -64,9 +64,9 @@ internal static class ScanCommand
         List<string> addresses = await host.OpenInterfacesAsync(required: false);
         await Console.Error.WriteLineAsync($"Scan {job.RunId}: {scanner.Plan.Columns} × {scanner.Plan.Rows} points on {(host.Get<Bench>().Simulated ? "a SIMULATED" : "the")} bench"
             + (addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : "."));
-        await host.StartAsync();
+        CancellationToken stopping = await host.StartAsync(interrupt);
         await ProgressDisplay.ShowAsync(() => (job.Progress, $"{job.Maps.Measured} of {job.Maps.Plan.Points} points", job.RemainingSeconds),
-            host.Get<ChangeSignal>().UntilAsync(() => job.Ended is not null, interrupt));
+            host.Get<ChangeSignal>().UntilAsync(() => job.Ended is not null, stopping));
         return job.RunId;
     }
 

@@ -20,8 +20,8 @@ internal static class ServeCommand
         await using var host = new BenchHost(settings, journal);
         host.Get<Sequencer>().SetCounting(true);
         List<string> addresses = await host.OpenInterfacesAsync(required: true);
-        await host.StartAsync();
+        CancellationToken stopping = await host.StartAsync(interrupt);
         Console.WriteLine($"ready {string.Join(' ', addresses)}{(host.Get<Bench>().Simulated ? " (simulated bench)" : "")}");
-        await Task.Delay(Timeout.Infinite, interrupt).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Task.Delay(Timeout.Infinite, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

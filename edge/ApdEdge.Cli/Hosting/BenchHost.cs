@@ -1,6 +1,4 @@
-using System.Net;
 using ApdEdge.Instrument;
-using ApdEdge.Mqtt;
 using ApdEdge.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
@@ -41,7 +39,7 @@ internal sealed class BenchHost : IAsyncDisposable
     public async Task<List<string>> OpenInterfacesAsync(bool required)
     {
         List<string> addresses = [];
-        foreach (var (name, control) in Interfaces())
+        foreach (var (name, control) in Interfaces.Build(settings, host.Services))
         {
             try
             {
@@ -56,7 +54,14 @@ internal sealed class BenchHost : IAsyncDisposable
         return addresses;
     }
 
-    public Task StartAsync() => host.StartAsync();
+    /// <summary>Starts the instrument. The token that it returns fires on an interrupt, or when a client ends the program.</summary>
+    public async Task<CancellationToken> StartAsync(CancellationToken interrupt)
+    {
+        IHostApplicationLifetime lifetime = Get<IHostApplicationLifetime>();
+        await host.StartAsync(CancellationToken.None);
+        interrupt.Register(lifetime.StopApplication);
+        return lifetime.ApplicationStopping;
+    }
 
     /// <summary>Stops the stage and closes the run before the interfaces go, so that clients hear of it.</summary>
     public async ValueTask DisposeAsync()
@@ -64,14 +69,6 @@ internal sealed class BenchHost : IAsyncDisposable
         await host.StopAsync();
         await Task.WhenAll(open.Select(control => control.DisposeAsync().AsTask()));
         await ((IAsyncDisposable)host).DisposeAsync();
-    }
-
-    private IEnumerable<(string Name, IControlInterface Control)> Interfaces()
-    {
-        T Make<T>(object options) => ActivatorUtilities.CreateInstance<T>(host.Services, options);
-        IPAddress listen = settings.Get(Keys.Listen);
-        if (settings.Get(Keys.MqttPort) is not null || settings.Get(Keys.MqttBroker) is not null)
-            yield return ("MQTT", Make<MqttInterface>(new MqttOptions(settings.Get(Keys.Name), new(listen, settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker))));
     }
 
     /// <summary>The command, not the host, answers signals.</summary>

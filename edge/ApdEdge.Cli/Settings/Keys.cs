@@ -10,8 +10,8 @@ internal static class Keys
 {
     private static readonly Bounds Distance = new(Dimension.Length, 1e-6, 1000);
 
-    public static readonly Setting<string> Name = new("Name", "apd-edge", "The bench's name, and its Homie device id.", (text, what) =>
-        Regex.IsMatch(text, @"^[a-z0-9][a-z0-9-]{0,63}\z") ? text : throw new InputException($"{what} may have up to 64 lower-case letters, digits and hyphens, unlike {UserText.Quote(text)}."));
+    public static readonly Setting<string> Name =
+        Matching("Name", "apd-edge", "[a-z0-9][a-z0-9-]{0,63}", "up to 64 lower-case letters, digits and hyphens", "The Homie device id, and the Tango server's instance.");
 
     public static readonly Setting<IPAddress> Listen = new("Listen", "127.0.0.1", "The address that all interfaces listen on.", (text, what) =>
         text == "localhost" ? IPAddress.Loopback
@@ -36,6 +36,30 @@ internal static class Keys
     public static readonly Setting<double> StageYMax = Number("Stage:YMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of y.");
     public static readonly Setting<double> StageSettling = Number("Stage:SettlingTime", "50ms", new(Dimension.Time, 0, 60), "The wait between a move's end and counting.");
     public static readonly Setting<double> StageTolerance = Number("Stage:Tolerance", "10um", Distance, "A move that ends further from its target is a stall.");
+
+    public static readonly Setting<IPNetwork[]> Controllers = new("Access:Controllers", "127.0.0.1, ::1",
+        "The addresses or networks, such as `10.0.3.0/24`, that may change the bench over Tango and SCPI.", (text, what) =>
+        [.. text.Split(',', StringSplitOptions.TrimEntries).Select(word =>
+            (word.Contains(':') || word.Count('.') == 3) && IPNetwork.TryParse(word.Contains('/') ? word : word + (word.Contains(':') ? "/128" : "/32"), out IPNetwork network)
+                ? network
+                : throw new InputException($"{what} must list IP addresses or networks, unlike {UserText.Quote(word)}."))]);
+
+    public static readonly Setting<int?> TangoPort = Port("Tango:Port", 45450, "The port for Tango calls.");
+    public static readonly Setting<double> TangoEventPort = Number("Tango:EventPort", "0", Bounds.Count(0, 65_535), "The port for events; 0 takes a free one.");
+    public static readonly Setting<double> TangoHeartbeatPort = Number("Tango:HeartbeatPort", "0", Bounds.Count(0, 65_535), "The port for heartbeats; 0 takes a free one.");
+
+    public static readonly Setting<string> TangoAdvertisedHost = Matching("Tango:AdvertisedHost", null, "[A-Za-z0-9.:_-]+", "a host's name or address",
+        "The host that clients are told to connect to. By default `Listen` or, if that is 0.0.0.0, the host's name.");
+
+    public static readonly Setting<string?> TangoDatabase = new("Tango:Database", null, "The database's `host:port`, or `off`. By default `TANGO_HOST`, else none.", (text, what) =>
+        text.Equals("off", StringComparison.OrdinalIgnoreCase) ? null
+        : Regex.Match(text, @"^(?:tango://)?([^\s/,]+:([0-9]{1,5}))(,.*)?\z") is { Success: true } match && int.Parse(match.Groups[2].Value) is > 0 and < 65_536 ? match.Groups[1].Value
+        : throw new InputException($"{what} (or TANGO_HOST) must be host:port, not {UserText.Quote(text)}."));
+
+    public static readonly Setting<string> TangoDevices = Matching("Tango:Devices", "lab/{device}/1", @"(?=.*\{device})([A-Za-z0-9._-]|\{device}|\{name})+(/([A-Za-z0-9._-]|\{device}|\{name})+){2}",
+        "domain/family/member with {device} in it", "The devices' names. `{device}` is `apd`, `stage` and so on; `{name}` is the bench's name.");
+
+    public static readonly Setting<int?> ScpiPort = Port("Scpi:Port", 5025, "The port for SCPI.");
 
     public static readonly Setting<int?> MqttPort = Port("Mqtt:Port", 1883, "The embedded broker's port.");
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ApdEdge.Instrument;
 
 namespace ApdEdge.Cli;
@@ -11,6 +12,9 @@ internal abstract record Setting(string Key, string? Default, string Description
     public static Setting<double> Number(string key, string initial, Bounds bounds, string description) => new(key, initial, description, bounds.Parse);
 
     public static Setting<string?> Text(string key, string? initial, string description) => new(key, initial, description, (text, _) => text);
+
+    public static Setting<string> Matching(string key, string? initial, string pattern, string form, string description) => new(key, initial, description, (text, what) =>
+        Regex.IsMatch(text, $@"^(?:{pattern})\z") ? text : throw new InputException($"{what} must be {form}, not {UserText.Quote(text)}."));
 
     public static Setting<string> Choice(string key, string description, params string[] choices) =>
         new(key, choices[0], $"{description} One of {string.Join(", ", choices.Select(choice => $"`{choice}`"))}.", (text, what) =>

@@ -10,15 +10,16 @@ internal static class ApdDevice
     {
         void Change(Func<CountingSetup, CountingSetup> change) => sequencer.Reconfigure("change the detector's settings", change);
 
-        AttributeSpec Sampled(string name, ValueKind kind, string unit, string description, Func<Sample, object?> value) =>
-            new(name, kind, unit, description, () => acquisition.Latest is { } sample
-                ? Reading.Of(value(sample), sample.Result.Quality switch
-                {
-                    Quality.Ok => ReadingQuality.Valid,
-                    Quality.Moving => ReadingQuality.Changing,
-                    _ => ReadingQuality.Alarm,
-                }, sample.Time)
-                : Reading.Of(null));
+        AttributeSpec Sampled(string name, ValueKind kind, string unit, string description, Func<Sample, object?> value)
+        {
+            Reading In(Sample sample) => Reading.Of(value(sample), sample.Result.Quality switch
+            {
+                Quality.Ok => ReadingQuality.Valid,
+                Quality.Moving => ReadingQuality.Changing,
+                _ => ReadingQuality.Alarm,
+            }, sample.Time);
+            return new(name, kind, unit, description, () => acquisition.Latest is { } sample ? In(sample) : Reading.Of(null)) { OfSample = In };
+        }
 
         AttributeSpec Rate(string name, string description, Func<CorrectedCounts, double> value) =>
             Sampled(name, ValueKind.Real, "Hz", description, sample => value(sample.Result)) with { Format = "%.1f" };

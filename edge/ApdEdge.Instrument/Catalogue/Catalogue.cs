@@ -5,6 +5,8 @@ namespace ApdEdge.Instrument;
 /// <summary>Every attribute and command, declared once. Each interface derives its names from it and changes the bench through it.</summary>
 internal sealed class Catalogue
 {
+    public static readonly string[] DeviceNames = ["apd", "stage", "scan"];
+
     private readonly ILogger log;
 
     public Catalogue(Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, ICalibrationStore calibrations, ILogger<Catalogue> log)

@@ -74,6 +74,12 @@ internal sealed record AttributeSpec(string Name, ValueKind Kind, string Unit, s
     /// <summary>The value asked for, where it differs from the one read, as for an axis on its way.</summary>
     public Func<object?>? SetPoint { get; init; }
 
+    /// <summary>For a value that comes from a sample, its reading in any one sample.</summary>
+    public Func<Sample, Reading>? OfSample { get; init; }
+
+    /// <summary>For a map, a number that changes with it and costs nothing to read.</summary>
+    public Func<long>? Revision { get; init; }
+
     /// <summary>A printf format for display.</summary>
     public string Format { get; init; } = Kind switch { ValueKind.Integer => "%d", ValueKind.Real or ValueKind.Reals or ValueKind.Map => "%.6g", _ => "%s" };
 

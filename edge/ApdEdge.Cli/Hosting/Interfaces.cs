@@ -1,0 +1,48 @@
+using System.Net;
+using ApdEdge.Instrument;
+using ApdEdge.Mqtt;
+using ApdEdge.Scpi;
+using ApdEdge.Tango;
+using Microsoft.Extensions.DependencyInjection;
+using TangoCS;
+
+namespace ApdEdge.Cli;
+
+/// <summary>Chooses the interfaces from the settings.</summary>
+internal static class Interfaces
+{
+    public static TangoSite Site(BenchSettings settings) => new(settings.Get(Keys.Name), settings.Get(Keys.TangoDevices));
+
+    public static string? TangoDatabase(BenchSettings settings)
+    {
+        settings.Suggest(Keys.TangoDatabase.Key, Environment.GetEnvironmentVariable("TANGO_HOST") ?? "");
+        return settings.Get(Keys.TangoDatabase);
+    }
+
+    public static IEnumerable<(string Name, IControlInterface Control)> Build(BenchSettings settings, IServiceProvider services)
+    {
+        T Make<T>(params object[] options) => ActivatorUtilities.CreateInstance<T>(services, options);
+        IPAddress listen = settings.Get(Keys.Listen);
+        string name = settings.Get(Keys.Name);
+        IPNetwork[] controllers = settings.Get(Keys.Controllers);
+        bool MayChange(IPAddress client) => controllers.Any(network => network.Contains(client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client));
+
+        if (settings.Get(Keys.TangoPort) is { } tangoPort)
+        {
+            yield return ("Tango", Make<TangoInterface>(Site(settings), new TangoServerOptions(Site(settings).ServerName)
+            {
+                Listen = listen,
+                Port = tangoPort,
+                EventPort = (int)settings.Get(Keys.TangoEventPort),
+                HeartbeatPort = (int)settings.Get(Keys.TangoHeartbeatPort),
+                AdvertisedHost = settings.Get(Keys.TangoAdvertisedHost),
+                Database = TangoDatabase(settings),
+                MayChange = MayChange,
+            }));
+        }
+        if (settings.Get(Keys.MqttPort) is not null || settings.Get(Keys.MqttBroker) is not null)
+            yield return ("MQTT", Make<MqttInterface>(new MqttOptions(name, new(listen, settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker))));
+        if (settings.Get(Keys.ScpiPort) is { } scpiPort)
+            yield return ("SCPI", Make<ScpiInterface>(new ScpiOptions(name, new(listen, scpiPort), MayChange)));
+    }
+}

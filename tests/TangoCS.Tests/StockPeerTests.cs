@@ -123,7 +123,7 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
     {
         using var admin = new DeviceProxy($"tango://{site.Host}/dserver/TangoTest/test");
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(90));
-        string[] names = ["double_scalar", "long_scalar", "short_scalar"];
+        string[] names = ["double_scalar_rww", "long_scalar_rww", "short_scalar_ro"];
         foreach (string name in names)
             await admin.CommandAsync("AddObjPolling", new LongStringArray([200], ["sys/tg_test/1", "attribute", name]));
         var streams = names.Select(name => device.SubscribeAsync(name, EventType.Periodic, patience.Token).GetAsyncEnumerator()).ToList();

@@ -75,3 +75,10 @@ def test_export_corrects_anew_from_the_raw_counts(lab):
     assert json.loads((lab.folder / "second/summary.json").read_text())["ring"] is None
     assert "dead time" in lab.run("runs", "export", "1", "--calibration", "id201-20-10us", expect=2).stderr
     assert "no run 7" in lab.run("runs", "export", "7", expect=2).stderr
+
+
+def test_scan_through_the_verilated_gateware_finds_the_ring(lab):
+    lab.run("scan", "--x", "-10:10:2.5", "--y", "-10:10:2.5", "--samples", "1", "--sample-time", "1ms", "--out", "out",
+            Counter__Driver="verilator", Simulation__Ring__Peak=0.3)
+    summary = json.loads((lab.folder / "out/summary.json").read_text())
+    assert summary["simulated"] and summary["ring"]["radius_mm"] == pytest.approx(7, abs=0.2)

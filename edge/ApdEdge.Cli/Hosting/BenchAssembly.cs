@@ -1,3 +1,4 @@
+using ApdEdge.Bridge;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
 using ApdEdge.Simulation;
@@ -12,7 +13,7 @@ internal static class BenchAssembly
         new TriggerSetting(settings.Get(Keys.LaserFrequency), (int)settings.Get(Keys.Prescale), settings.Get(Keys.GateDelay)),
         settings.Get(Keys.SampleTime), calibrations.Configure(settings.Get(Keys.Calibration)!));
 
-    public static Bench Build(BenchSettings settings, CalibrationStore calibrations, CountingSetup first, Func<Calibration> inUse)
+    public static Bench Build(BenchSettings settings, CalibrationStore calibrations, CountingSetup first, Func<CountingSetup> inUse)
     {
         var options = new SimulationOptions
         {
@@ -23,17 +24,57 @@ internal static class BenchAssembly
             Ring = new(settings.Get(Keys.RingCenterX), settings.Get(Keys.RingCenterY), settings.Get(Keys.RingRadius), settings.Get(Keys.RingWidth), settings.Get(Keys.RingPeak)),
             PeakDelaySeconds = settings.Get(Keys.PeakDelay),
         };
-        SimulatedCounter.Build(options.Physics, options.Detector ?? first.Calibration, first.FrequencyHz);
+        string driver = settings.Get(Keys.CounterDriver);
+        bool simulatedLight = driver is "simulated" or "verilator";
+        if (simulatedLight)
+            SimulatedCounter.Build(driver == "verilator" ? DetectorPhysics.GateLevel : options.Physics, options.Detector ?? first.Calibration, first.FrequencyHz);
 
         var clock = new SimulatedClock(options.Speed);
-        var trigger = new SimulatedTrigger();
-        trigger.Check(first.Trigger);
         var stage = new SimulatedStage(clock, Limits(settings), settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
-        var optics = new SimulatedOptics(options, () => stage.Position, () => trigger.Setting);
-        var counter = new SimulatedCounter(options, clock, optics.MeanPhotonNumber, () => options.Detector ?? inUse());
+        var optics = new SimulatedOptics(options, () => stage.Position, () => inUse().Trigger);
+        Calibration Truth() => options.Detector ?? inUse().Calibration;
+        ICounter counter = driver switch
+        {
+            "simulated" => new SimulatedCounter(options, clock, optics.MeanPhotonNumber, Truth),
+            "gpio" => Gpio(settings),
+            _ => new WindowCounter(Port(settings, new SimulatedPulseTrain(options, optics, Truth, () => inUse().FrequencyHz).Fill, first.Trigger),
+                new Acceptance(settings.Get(Keys.AcceptDelay), settings.Get(Keys.AcceptWidth))),
+        };
+        ITrigger trigger = (settings.Get(Keys.TriggerDriver), counter) switch
+        {
+            ("counter", SimulatedCounter) => new SimulatedTrigger(),
+            ("counter", WindowCounter bridge) => new Prescaler(bridge, GateMode.Divide, settings.Get(Keys.GateWidth)),
+            ("internal", WindowCounter bridge) => new Prescaler(bridge, GateMode.Internal, settings.Get(Keys.GateWidth)),
+            ("internal", _) => throw new InputException("Trigger:Driver=internal needs the FPGA bridge as the counter."),
+            _ => new ExternalTrigger(first.Trigger),
+        };
+        trigger.Check(first.Trigger);
         Dictionary<string, string> identity = settings.Identity;
-        identity[Keys.Seed.Key] = options.Seed.ToString();
-        return new Bench(trigger, counter, stage, clock, identity);
+        if (simulatedLight)
+            identity[Keys.Seed.Key] = options.Seed.ToString();
+        return new Bench(trigger, counter, stage, driver == "simulated" ? clock : TimeProvider.System, identity);
+    }
+
+    private static GpioCounter Gpio(BenchSettings settings)
+    {
+        int pin = settings.Get(Keys.GpioPin) ?? throw new InputException("Counter:Driver=gpio needs Counter:Pin, the GPIO line that the pulses come in on.");
+        return new GpioCounter(pin, () => GpioChips.OpenEdges(settings.Get(Keys.GpioChip), pin), TimeProvider.System);
+    }
+
+    private static IBridgePort Port(BenchSettings settings, Action<byte[]> detector, TriggerSetting trigger)
+    {
+        string? address = settings.Get(Keys.CounterAddress);
+        if (settings.Get(Keys.CounterDriver) == "spi")
+            return SpiPort.At(address ?? "/dev/spidev0.0", settings.Get(Keys.SpiClock), settings.Get(Keys.GpioChip), settings.Get(Keys.GpioPin));
+        if (settings.Get(Keys.CounterDriver) == "uart")
+            return new UartPort(address ?? "/dev/ttyUSB1", TimeSpan.FromMilliseconds(300));
+
+        var board = new VerilatedBoard(address ?? VerilatedBoard.DefaultProgram, detector);
+        if (settings.Get(Keys.TriggerDriver) == "counter")
+            board.SetLaser(trigger.LaserFrequencyHz);
+        else if (settings.Get(Keys.TriggerDriver) != "internal")
+            board.SetOutsideGate(trigger.GateFrequencyHz);
+        return new VerilatedPort(board, () => new VerilatedSpi(board));
     }
 
     private static StageLimits Limits(BenchSettings settings)

@@ -22,7 +22,7 @@ internal sealed class BenchHost : IAsyncDisposable
         this.settings = settings;
         var calibrations = new CalibrationStore(settings.DataDirectory);
         CountingSetup first = BenchAssembly.FirstSetup(settings, calibrations);
-        Bench bench = BenchAssembly.Build(settings, calibrations, first, () => Get<Acquisition>().Setup.Calibration);
+        Bench bench = BenchAssembly.Build(settings, calibrations, first, () => Get<Acquisition>().Setup);
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
@@ -68,6 +68,7 @@ internal sealed class BenchHost : IAsyncDisposable
     {
         await host.StopAsync();
         await Task.WhenAll(open.Select(control => control.DisposeAsync().AsTask()));
+        Get<Bench>().Dispose();
         await ((IAsyncDisposable)host).DisposeAsync();
     }
 

@@ -1,5 +1,6 @@
 using System.Net;
 using System.Text.RegularExpressions;
+using ApdEdge.Bridge;
 using ApdEdge.Instrument;
 using static ApdEdge.Cli.Setting;
 
@@ -23,11 +24,26 @@ internal static class Keys
     public static readonly Setting<string?> Calibration = Text("Detector:Calibration", "id201-20", "A built-in or stored calibration's name, or a file.");
     public static readonly Setting<double> SampleTime = Number("Detector:SampleTime", "1s", CountingSetup.SampleTimeBounds, "The length of one sample.");
 
+    public static readonly Setting<string> TriggerDriver = Choice("Trigger:Driver",
+        "What makes the gate; `counter` is the bridge's prescaler if there is a bridge, and `external` a trigger set by hand.", "counter", "internal", "external");
+
+    public static readonly Setting<double> GateWidth = Number("Trigger:GateWidth", "22ns", new(Dimension.Time, 1e-9, 1e-6), "The width of the trigger pulse to the detector.");
     public static readonly Setting<double> LaserFrequency = Number("Trigger:LaserFrequency", "90MHz", TriggerSetting.LaserFrequencyBounds, "The laser's pulse rate.");
     public static readonly Setting<double> Prescale = Number("Trigger:Prescale", "15", TriggerSetting.PrescaleBounds, "Laser pulses per gate.");
     public static readonly Setting<double> GateDelay = Number("Trigger:GateDelay", "0", TriggerSetting.GateDelayBounds, "From the laser pulse to the gate.");
 
-    public static readonly Setting<string> CounterDriver = Choice("Counter:Driver", "What counts the pulses.", "simulated") with { ShapesCounts = true };
+    public static readonly Setting<string> CounterDriver = Choice("Counter:Driver", "What counts the pulses.", "simulated", "spi", "uart", "gpio", "verilator") with { ShapesCounts = true };
+
+    public static readonly Setting<string?> CounterAddress =
+        Text("Counter:Address", null, "The bridge's device: by default `/dev/spidev0.0` or `/dev/ttyUSB1`. For `verilator`, the built bench.");
+
+    public static readonly Setting<double> SpiClock = Number("Counter:SpiClock", "6MHz", new(Dimension.Frequency, 1e4, SpiPort.MaxClockHz), "The SPI clock.");
+    public static readonly Setting<double> AcceptDelay = Number("Counter:AcceptDelay", "0", new(Dimension.Time, 0, 650e-9), "From a gate to the acceptance of its pulse, in steps of 20.8 ns.");
+    public static readonly Setting<double> AcceptWidth = Number("Counter:AcceptWidth", "83ns", new(Dimension.Time, 20e-9, 5.3e-6), "How long a pulse is accepted, in the same steps.");
+    public static readonly Setting<string?> GpioChip = Text("Counter:Chip", null, "The GPIO chip's label. By default that of the Pi's header.");
+
+    public static readonly Setting<int?> GpioPin = new("Counter:Pin", null, "The GPIO line: the pulses for `gpio`, and for `spi` the data-ready line, if it is wired.",
+        (text, what) => (int)Bounds.Count(0, 511).Parse(text, what));
 
     public static readonly Setting<string> StageDriver = Choice("Stage:Driver", "What moves the fibre tip.", "simulated") with { ShapesCounts = true };
     public static readonly Setting<double> StageXMin = Number("Stage:XMin", "-25mm", ScanAxis.PositionBounds, "The lower soft limit of x.");

@@ -95,7 +95,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     {
         await ApplyTriggerAsync(with, cancellation);
         movesSeen = motion.MovesEnded;
-        await bench.Counter.RestartAsync(new CountingRequest(with.FrequencyHz, with.GatesPerSample, label), cancellation);
+        await bench.Counter.RestartAsync(with.Request(label), cancellation);
     }
 
     private async Task ApplyTriggerAsync(CountingSetup with, CancellationToken cancellation)
@@ -117,6 +117,8 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         if (moving || moves != movesSeen)
             window = window with { Quality = window.Quality | Quality.Moving };
         movesSeen = moves;
+        if (window.ShortestGap < with.Corrector.Gating.RecoveryGates - 1)
+            window = window with { Quality = window.Quality | Quality.WrongDeadTime };
 
         CorrectedCounts result = window.CorrectedBy(with.Corrector);
         var sample = new Sample(++sequence, bench.Clock.GetUtcNow(), motion.Position, with.FrequencyHz, window, result);

@@ -16,8 +16,15 @@ internal interface IBenchPart
 /// <param name="Clock">Its timestamps are bench time, which a simulation may speed up; its date only labels.</param>
 /// <param name="Identity">The settings that shape the counts. A run is resumed only on the same ones.</param>
 internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, TimeProvider Clock, IReadOnlyDictionary<string, string> Identity)
+    : IDisposable
 {
     public bool Simulated => Trigger.Simulated || Counter.Simulated || Stage.Simulated;
+
+    public void Dispose()
+    {
+        foreach (IDisposable part in new IBenchPart[] { Trigger, Counter, Stage }.OfType<IDisposable>().Distinct())
+            part.Dispose();
+    }
 }
 
 /// <summary>Something went wrong on the bench. The message names the part, what happened and, where known, the remedy.</summary>

@@ -5,7 +5,22 @@ namespace ApdEdge.Instrument;
 /// <summary>The raw record: so many clicks in so many gates, with whatever the counter knows against them.</summary>
 internal readonly record struct CountWindow(long Gates, long Clicks, Quality Quality = Quality.Ok)
 {
-    public static CountWindow operator +(CountWindow a, CountWindow b) => new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality);
+    /// <summary>The gates long after any click, in which only a photon or a dark count can click; 0 if the counter cannot tell.</summary>
+    public long QuietGates { get; init; }
+
+    public long QuietClicks { get; init; }
+
+    /// <summary>Pulses that belonged to no gate.</summary>
+    public long Strays { get; init; }
+
+    /// <summary>The shortest distance in gates between two clicks, if the counter follows it.</summary>
+    public int? ShortestGap { get; init; }
+
+    /// <summary>The window's length by the counter's own clock, if it has one.</summary>
+    public double? MeasuredSeconds { get; init; }
+
+    public static CountWindow operator +(CountWindow a, CountWindow b) =>
+        new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality) { QuietGates = a.QuietGates + b.QuietGates, QuietClicks = a.QuietClicks + b.QuietClicks };
 
     /// <summary>The corrected result, with the counter's flags added.</summary>
     public CorrectedCounts CorrectedBy(Corrector corrector)
@@ -25,7 +40,9 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
 /// <param name="FrequencyHz">The nominal gate frequency.</param>
 /// <param name="GatesPerWindow">The length of each window.</param>
 /// <param name="Label">Names the measurement. A simulation seeds with it, so its counts do not depend on what came before.</param>
-internal readonly record struct CountingRequest(double FrequencyHz, long GatesPerWindow, long Label);
+/// <param name="RecoveryGates">The least distance between two clicks that the dead time allows.</param>
+/// <param name="QuietAfter">The gates without a click after which a gate is quiet.</param>
+internal readonly record struct CountingRequest(double FrequencyHz, long GatesPerWindow, long Label, int RecoveryGates = 1, int QuietAfter = IntervalCounts.MaxQuietAfter);
 
 /// <summary>Counts gates and clicks in windows that follow each other with no gap. One caller at a time.</summary>
 internal interface ICounter : IBenchPart
@@ -35,4 +52,11 @@ internal interface ICounter : IBenchPart
 
     /// <summary>Waits for the next window. A lost link or trigger is a <see cref="BenchFaultException"/>, never an empty window.</summary>
     ValueTask<CountWindow> ReadAsync(CancellationToken cancellation);
+}
+
+/// <summary>A counter that follows each gate, and so also knows how far apart the clicks are.</summary>
+internal interface IIntervalCounter : ICounter
+{
+    /// <summary>Counts one window, with its histogram. <see cref="ICounter.ReadAsync"/> then needs a restart.</summary>
+    Task<IntervalCounts> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation);
 }

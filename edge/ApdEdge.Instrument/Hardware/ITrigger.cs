@@ -18,3 +18,10 @@ internal interface ITrigger : IBenchPart
 
     Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation);
 }
+
+/// <summary>A source of gates at any frequency of a calibration sweep.</summary>
+internal interface IGenerator : ITrigger
+{
+    /// <summary>The setting that comes closest to a frequency.</summary>
+    TriggerSetting Nearest(double frequencyHz);
+}

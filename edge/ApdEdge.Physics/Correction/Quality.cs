@@ -18,6 +18,24 @@ public enum Quality
 
     /// <summary>The stage moved during the sample.</summary>
     Moving = 8,
+
+    /// <summary>The counter may have missed pulses.</summary>
+    PulsesLost = 16,
+
+    /// <summary>Over 0.2 % of the pulses came outside their gate's acceptance, and were not counted.</summary>
+    StrayPulses = 32,
+
+    /// <summary>Clicks came closer together than the calibration's dead time allows.</summary>
+    WrongDeadTime = 64,
+
+    /// <summary>The calibration is older than six months.</summary>
+    OldCalibration = 128,
+
+    /// <summary>The calibration was made at another efficiency, gate width or dead time than the detector is set to.</summary>
+    OtherDetectorSettings = 256,
+
+    /// <summary>The corrected photon rate has disagreed with the one from quiet gates for long.</summary>
+    CrossCheckFailed = 512,
 }
 
 /// <summary>The spelling of <see cref="Quality"/> in files and on the wire.</summary>

@@ -9,17 +9,11 @@ internal sealed class SimulatedTrigger : ITrigger
 
     public bool Simulated => true;
 
-    public TriggerSetting? Setting { get; private set; }
-
     public void Check(TriggerSetting setting)
     {
         if (setting.GateDelaySeconds * setting.GateFrequencyHz >= 1)
             throw new InputException($"The gate delay must be shorter than the gate period of {1e9 / setting.GateFrequencyHz:0.#} ns.", Refusal.OutOfRange);
     }
 
-    public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation)
-    {
-        Setting = setting;
-        return Task.CompletedTask;
-    }
+    public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation) => Task.CompletedTask;
 }

@@ -6,7 +6,7 @@ using Microsoft.Data.Sqlite;
 
 namespace ApdEdge.Storage;
 
-/// <summary>Points to and from the rows of the <c>points</c> table. Samples are JSON: <c>[[gates, clicks, flags], …]</c>.</summary>
+/// <summary>Points to and from the rows of the <c>points</c> table. docs/files.md gives the JSON of the samples.</summary>
 internal static class PointRows
 {
     public const string Columns = "sequence, run, ordinal, map_column, map_row, x_mm, y_mm, time, bench_s, samples";
@@ -22,7 +22,11 @@ internal static class PointRows
         double Real(int column) => row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
         return new StoredPoint(row.GetInt64(0), row.GetInt64(1), new RawPoint(
             row.GetInt32(2), new Cell(row.GetInt32(3), row.GetInt32(4)), new Position(Real(5), Real(6)), DateTimeOffset.Parse(row.GetString(7)), Real(8),
-            [.. JsonSerializer.Deserialize<long[][]>(row.GetString(9))!.Select(sample => new CountWindow(sample[0], sample[1], (Quality)sample[2]))]));
+            [.. JsonSerializer.Deserialize<long[][]>(row.GetString(9))!.Select(sample => new CountWindow(sample[0], sample[1], (Quality)sample[2])
+            {
+                QuietGates = sample.ElementAtOrDefault(3),
+                QuietClicks = sample.ElementAtOrDefault(4),
+            })]));
     }
 
     public static string Stamp(DateTimeOffset time) => time.UtcDateTime.ToString("O");
@@ -31,7 +35,7 @@ internal static class PointRows
     {
         var text = new StringBuilder("[");
         foreach (CountWindow sample in samples)
-            text.Append($"[{sample.Gates},{sample.Clicks},{(int)sample.Quality}],");
+            text.Append($"[{sample.Gates},{sample.Clicks},{(int)sample.Quality}").Append(sample.QuietGates > 0 ? $",{sample.QuietGates},{sample.QuietClicks}]," : "],");
         text[^1] = ']';
         return text.ToString();
     }

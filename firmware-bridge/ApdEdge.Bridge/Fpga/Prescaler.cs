@@ -1,0 +1,37 @@
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Bridge;
+
+/// <summary>The registers that make the gate.</summary>
+internal sealed record GateSetting(GateMode Mode, uint Prescale = 0, uint Rise = 0, uint Fall = 0);
+
+/// <summary>The bridge as the bench's trigger: it divides the laser's clock, or its own. Delay and width are whole cycles of that clock.</summary>
+internal sealed class Prescaler(WindowCounter bridge, GateMode mode, double widthSeconds) : IGenerator
+{
+    private const int MaxPrescale = 1023;
+
+    public string Description => bridge.Description;
+
+    public bool Simulated => bridge.Simulated;
+
+    public TriggerSetting Nearest(double frequencyHz) => new(RegisterMap.TickHz, (int)Math.Round(RegisterMap.TickHz / frequencyHz), 0);
+
+    public void Check(TriggerSetting setting)
+    {
+        double cycles = setting.GateDelaySeconds * setting.LaserFrequencyHz;
+        if (mode == GateMode.Internal ? setting.LaserFrequencyHz != RegisterMap.TickHz : setting.LaserFrequencyHz > 100e6)
+            throw new InputException("The bridge divides a laser of up to 100 MHz, or with Trigger:Driver=internal its own 48 MHz. Correct Trigger:LaserFrequency.", Refusal.OutOfRange);
+        if (setting.Prescale is < 2 or > MaxPrescale || setting.GateFrequencyHz > 10.01e6)
+            throw new InputException($"The bridge's prescale must be from 2 to {MaxPrescale}, and give at most 10 MHz.", Refusal.OutOfRange);
+        if (Math.Abs(cycles - Math.Round(cycles)) > 0.02 || Math.Round(cycles) >= setting.Prescale)
+            throw new InputException($"The bridge delays the gate by whole clock periods of {1e9 / setting.LaserFrequencyHz:0.###} ns, within one gate period.", Refusal.OutOfRange);
+    }
+
+    public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation)
+    {
+        Check(setting);
+        uint period = (uint)setting.Prescale, rise = (uint)Math.Round(setting.GateDelaySeconds * setting.LaserFrequencyHz);
+        uint width = (uint)Math.Clamp(Math.Round(widthSeconds * setting.LaserFrequencyHz), 1, period - 1);
+        return bridge.UseGateAsync(new GateSetting(mode, period, rise, (rise + width) % period), cancellation);
+    }
+}

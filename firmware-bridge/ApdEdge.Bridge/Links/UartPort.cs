@@ -1,0 +1,59 @@
+using System.IO.Ports;
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Bridge;
+
+/// <summary>The bridge on a serial port, such as the iCEBreaker's USB.</summary>
+/// <param name="path">The port. It is opened by this path again after it was unplugged.</param>
+/// <param name="patience">How long the bridge may be silent before a reply counts as lost.</param>
+internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
+{
+    public const int Baud = 3_000_000;
+
+    /// <summary>More than the longest reply that may be left over, so that endless noise ends an attempt.</summary>
+    private const int MaxSkippedBytes = 20_000;
+
+    private SerialPort? port;
+
+    public string Description => $"FPGA bridge on {path}";
+
+    public bool Simulated => false;
+
+    public bool MayHaveData => true;
+
+    public void Exchange(ReadOnlySpan<byte> request, ReadOnlySpan<byte> start, Span<byte> reply)
+    {
+        try
+        {
+            port ??= DeviceFile.OpenSerial(path, Baud, Handshake.None);
+            port.ReadTimeout = port.WriteTimeout = (int)patience.TotalMilliseconds;
+            Stream stream = port.BaseStream;
+            stream.Write(request);
+            stream.ReadExactly(reply[..2]);
+            for (int skipped = 0; !reply.StartsWith(start) && skipped < MaxSkippedBytes; skipped++)
+            {
+                reply[0] = reply[1];
+                stream.ReadExactly(reply[1..2]);
+            }
+            stream.ReadExactly(reply[2..]);
+        }
+        catch (TimeoutException) when (File.Exists(path))
+        {
+            // The reply is short, and fails its check.
+        }
+        catch (Exception error) when (error is IOException or TimeoutException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
+        {
+            throw new BenchFaultException($"The {Description} was unplugged. Plug it back in.", error);
+        }
+    }
+
+    public Task WaitAsync(TimeSpan time, CancellationToken cancellation) => Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(time.TotalMilliseconds)), cancellation);
+
+    public void Close()
+    {
+        DeviceFile.Close(port);
+        port = null;
+    }
+
+    public void Dispose() => Close();
+}

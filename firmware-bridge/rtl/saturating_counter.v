@@ -1,0 +1,40 @@
+// Counts within a window. `close` moves the count, with this tick's step, to `total`, and starts again with nothing lost.
+// It never wraps: once it passes 2^WIDTH - 1, `total` is all ones and `saturated` is set.
+`default_nettype none
+
+module saturating_counter #(
+    parameter WIDTH = 32
+) (
+    input  wire             clk,
+    input  wire             clear,
+    input  wire             step,
+    input  wire             close,
+    output wire [WIDTH-1:0] total,
+    output wire             saturated
+);
+  reg [WIDTH:0] count = 0, held = 0;
+  reg overflowed = 0;
+  wire [WIDTH:0] next = count + {{WIDTH{1'b0}}, step};
+
+  reg held_overflow = 0;
+  always @(posedge clk) begin
+    count      <= clear || close ? 0 : next;
+    overflowed <= !clear && !close && (overflowed || count[WIDTH]);
+    if (close) {held_overflow, held} <= {overflowed, next};
+  end
+
+  assign saturated = held_overflow || held[WIDTH];
+  assign total = held[WIDTH-1:0] | {WIDTH{saturated}};
+
+`ifdef PROVE_COUNTER
+  // The true count, which itself stops far above the counter's range.
+  reg [WIDTH+3:0] truth = 0, true_total = 0;
+  always @(posedge clk) begin
+    truth <= clear || close ? 0 : truth + (step && !truth[WIDTH+3]);
+    if (close) true_total <= truth + step;
+    assert (truth <= 1 << (WIDTH + 3));
+    assert (overflowed ? truth >= 1 << WIDTH : count == truth && truth <= 1 << WIDTH);
+    assert (saturated == (true_total >= 1 << WIDTH) && total == (saturated ? (1 << WIDTH) - 1 : true_total));
+  end
+`endif
+endmodule

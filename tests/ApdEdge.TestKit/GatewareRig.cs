@@ -1,0 +1,179 @@
+using System.Device.Gpio;
+using ApdEdge.Bridge;
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+using ApdEdge.Simulation;
+
+namespace ApdEdge.TestKit;
+
+/// <summary>The real driver on the real gateware, with a record of the pulse train and a wire that can be made to fail.</summary>
+internal sealed class GatewareRig : IDisposable
+{
+    private readonly ScratchFolder folder = new();
+    private readonly GateLevelDetector detector = new(BuiltInCalibrations.Id201At20, 6e6);
+    private readonly Random chance = new(4);
+    private CancellationTokenSource? plug;
+    private Thread? cable;
+    private int shadow;
+
+    public GatewareRig(bool uart, TimeSpan? patience = null)
+    {
+        detector.Restart(new Random(3), 0);
+        Board = new VerilatedBoard(VerilatedBoard.DefaultProgram, Play);
+        if (uart)
+            PlugIn();
+        Counter = new WindowCounter(uart
+            ? new UartPort(PortPath, patience ?? TimeSpan.FromSeconds(10))
+            : new VerilatedPort(Board, () => new NoisySpi(this), () => new GpioController(new ReadyLine(Board))), new Acceptance(0, 83e-9));
+    }
+
+    public VerilatedBoard Board { get; }
+
+    public WindowCounter Counter { get; }
+
+    public string PortPath => folder["ttyUSB1"];
+
+    /// <summary>Every gate's outcome so far.</summary>
+    public List<byte> Train { get; } = [];
+
+    public Func<double> Flux { get; set; } = () => 0.1;
+
+    public double StrayProbability { get; set; } = 0.002;
+
+    /// <summary>Alters the bytes on the wire, in both directions.</summary>
+    public Func<byte[], byte[]> Noise { get; set; } = bytes => bytes;
+
+    public async Task GateAsync(GateMode mode, double frequencyHz)
+    {
+        int prescale = (int)Math.Ceiling((mode == GateMode.Internal ? 48e6 : 90e6) / frequencyHz - 1e-9);
+        Board.SetLaser(mode == GateMode.Divide ? prescale * frequencyHz : 0);
+        Board.SetOutsideGate(mode == GateMode.Follow ? frequencyHz : 0);
+        if (mode != GateMode.Follow)
+            await new Prescaler(Counter, mode, 22e-9).ApplyAsync(new TriggerSetting(prescale * frequencyHz, prescale, 2 / (prescale * frequencyHz)), default);
+    }
+
+    /// <summary>The windows and the histogram of the train, counted gate by gate from where the gateware began.</summary>
+    public (List<CountWindow> Windows, long[] Bins) Expected(CountingRequest request, int count, int binShift = 0, long? firstGate = null)
+    {
+        List<CountWindow> windows = [];
+        long[] bins = new long[1024];
+        int gate = (int)(firstGate ?? Board.FirstCountedGate), lastClick = gate - 1;
+        bool anyClick = false, isolated = false;
+        while (windows.Count < count)
+        {
+            long clicks = 0, strays = 0, quietGates = 0, quietClicks = 0;
+            int? shortest = null;
+            for (long end = gate + request.GatesPerWindow; gate < end; gate++)
+            {
+                bool quiet = gate - lastClick > request.QuietAfter;
+                (quietGates, strays) = (quietGates + (quiet ? 1 : 0), strays + (Train[gate] & VerilatedBoard.Stray) / 2);
+                if ((Train[gate] & VerilatedBoard.Click) == 0)
+                    continue;
+                if (isolated)
+                    bins[Math.Min(1023, (gate - lastClick) >> binShift)]++;
+                shortest = anyClick ? Math.Min(shortest ?? int.MaxValue, gate - lastClick) : null;
+                (clicks, quietClicks, lastClick, isolated, anyClick) = (clicks + 1, quietClicks + (quiet ? 1 : 0), gate, quiet, true);
+            }
+            windows.Add(new CountWindow(request.GatesPerWindow, clicks) { Strays = strays, QuietGates = quietGates, QuietClicks = quietClicks, ShortestGap = shortest });
+        }
+        return (windows, bins);
+    }
+
+    /// <summary>The next windows, without what the train cannot predict.</summary>
+    public async Task<List<CountWindow>> ReadAsync(int count)
+    {
+        List<CountWindow> windows = [];
+        while (windows.Count < count)
+            windows.Add(await Counter.ReadAsync(default) with { Quality = Quality.Ok, MeasuredSeconds = null });
+        return windows;
+    }
+
+    public void PlugIn()
+    {
+        var terminal = new PseudoTerminal(PortPath);
+        CancellationToken unplugged = (plug = new()).Token;
+        cable = new Thread(() =>
+        {
+            // The board runs only while the driver talks to it, so a slow test machine cannot overflow its FIFO.
+            for (byte[] answer = []; !unplugged.IsCancellationRequested;)
+            {
+                if (Noise(terminal.Read(answer.Length > 0 ? 0 : 5)) is var sent && sent.Length + answer.Length > 0)
+                    terminal.Write(Noise(answer = Board.ExchangeUart(sent, TimeSpan.FromMicroseconds(100))));
+            }
+            terminal.Dispose();
+        });
+        cable.Start();
+    }
+
+    public void Unplug()
+    {
+        plug?.Cancel();
+        cable?.Join();
+    }
+
+    public void Dispose()
+    {
+        Unplug();
+        Counter.Dispose();
+        if (cable is not null)
+            Board.Dispose();
+        folder.Dispose();
+    }
+
+    private void Play(byte[] gates)
+    {
+        detector.Play(gates.Length, Flux(), gate => gates[gate] = VerilatedBoard.Click, default);
+        foreach (ref byte outcome in gates.AsSpan())
+        {
+            // A long pulse hides whatever the next gate would give.
+            if (shadow-- > 0)
+                outcome = 0;
+            else if (outcome != 0 && StrayProbability > 0 && chance.Next(20) == 0)
+                (outcome, shadow) = (VerilatedBoard.Click | VerilatedBoard.Long, 1);
+            else if (chance.NextDouble() < StrayProbability)
+                outcome |= VerilatedBoard.Stray;
+        }
+        Train.AddRange(gates);
+    }
+
+    private sealed class NoisySpi(GatewareRig rig) : VerilatedSpi(rig.Board)
+    {
+        public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer)
+        {
+            byte[] sent = rig.Noise(writeBuffer.ToArray()), answer = new byte[sent.Length];
+            base.TransferFullDuplex(sent, answer);
+            rig.Noise(answer).CopyTo(readBuffer);
+        }
+    }
+
+    private sealed class ReadyLine(VerilatedBoard board) : GpioDriver
+    {
+        protected override int PinCount => 1;
+
+        protected override PinValue Read(int pinNumber) => board.DataReady;
+
+        protected override bool IsPinModeSupported(int pinNumber, PinMode mode) => mode == PinMode.Input;
+
+        protected override PinMode GetPinMode(int pinNumber) => PinMode.Input;
+
+        protected override void OpenPin(int pinNumber)
+        {
+        }
+
+        protected override void ClosePin(int pinNumber)
+        {
+        }
+
+        protected override void SetPinMode(int pinNumber, PinMode mode)
+        {
+        }
+
+        protected override void Write(int pinNumber, PinValue value) => throw new NotSupportedException();
+
+        protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw new NotSupportedException();
+
+        protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw new NotSupportedException();
+
+        protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw new NotSupportedException();
+    }
+}

@@ -19,7 +19,8 @@ internal static class ScanDevice
 
         AttributeSpec Map(string name, string unit, string description, Func<ScanMaps, LiveMap> map) =>
             Of(name, ValueKind.Map, unit, $"{description} Indexed [y][x]; NaN where not measured.", () => scanner.Current is { } job ? map(job.Maps).Snapshot() : null)
-                with { Revision = () => scanner.Current is { } job ? (job.RunId << 32) + job.Maps.Measured : 0 };
+                with
+            { Revision = () => scanner.Current is { } job ? (job.RunId << 32) + job.Maps.Measured : 0 };
 
         IEnumerable<AttributeSpec> OfRing(string name, string description, Func<Ring, Estimate> estimate)
         {

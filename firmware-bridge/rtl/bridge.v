@@ -57,11 +57,14 @@ module bridge (
   reg [15:0] gap_limit = 0, quiet_after = 0, window_limit = 0;
   reg [31:0] window_gates = 0;
   reg [2:0] bin_shift = 0;
-  reg [15:0] writes = 0;
+  reg [15:0] writes = 0, chosen = 0;
+  reg to_register = 0;
 
   always @(posedge clk) begin
-    writes  <= write && address[14:4] == 0 ? 16'd1 << address[3:0] : 16'd0;
-    wrap_at <= prescale - 10'd2;
+    chosen      <= 16'd1 << address[3:0];
+    to_register <= write && address[14:4] == 0;
+    writes      <= to_register ? chosen : 16'd0;
+    wrap_at     <= prescale - 10'd2;
     if (writes[REG_RUN]) run <= value[0];
     if (writes[REG_MODE]) mode <= value[1:0];
     if (writes[REG_PRESCALE]) prescale <= value[9:0];
@@ -149,9 +152,13 @@ module bridge (
   assign registers[REG_WINDOW_GATES] = window_gates;
   assign registers[REG_WINDOW_LIMIT] = {16'd0, window_limit};
 
+  // In two steps, since one choice of sixteen is too slow.
+  reg [127:0] quarters = 0;
   reg [31:0] register_word = 0;
+  integer quarter;
   always @(posedge clk) begin
-    register_word <= registers[address[3:0]];
+    for (quarter = 0; quarter < 4; quarter = quarter + 1) quarters[32*quarter+:32] <= registers[{quarter[1:0], address[1:0]}];
+    register_word <= quarters[32*address[3:2]+:32];
     word <= (address & RECORDS_BASE[14:0]) != 0 ? fifo_word : (address & HISTOGRAM_BASE[14:0]) != 0 ? histogram_word : register_word;
   end
 endmodule

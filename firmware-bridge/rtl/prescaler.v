@@ -11,19 +11,23 @@ module prescaler (
     output reg        gate = 0,
     output reg        sync = 0
 );
-  // Each comparison is registered in two halves: a whole one is too slow for 90 MHz on an UP5K.
-  function [1:0] halves(input [9:0] a, input [9:0] b);
-    halves = {a[9:5] == b[9:5], a[4:0] == b[4:0]};
-  endfunction
-
   reg [9:0] count = 0;
   reg [1:0] wrapping = 0, rising = 0, falling = 0, starting = 0;
+
+  // A whole comparison is too slow for 90 MHz on an UP5K. Each is registered in two halves, and its first level is kept apart
+  // so that synthesis cannot make it deeper than two.
+  function [4:0] pairs(input [9:0] a, input [9:0] b);
+    pairs = {a[9:8] == b[9:8], a[7:6] == b[7:6], a[5:4] == b[5:4], a[3:2] == b[3:2], a[1:0] == b[1:0]};
+  endfunction
+  (* keep *) wire [4:0] at_wrap, at_rise, at_fall;
+  assign {at_wrap, at_rise, at_fall} = {pairs(count, wrap_at), pairs(count, rise), pairs(count, fall)};
+
   always @(posedge clk) begin
     count    <= !enable || &wrapping ? 10'd0 : count + 10'd1;
-    wrapping <= enable ? halves(count, wrap_at) : 2'b00;
-    rising   <= enable ? halves(count, rise) : 2'b00;
-    falling  <= halves(count, fall);
-    starting <= enable ? halves(count, 10'd0) : 2'b00;
+    wrapping <= {&at_wrap[4:2], enable && &at_wrap[1:0]};
+    rising   <= {&at_rise[4:2], enable && &at_rise[1:0]};
+    falling  <= {&at_fall[4:2], &at_fall[1:0]};
+    starting <= {count[9:3] == 0, enable && count[2:0] == 0};
     gate     <= enable && (&rising || (gate && !(&falling)));
     sync     <= &starting;
   end

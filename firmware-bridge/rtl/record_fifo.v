@@ -21,10 +21,10 @@ module record_fifo #(
     output reg              overflow = 0
 );
   (* no_rw_check *) reg [WIDTH-1:0] memory[0:(8<<BITS)-1];
-  reg asking = 0, writing = 0, may_free = 0;
+  reg asking = 0, writing = 0, has_room = 0, asked = 0, may_free = 0;
   reg [2:0] write_index = 0;
-  reg [BITS:0] checked_tail = 0;
-  wire [BITS:0] level = head - tail, freed = new_tail - tail;
+  reg [BITS:0] asked_tail = 0, checked_tail = 0, freed = 0, held = 0;
+  wire [BITS:0] level = head - tail;
   wire full = head == {!tail[BITS], tail[BITS-1:0]};
 
   always @(posedge clk) begin
@@ -33,18 +33,20 @@ module record_fifo #(
 
     {writing, write_index} <= {asking, word_index};
     if (asking) {asking, word_index} <= {word_index != 3'd7, word_index + 3'd1};
-    if (push && (full || asking || writing)) overflow <= 1;
+    has_room <= !full && !push && !asking && !writing;
+    if (push && !has_room) overflow <= 1;
     else if (push) asking <= 1;
     if (writing && write_index == 3'd7) head <= head + 1'b1;
 
-    {may_free, checked_tail} <= {free && !may_free && freed <= level, new_tail};
+    {asked, asked_tail, freed, held} <= {free && !asked && !may_free, new_tail, new_tail - tail, level};
+    {may_free, checked_tail} <= {asked && freed <= held, asked_tail};
     if (may_free) tail <= checked_tail;
-    if (clear) {head, tail, overflow, asking, writing, word_index, may_free} <= 0;
+    if (clear) {head, tail, overflow, asking, writing, word_index, asked, may_free} <= 0;
   end
 
 `ifdef PROVE_FIFO
   // `host_address` is free, so what holds for it holds for every word.
-  wire [BITS:0] checked = checked_tail - tail;
+  wire [BITS:0] checked = checked_tail - tail, wanted = asked_tail - tail;
   wire [BITS-1:0] place = host_address[BITS+2:3] - tail[BITS-1:0];
   wire stored = place < level;
   wire [WIDTH-1:0] content = memory[host_address];
@@ -52,8 +54,10 @@ module record_fifo #(
   always @(posedge clk) begin
     past_valid <= 1;
     assert (level <= 1 << BITS);
+    if (asked) assert (!may_free && freed == wanted && held <= level);
     if (may_free) assert (checked <= level);
-    if (asking || writing) assert (!full);
+    if (asking || writing || has_room) assert (!full);
+    if (has_room) assert (!asking && !writing);
     assert (asking ? writing == (word_index != 0) : word_index == 0);
     if (writing) assert (write_index == word_index - 3'd1);
     if (past_valid && !$past(clear)) begin

@@ -1,4 +1,4 @@
-// Counts within a window. `close` moves the count, with this tick's step, to `total`, and starts again with nothing lost.
+// Counts within a window. `close` moves the count to `total`, and starts again with this tick's step, so nothing is lost.
 // It never wraps: once it passes 2^WIDTH - 1, `total` is all ones and `saturated` is set.
 `default_nettype none
 
@@ -13,14 +13,12 @@ module saturating_counter #(
     output wire             saturated
 );
   reg [WIDTH:0] count = 0, held = 0;
-  reg overflowed = 0;
-  wire [WIDTH:0] next = count + {{WIDTH{1'b0}}, step};
-
-  reg held_overflow = 0;
+  reg overflowed = 0, held_overflow = 0;
   always @(posedge clk) begin
-    count      <= clear || close ? 0 : next;
+    if (clear || close) count <= {{WIDTH{1'b0}}, step && !clear};
+    else if (step) count <= count + 1'b1;
     overflowed <= !clear && !close && (overflowed || count[WIDTH]);
-    if (close) {held_overflow, held} <= {overflowed, next};
+    if (close) {held_overflow, held} <= {overflowed, count};
   end
 
   assign saturated = held_overflow || held[WIDTH];
@@ -30,8 +28,8 @@ module saturating_counter #(
   // The true count, which itself stops far above the counter's range.
   reg [WIDTH+3:0] truth = 0, true_total = 0;
   always @(posedge clk) begin
-    truth <= clear || close ? 0 : truth + (step && !truth[WIDTH+3]);
-    if (close) true_total <= truth + step;
+    truth <= clear ? 0 : close ? step : truth + (step && !truth[WIDTH+3]);
+    if (close) true_total <= truth;
     assert (truth <= 1 << (WIDTH + 3));
     assert (overflowed ? truth >= 1 << WIDTH : count == truth && truth <= 1 << WIDTH);
     assert (saturated == (true_total >= 1 << WIDTH) && total == (saturated ? (1 << WIDTH) - 1 : true_total));

@@ -1,5 +1,5 @@
 // Counts gates in windows that follow each other with no gate lost, and offers each as a record; registers.vh gives its words.
-// The record is steady from `ready` until the next window closes. After `limit` windows, unless that is 0, it sets `finished`.
+// The record is steady from the tick after `ready` until the next window closes. After `limit` windows, unless that is 0, it sets `finished`.
 `default_nettype none
 
 module window_counter (
@@ -22,7 +22,7 @@ module window_counter (
 );
   `include "registers.vh"
 
-  reg [31:0] gates_left = 0, closed = 0;
+  reg [31:0] gate_number = 0, closed = 0;
   reg [15:0] windows_left = 0;
   reg last_gate = 0, last_window = 0, close = 0, half = 0;
   reg [WORD_QUIET_CLICKS:WORD_GATES] steps = 0;
@@ -30,13 +30,13 @@ module window_counter (
 
   always @(posedge clk) begin
     half        <= !half;
-    last_gate   <= gates_left == 32'd1;
+    last_gate   <= gate_number == length;
     last_window <= windows_left == 16'd1;
     close       <= run && counted && last_gate;
     ready       <= close;
     finished    <= run && (finished || (close && last_window));
-    if (!run || close) gates_left <= length;
-    else if (steps[WORD_GATES]) gates_left <= gates_left - 32'd1;
+    if (!run || close) gate_number <= 1;
+    else if (steps[WORD_GATES]) gate_number <= gate_number + 32'd1;
     if (!run) windows_left <= limit;
     else if (close && windows_left != 0) windows_left <= windows_left - 16'd1;
     if (!run) closed <= 0;
@@ -54,7 +54,7 @@ module window_counter (
   wire [WORD_QUIET_CLICKS:WORD_GATES] saturated;
   genvar i;
   for (i = WORD_GATES; i <= WORD_QUIET_CLICKS; i = i + 1) begin : counters
-    saturating_counter counter (.clk(clk), .clear(!run), .step(steps[i]), .close(close), .total(words[i]), .saturated(saturated[i]));
+    saturating_counter counter (.clk(clk), .clear(!run), .step(steps[i]), .close(ready), .total(words[i]), .saturated(saturated[i]));
   end
 
   reg [15:0] shortest = 0, held_shortest = 0;

@@ -34,4 +34,9 @@ internal sealed class Prescaler(WindowCounter bridge, GateMode mode, double widt
         uint width = (uint)Math.Clamp(Math.Round(widthSeconds * setting.LaserFrequencyHz), 1, period - 1);
         return bridge.UseGateAsync(new GateSetting(mode, period, rise, (rise + width) % period), cancellation);
     }
+
+    public Task<string> ReadStateAsync(CancellationToken cancellation) => Task.FromResult("");
+
+    /// <summary>Back to following an outside gate. If the bridge is also the trigger, that is set again before the next sample.</summary>
+    public Task RestoreAsync(string state, CancellationToken cancellation) => bridge.UseGateAsync(new GateSetting(GateMode.Follow), cancellation);
 }

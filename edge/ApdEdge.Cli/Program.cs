@@ -6,7 +6,8 @@ using ApdEdge.Instrument;
 var root = new RootCommand("Counts a gated avalanche photodiode, takes out its afterpulses, and maps the light that it sees.")
 {
     Shared.Config, Shared.Set,
-    ScanCommand.Create(), ServeCommand.Create(), CorrectCommand.Create(), PredictCommand.Create(), RunsCommand.Create(), TangoCommand.Create(),
+    ScanCommand.Create(), ServeCommand.Create(), CorrectCommand.Create(), PredictCommand.Create(),
+    CalibrateCommand.Create(), FitCommand.Create(), CalibrationsCommand.Create(), RunsCommand.Create(), TangoCommand.Create(),
 };
 ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : TangoCommand.FromStarter(args), new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0)

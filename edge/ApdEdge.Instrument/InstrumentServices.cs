@@ -14,6 +14,7 @@ internal static class InstrumentServices
         .AddSingleton<Acquisition>()
         .AddSingleton<Sequencer>()
         .AddSingleton<Scanner>()
+        .AddSingleton<Calibrator>()
         .AddSingleton<BenchOperations>()
         .AddSingleton<Catalogue>()
         .AddHostedService(provider => provider.GetRequiredService<Sequencer>());

@@ -122,7 +122,7 @@ public class TableTests
     {
         var output = new MemoryStream();
         using (var csv = new CsvWriter(output))
-        using (var table = new Table(new MemoryStream(file), "a.csv", Quantity.Counts, new TableOptions()))
+        using (var table = new Table(new MemoryStream(file), "a.csv", [Quantity.Counts], new TableOptions()))
             new TableCorrection(calibration ?? BuiltInCalibrations.Id201At20).Run(table, new CountColumns(table, new CountingDefaults(null, null, 6e6)), csv);
         return Encoding.UTF8.GetString(output.ToArray());
     }

@@ -66,6 +66,14 @@ internal sealed class TestBench : IAsyncDisposable
         return job.Ended?.State == RunState.Completed ? job : throw new InvalidOperationException($"The scan did not complete: {job.Ended?.Reason}");
     }
 
+    /// <summary>Runs the planned calibration to its end, and throws if it faults.</summary>
+    public async Task<FitOutcome> CalibrateAsync()
+    {
+        CalibrationJob job = Host.Get<Calibrator>().Start();
+        await UntilAsync(() => Host.Get<Sequencer>().Active is null or { Phase: JobPhase.Faulted });
+        return job.Result ?? throw new InvalidOperationException($"The calibration did not complete: {job.Ended?.Reason}");
+    }
+
     public async Task StopAsync()
     {
         if (!stopped)

@@ -17,6 +17,9 @@ public static class Vectors
 
     public static string PathOf(string file) => Repository.PathOf($"tests/vectors/{file}");
 
+    public static List<SweepPoint> Sweep(string file) =>
+        Read(file).ConvertAll(row => new SweepPoint(row["gate_frequency_hz"], row["mean_photon_number"], row["counts"], row["gate_frequency_hz"] * row["sample_time_s"]));
+
     public static List<CsvRow> Read(string file) => CsvRow.Parse(File.ReadAllText(PathOf(file)));
 }
 

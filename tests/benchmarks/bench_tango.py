@@ -55,7 +55,8 @@ def bench_tango_reads(lab):
 
 def listen(apd, seconds):
     numbers = []
-    subscription = apd.subscribe_event("SampleNumber", tango.EventType.CHANGE_EVENT, lambda event: numbers.append(None if event.err else event.attr_value.value))
+    subscription = apd.subscribe_event("SampleNumber", tango.EventType.CHANGE_EVENT,
+                                       lambda event: numbers.append(None if event.err else event.attr_value.value))
     time.sleep(2)
     first, start = len(numbers), time.perf_counter()
     time.sleep(seconds)

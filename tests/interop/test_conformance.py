@@ -45,7 +45,8 @@ def test_all_interfaces_give_the_same_sample(lab):
     server = lab.serve(Detector__SampleTime=100, Simulation__Speed=12, **{f"{name}__Port": 0 for name in INTERFACES})
     clients = [client(server) for client in CLIENTS]
     until(lambda: clients[0].get("apd", "Counts", "integer"))
-    assert all(assert_same(clients, "apd", name, kind) is not None for device, name, kind, _ in ATTRIBUTES if device == "apd" and name in ("Counts", "PhotonRate", "Snr"))
+    assert all(assert_same(clients, "apd", name, kind) is not None
+               for device, name, kind, _ in ATTRIBUTES if device == "apd" and name in ("Counts", "PhotonRate", "Snr"))
     clients[1].homie.__exit__()
 
 

@@ -222,7 +222,8 @@ def test_bad_clients_cost_only_their_own_connections(lab):
     number = apd.subscribe_event("SampleNumber", EventType.CHANGE_EVENT, lambda event: numbers.append(event.attr_value.value))
     until(lambda: len(numbers) > 100)
     header = b"GIOP\x01\x02\x01\x00"
-    for junk in [chance.randbytes(5000), header + b"\xff\xff\xff\x7f", header + struct.pack("<I", 64) + chance.randbytes(64), header + struct.pack("<I", 64) + b"cut"]:
+    for junk in [chance.randbytes(5000), header + b"\xff\xff\xff\x7f", header + struct.pack("<I", 64) + chance.randbytes(64),
+                 header + struct.pack("<I", 64) + b"cut"]:
         with socket.create_connection(("127.0.0.1", site.port), timeout=20) as bad:
             bad.sendall(junk)
             bad.shutdown(socket.SHUT_WR)

@@ -13,18 +13,7 @@ internal static class CorrectCommand
     {
         var command = new Command("correct", "Corrects a table of counts.") { Shared.Calibration, Shared.GateFrequency, Shared.SampleTime, Out };
         var input = new TableInput(command, Quantity.Counts, Quantity.GateFrequency, Quantity.SampleTime, Quantity.Gates);
-        command.SetAction(async (parsed, interrupt) =>
-        {
-            try
-            {
-                // A read from a pipe cannot be cancelled, only left behind.
-                await Task.Run(() => Run(parsed, input), CancellationToken.None).WaitAsync(interrupt);
-            }
-            finally
-            {
-                WholeFile.DiscardDrafts();
-            }
-        });
+        command.SetAction((parsed, interrupt) => Shared.RunBlockingAsync(() => Run(parsed, input), interrupt));
         return command;
     }
 
@@ -32,14 +21,14 @@ internal static class CorrectCommand
     {
         BenchSettings settings = parsed.Settings();
         Calibration calibration = parsed.ChosenCalibration(settings);
-        var defaults = new CountingDefaults(parsed.Frequency(), parsed.Number(Shared.SampleTime, new(Dimension.Time, 1e-9, 1e9)), settings.ConfiguredFrequency());
-        var correction = new TableCorrection(calibration);
+        var defaults = new CountingDefaults(parsed.Frequency(), parsed.SampleSeconds(), settings.ConfiguredFrequency());
+        var correction = new TableCorrection(calibration, calibration.Doubts(DateTimeOffset.UtcNow, settings.Detector()));
         using Stream source = input.Open(parsed);
 
         void Write(Stream target)
         {
             using var csv = new CsvWriter(target);
-            using Table table = input.Read(parsed, source, Quantity.Counts, csv.Flush);
+            using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts], csv.Flush);
             var columns = new CountColumns(table, defaults);
             Console.Error.WriteLine($"Correcting with {calibration.Name}: {columns.Description}.");
             correction.Run(table, columns, csv);

@@ -12,7 +12,7 @@ internal static class ScanCommand
     private static readonly Option<bool> OneWay = Shared.Flag("--one-way", "Runs every row in the same direction, instead of a snake.");
     private static readonly Option<string> Name = Shared.Text("--name", "TEXT", "A name to store with the run.");
     private static readonly Option<string> Out = Shared.Text("--out", "DIR", "Where the files go. By default scan-RUN.");
-    private static readonly Option<string> Resume = new("--resume") { Description = "Finishes an interrupted scan, by default the latest.", HelpName = "RUN", Arity = ArgumentArity.ZeroOrOne };
+    private static readonly Option<string> Resume = Shared.Resume("scan");
     private static readonly Option[] PlanOptions = [X, Y, Samples, Shared.SampleTime, Shared.Calibration, OneWay, Name];
 
     public static Command Create()
@@ -27,15 +27,14 @@ internal static class ScanCommand
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupt)
     {
         bool resuming = parsed.GetResult(Resume) is not null;
-        if (resuming && PlanOptions.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } extra)
-            throw new InputException($"A resumed scan keeps its own settings, so {extra.Name} cannot be given with --resume.");
+        parsed.RefuseWith(Resume, PlanOptions, "A resumed scan keeps its own settings");
         ScanPlan plan = Plan(parsed);
-        BenchSettings settings = parsed.Settings(Overrides(parsed));
+        BenchSettings settings = parsed.CountingSettings();
         Figure.CheckFont();
 
         using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
         ScanRun? earlier = resuming ? ToResume(journal, parsed.GetValue(Resume)) : null;
-        string folder = parsed.GetValue(Out) ?? (earlier is null ? FreeFolder(journal.NextRunId) : journal.Delivery(earlier.Id).Folder ?? FreeFolder(earlier.Id));
+        string folder = parsed.GetValue(Out) ?? (earlier is null ? Shared.FreeFolder("scan", journal.NextRunId) : journal.Delivery(earlier.Id).Folder ?? Shared.FreeFolder("scan", earlier.Id));
         long id = earlier?.State == RunState.Completed ? earlier.Id : await MeasureAsync(settings, journal, earlier, plan, parsed.GetValue(Name) ?? "", folder, interrupt);
 
         ScanResult result = ScanExport.Write(journal, id, folder);
@@ -48,10 +47,7 @@ internal static class ScanCommand
 
     private static async Task<long> MeasureAsync(BenchSettings settings, SqliteJournal journal, ScanRun? earlier, ScanPlan plan, string name, string folder, CancellationToken interrupt)
     {
-        // Real hardware is never chosen behind the user's back; only the simulated world is restored.
-        foreach (var (key, value) in earlier?.Header.Bench.Where(entry => entry.Key.StartsWith("Simulation:", StringComparison.Ordinal)) ?? [])
-            settings.Suggest(key, value);
-
+        settings.RestoreSimulation(earlier?.Header.Bench);
         await using var host = new BenchHost(settings, journal);
         Scanner scanner = host.Get<Scanner>();
         scanner.Edit(_ => earlier?.Header.Plan ?? plan);
@@ -61,10 +57,7 @@ internal static class ScanCommand
         journal.NextFolder = earlier is not null ? null : Path.GetFullPath(folder);
 
         ScanJob job = earlier is null ? scanner.Start() : scanner.Reopen(earlier.Id);
-        List<string> addresses = await host.OpenInterfacesAsync(required: false);
-        await Console.Error.WriteLineAsync($"Scan {job.RunId}: {scanner.Plan.Columns} × {scanner.Plan.Rows} points on {(host.Get<Bench>().Simulated ? "a SIMULATED" : "the")} bench"
-            + (addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : "."));
-        CancellationToken stopping = await host.StartAsync(interrupt);
+        CancellationToken stopping = await host.StartForAsync($"Scan {job.RunId}: {scanner.Plan.Columns} × {scanner.Plan.Rows} points", interrupt);
         await ProgressDisplay.ShowAsync(() => (job.Progress, $"{job.Maps.Measured} of {job.Maps.Plan.Points} points", job.RemainingSeconds),
             host.Get<ChangeSignal>().UntilAsync(() => job.Ended is not null, stopping));
         return job.RunId;
@@ -76,21 +69,9 @@ internal static class ScanCommand
         (int?)parsed.Number(Samples, ScanPlan.SamplesBounds) ?? ScanPlan.Default.Samples,
         Snake: !parsed.GetValue(OneWay));
 
-    private static IEnumerable<string> Overrides(ParseResult parsed)
-    {
-        if (parsed.Number(Shared.SampleTime, CountingSetup.SampleTimeBounds) is { } seconds)
-            yield return $"{Keys.SampleTime.Key}={seconds}";
-        if (parsed.GetValue(Shared.Calibration) is { } calibration)
-            yield return $"{Keys.Calibration.Key}={calibration}";
-    }
-
     /// <summary>A kill may also fall between the last point and the files, or after them. Then only the files are written.</summary>
     private static ScanRun ToResume(SqliteJournal journal, string? given) => given is not null
         ? journal.Run(Shared.RunId(given))
         : journal.Runs().FirstOrDefault(run => run.State is RunState.Interrupted or RunState.Faulted || (run.State == RunState.Completed && journal.Delivery(run.Id) is (not null, false)))
         ?? (journal.Runs() is [{ State: RunState.Completed } latest, ..] ? latest : throw new InputException("There is no interrupted scan to resume."));
-
-    /// <summary>Another data directory may have numbered a run the same.</summary>
-    private static string FreeFolder(long runId) =>
-        Enumerable.Range(1, int.MaxValue - 1).Select(copy => copy == 1 ? $"scan-{runId}" : $"scan-{runId}.{copy}").First(folder => !Path.Exists(folder));
 }

@@ -24,12 +24,49 @@ internal static class Shared
     public static double? Number(this ParseResult parsed, Option<string> option, Bounds bounds) =>
         parsed.GetValue(option) is { } text ? bounds.Parse(text, option.Name) : null;
 
-    public static double? Frequency(this ParseResult parsed) => parsed.Number(GateFrequency, new(Dimension.Frequency, 100, Gating.MaxFrequencyHz));
+    public static double? Frequency(this ParseResult parsed, Option<string>? option = null) => parsed.Number(option ?? GateFrequency, new(Dimension.Frequency, 100, Gating.MaxFrequencyHz));
 
-    public static double ConfiguredFrequency(this BenchSettings settings) => settings.Get(Keys.LaserFrequency) / settings.Get(Keys.Prescale);
+    /// <summary>The sample time of a table, which may be far from what the bench allows.</summary>
+    public static double? SampleSeconds(this ParseResult parsed) => parsed.Number(SampleTime, new(Dimension.Time, 1e-9, 1e9));
 
-    public static Calibration ChosenCalibration(this ParseResult parsed, BenchSettings settings) =>
-        new CalibrationStore(settings.DataDirectory).Resolve(parsed.GetValue(Calibration) ?? settings.Get(Keys.Calibration)!);
+    /// <summary>The settings, with the options that stand for some of them.</summary>
+    public static BenchSettings CountingSettings(this ParseResult parsed) => parsed.Settings(new[]
+    {
+        parsed.Number(SampleTime, CountingSetup.SampleTimeBounds) is { } seconds ? $"{Keys.SampleTime.Key}={seconds}" : null,
+        parsed.GetValue(Calibration) is { } calibration ? $"{Keys.Calibration.Key}={calibration}" : null,
+    }.OfType<string>());
+
+    public static Option<string> Resume(string kind) =>
+        new("--resume") { Description = $"Finishes an interrupted {kind}, by default the latest.", HelpName = "RUN", Arity = ArgumentArity.ZeroOrOne };
+
+    public static void RefuseWith(this ParseResult parsed, Option given, Option[] others, string because)
+    {
+        if (parsed.GetResult(given) is { Implicit: false } && others.FirstOrDefault(option => parsed.GetResult(option) is { Implicit: false }) is { } extra)
+            throw new InputException($"{because}, so {extra.Name} cannot be given with {given.Name}.");
+    }
+
+    /// <summary>Another data directory may have numbered a run the same.</summary>
+    public static string FreeFolder(string kind, long runId) =>
+        Enumerable.Range(1, int.MaxValue - 1).Select(copy => copy == 1 ? $"{kind}-{runId}" : $"{kind}-{runId}.{copy}").First(folder => !Path.Exists(folder));
+
+    /// <summary>For work that may read from a pipe, which cannot be cancelled, only left behind.</summary>
+    public static async Task RunBlockingAsync(Action work, CancellationToken interrupt)
+    {
+        try
+        {
+            await Task.Run(work, CancellationToken.None).WaitAsync(interrupt);
+        }
+        finally
+        {
+            WholeFile.DiscardDrafts();
+        }
+    }
+
+    public static Calibration ChosenCalibration(this ParseResult parsed, BenchSettings settings)
+    {
+        var store = new CalibrationStore(settings.DataDirectory);
+        return store.Resolve(parsed.GetValue(Calibration) ?? settings.CalibrationName(store));
+    }
 
     public static long RunId(string text) => (long)Bounds.Count(1, 1e15).Parse(text, "The run");
 }

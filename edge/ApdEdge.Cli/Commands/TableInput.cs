@@ -23,8 +23,8 @@ internal sealed class TableInput
 
     public Stream Open(ParseResult parsed) => Path(parsed) == "-" ? Console.OpenStandardInput() : UserFile.Open(Path(parsed));
 
-    public Table Read(ParseResult parsed, Stream stream, Quantity main, Action? beforeWaiting = null) =>
-        new(stream, Path(parsed) == "-" ? "standard input" : Path(parsed), main, new TableOptions
+    public Table Read(ParseResult parsed, string path, Stream stream, Quantity[] mains, Action? beforeWaiting = null) =>
+        new(stream, path == "-" ? "standard input" : path, mains, new TableOptions
         {
             Columns = columns.Where(column => parsed.GetValue(column.Value) is not null).ToDictionary(column => column.Key, column => parsed.GetValue(column.Value)!),
             Mark = parsed.GetValue(mark) switch

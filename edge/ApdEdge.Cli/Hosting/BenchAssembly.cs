@@ -11,9 +11,9 @@ internal static class BenchAssembly
 {
     public static CountingSetup FirstSetup(BenchSettings settings, CalibrationStore calibrations) => new(
         new TriggerSetting(settings.Get(Keys.LaserFrequency), (int)settings.Get(Keys.Prescale), settings.Get(Keys.GateDelay)),
-        settings.Get(Keys.SampleTime), calibrations.Configure(settings.Get(Keys.Calibration)!));
+        settings.Get(Keys.SampleTime), calibrations.Configure(settings.CalibrationName(calibrations), warning => Console.Error.WriteLine($"warning: {warning}")));
 
-    public static Bench Build(BenchSettings settings, CalibrationStore calibrations, CountingSetup first, Func<CountingSetup> inUse)
+    public static Bench Build(BenchSettings settings, CalibrationStore calibrations, CountingSetup first, Func<Acquisition> inUse)
     {
         var options = new SimulationOptions
         {
@@ -31,13 +31,14 @@ internal static class BenchAssembly
 
         var clock = new SimulatedClock(options.Speed);
         var stage = new SimulatedStage(clock, Limits(settings), settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
-        var optics = new SimulatedOptics(options, () => stage.Position, () => inUse().Trigger);
-        Calibration Truth() => options.Detector ?? inUse().Calibration;
+        var optics = new SimulatedOptics(options, () => stage.Position, () => inUse().Gates);
+        Calibration Truth() => options.Detector ?? inUse().Setup.Calibration;
         ICounter counter = driver switch
         {
+            "simulated" when options.Physics == DetectorPhysics.GateLevel => new SimulatedGateCounter(options, clock, optics.MeanPhotonNumber, Truth),
             "simulated" => new SimulatedCounter(options, clock, optics.MeanPhotonNumber, Truth),
             "gpio" => Gpio(settings),
-            _ => new WindowCounter(Port(settings, new SimulatedPulseTrain(options, optics, Truth, () => inUse().FrequencyHz).Fill, first.Trigger),
+            _ => new WindowCounter(Port(settings, new SimulatedPulseTrain(options, optics, Truth, () => inUse().Gates.GateFrequencyHz).Fill, first.Trigger),
                 new Acceptance(settings.Get(Keys.AcceptDelay), settings.Get(Keys.AcceptWidth))),
         };
         ITrigger trigger = (settings.Get(Keys.TriggerDriver), counter) switch
@@ -52,7 +53,13 @@ internal static class BenchAssembly
         Dictionary<string, string> identity = settings.Identity;
         if (simulatedLight)
             identity[Keys.Seed.Key] = options.Seed.ToString();
-        return new Bench(trigger, counter, stage, driver == "simulated" ? clock : TimeProvider.System, identity);
+        return new Bench(trigger, counter, stage, driver == "simulated" ? clock : TimeProvider.System, identity)
+        {
+            Detector = settings.Detector(),
+            Generator = counter is WindowCounter own ? new Prescaler(own, GateMode.Internal, settings.Get(Keys.GateWidth)) : counter is SimulatedCounter ? new SimulatedTrigger() : null,
+            Attenuator = !simulatedLight ? new ManualAttenuator(null)
+                : settings.Get(Keys.AttenuatorDriver) == "manual" ? new ManualAttenuator(new SimulatedAttenuator(optics)) : new SimulatedAttenuator(optics),
+        };
     }
 
     private static GpioCounter Gpio(BenchSettings settings)

@@ -22,7 +22,7 @@ internal sealed class BenchHost : IAsyncDisposable
         this.settings = settings;
         var calibrations = new CalibrationStore(settings.DataDirectory);
         CountingSetup first = BenchAssembly.FirstSetup(settings, calibrations);
-        Bench bench = BenchAssembly.Build(settings, calibrations, first, () => Get<Acquisition>().Setup);
+        Bench bench = BenchAssembly.Build(settings, calibrations, first, Get<Acquisition>);
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
@@ -61,6 +61,14 @@ internal sealed class BenchHost : IAsyncDisposable
         await host.StartAsync(CancellationToken.None);
         interrupt.Register(lifetime.StopApplication);
         return lifetime.ApplicationStopping;
+    }
+
+    /// <summary>Starts for one job, with whichever interfaces will open, and says so.</summary>
+    public async Task<CancellationToken> StartForAsync(string job, CancellationToken interrupt)
+    {
+        List<string> addresses = await OpenInterfacesAsync(required: false);
+        await Console.Error.WriteLineAsync($"{job} on {(Get<Bench>().Simulated ? "a SIMULATED" : "the")} bench" + (addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : "."));
+        return await StartAsync(interrupt);
     }
 
     /// <summary>Stops the stage and closes the run before the interfaces go, so that clients hear of it.</summary>

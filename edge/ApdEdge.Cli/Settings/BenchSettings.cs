@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Text.Json;
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
@@ -38,6 +39,24 @@ internal sealed class BenchSettings
         .ToDictionary(setting => setting.Key, setting => TextOf(setting) is { } text ? setting.Canonical(text, setting.Key) : "");
 
     public T Get<T>(Setting<T> setting) => TextOf(setting) is { } text ? setting.Parse(text, setting.Key) : default!;
+
+    public double ConfiguredFrequency() => Get(Keys.LaserFrequency) / Get(Keys.Prescale);
+
+    public DetectorSettings Detector() => new(Get(Keys.Efficiency), Get(Keys.DetectorGateWidth), Get(Keys.DeadTime));
+
+    /// <summary>The one that is set, else the one last applied, else the default.</summary>
+    public string CalibrationName(CalibrationStore store)
+    {
+        Suggest(Keys.Calibration.Key, store.Remembered ?? "");
+        return Get(Keys.Calibration)!;
+    }
+
+    /// <summary>For a resumed run. Real hardware is never chosen behind the user's back; only the simulated world is restored.</summary>
+    public void RestoreSimulation(IReadOnlyDictionary<string, string>? identity)
+    {
+        foreach (var (key, value) in identity?.Where(entry => entry.Key.StartsWith("Simulation:", StringComparison.Ordinal)) ?? [])
+            Suggest(key, value);
+    }
 
     /// <summary>Sets a key that the user has left open.</summary>
     public void Suggest(string key, string text)

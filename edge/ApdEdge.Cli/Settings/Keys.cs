@@ -10,6 +10,7 @@ namespace ApdEdge.Cli;
 internal static class Keys
 {
     private static readonly Bounds Distance = new(Dimension.Length, 1e-6, 1000);
+    public static readonly Bounds DeadTimeBounds = new(Dimension.Time, 0, 0.1);
 
     public static readonly Setting<string> Name =
         Matching("Name", "apd-edge", "[a-z0-9][a-z0-9-]{0,63}", "up to 64 lower-case letters, digits and hyphens", "The Homie device id, and the Tango server's instance.");
@@ -21,7 +22,11 @@ internal static class Keys
 
     public static readonly Setting<string?> DataDirectory = Text("Data:Directory", null, "Holds the journal and the calibrations. By default `~/.local/share/apd-edge`.");
 
-    public static readonly Setting<string?> Calibration = Text("Detector:Calibration", "id201-20", "A built-in or stored calibration's name, or a file.");
+    public static readonly Setting<string?> Calibration = Text("Detector:Calibration", "id201-20", "A built-in or stored calibration's name, or a file. If this is not set, the one last applied.");
+    public static readonly Setting<double?> Efficiency =
+        Optional("Detector:Efficiency", new(Dimension.Number, 1e-3, 1), "The efficiency that the detector is set to, such as 0.20.") with { ShapesCounts = true };
+    public static readonly Setting<double?> DetectorGateWidth = Optional("Detector:GateWidth", new(Dimension.Time, 1e-12, 1e-3), "The gate width that it is set to.") with { ShapesCounts = true };
+    public static readonly Setting<double?> DeadTime = Optional("Detector:DeadTime", DeadTimeBounds, "The dead time that it is set to. By default the calibration's.") with { ShapesCounts = true };
     public static readonly Setting<double> SampleTime = Number("Detector:SampleTime", "1s", CountingSetup.SampleTimeBounds, "The length of one sample.");
 
     public static readonly Setting<string> TriggerDriver = Choice("Trigger:Driver",
@@ -52,6 +57,8 @@ internal static class Keys
     public static readonly Setting<double> StageYMax = Number("Stage:YMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of y.");
     public static readonly Setting<double> StageSettling = Number("Stage:SettlingTime", "50ms", new(Dimension.Time, 0, 60), "The wait between a move's end and counting.");
     public static readonly Setting<double> StageTolerance = Number("Stage:Tolerance", "10um", Distance, "A move that ends further from its target is a stall.");
+
+    public static readonly Setting<string> AttenuatorDriver = Choice("Attenuator:Driver", "What sets the light for a calibration; `auto` is simulated on simulated light, else `manual`.", "auto", "manual");
 
     public static readonly Setting<IPNetwork[]> Controllers = new("Access:Controllers", "127.0.0.1, ::1",
         "The addresses or networks, such as `10.0.3.0/24`, that may change the bench over Tango and SCPI.", (text, what) =>

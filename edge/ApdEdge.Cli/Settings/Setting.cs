@@ -11,6 +11,8 @@ internal abstract record Setting(string Key, string? Default, string Description
 
     public static Setting<double> Number(string key, string initial, Bounds bounds, string description) => new(key, initial, description, bounds.Parse);
 
+    public static Setting<double?> Optional(string key, Bounds bounds, string description) => new(key, null, description, (text, what) => bounds.Parse(text, what));
+
     public static Setting<string?> Text(string key, string? initial, string description) => new(key, initial, description, (text, _) => text);
 
     public static Setting<string> Matching(string key, string? initial, string pattern, string form, string description) => new(key, initial, description, (text, what) =>

@@ -10,7 +10,7 @@ internal static class ScanReport
     public static void Print(ScanResult result, string folder)
     {
         var (run, maps, search) = result;
-        Console.WriteLine($"Scan {run.Id} {run.StateText}{(run.Header.Simulated ? " on a SIMULATED bench" : "")}: "
+        Console.WriteLine($"Scan {run.Id} {run.State.ToText()}{(run.Header.Simulated ? " on a SIMULATED bench" : "")}: "
             + $"{maps.Measured} of {maps.Plan.Points} points in {Printed.Duration(maps.BenchSeconds)} of bench time.");
         Console.WriteLine($"  gating     {run.Header.Trigger.GateFrequencyHz / 1e6:0.######} MHz, calibration {run.Header.Calibration.Name}");
         if (maps.Brightest() is { } cell)

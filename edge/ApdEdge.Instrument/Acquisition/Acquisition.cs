@@ -13,6 +13,8 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     private volatile string? fault;
     private volatile bool enabled;
     private volatile bool measuring;
+    private volatile CrossCheck crossCheck = new(initial.Corrector);
+    private volatile TriggerSetting? borrowed;
     private TriggerSetting? applied;
     private long sequence;
     private long freeStarts;
@@ -28,12 +30,19 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>The newest sample, unless counting has since stopped, failed or been set up differently.</summary>
     public Sample? Latest => latest is { } tagged && tagged.Setup == setup && (enabled || measuring) ? tagged.Sample : null;
 
+    /// <summary>How the detector is gated now, which during a sweep is not as set up.</summary>
+    public TriggerSetting Gates => borrowed ?? setup.Trigger;
+
+    /// <summary>A word, a colon and the figures.</summary>
+    public string CrossCheckText => bench.Counter is IIntervalCounter ? crossCheck.Text : $"unavailable: {bench.NoGateHistory}";
+
     public Feed<Sample> Samples { get; } = new();
 
     public DeviceStatus Status =>
         fault is { } text ? new(DeviceState.Fault, text)
+        : borrowed is not null ? new(DeviceState.Running, "A calibration has the counter, so there are no samples.")
         : !enabled && !measuring ? new(DeviceState.Standby, "Counting is stopped.")
-        : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0 ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.")
+        : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0 ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.{Explain(quality)}")
         : new(DeviceState.Running, $"Counting with the {bench.Counter.Description} at {setup.FrequencyHz / 1e6:0.######} MHz.");
 
     public void Use(CountingSetup next)
@@ -45,7 +54,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.</summary>
     public async Task CountFreelyAsync(CancellationToken cancellation)
     {
-        measuring = false;
+        (measuring, borrowed) = (false, null);
         while (true)
         {
             try
@@ -75,13 +84,14 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>A job's measurement: windows that all began after this call.</summary>
     public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation)
     {
-        measuring = true;
+        (measuring, borrowed) = (true, null);
         try
         {
             await RestartAsync(with, label, cancellation);
             var windows = new CountWindow[samples];
             for (int i = 0; i < samples; i++)
                 windows[i] = await ReadAsync(with, cancellation);
+            await bench.Trigger.VerifyAsync(cancellation);
             return windows;
         }
         catch (BenchFaultException error)
@@ -91,8 +101,24 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         }
     }
 
+    /// <summary>Sets the gates for a job that reads the counter itself. The usual trigger is set again when sampling resumes.</summary>
+    public Task BorrowAsync(ITrigger source, TriggerSetting gates, CancellationToken cancellation)
+    {
+        (borrowed, applied) = (gates, null);
+        SetFault(null);
+        return source.ApplyAsync(gates, cancellation);
+    }
+
+    private string Explain(Quality quality) =>
+        (quality.HasFlag(Quality.CrossCheckFailed) ? $" The cross-check {crossCheck.Text}" : "")
+        + (quality.HasFlag(Quality.WrongDeadTime) && Latest?.Window.ShortestGap / setup.FrequencyHz is { } gap
+            ? $" The shortest gap between clicks is {gap * 1e6:G3} µs, but the dead time is taken as {setup.Calibration.DeadTimeSeconds * 1e6:G3} µs." : "");
+
     private async Task RestartAsync(CountingSetup with, long label, CancellationToken cancellation)
     {
+        if (crossCheck.Corrector != with.Corrector)
+            crossCheck = new CrossCheck(with.Corrector);
+        crossCheck.EndStretch();
         await ApplyTriggerAsync(with, cancellation);
         movesSeen = motion.MovesEnded;
         await bench.Counter.RestartAsync(with.Request(label), cancellation);
@@ -117,11 +143,13 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         if (moving || moves != movesSeen)
             window = window with { Quality = window.Quality | Quality.Moving };
         movesSeen = moves;
-        if (window.ShortestGap < with.Corrector.Gating.RecoveryGates - 1)
-            window = window with { Quality = window.Quality | Quality.WrongDeadTime };
+        crossCheck.Add(window);
+        window = window.CheckedAgainst(with.Corrector.Gating);
+        window = window with { Quality = window.Quality | bench.Doubts(with.Calibration) | (crossCheck.Failed ? Quality.CrossCheckFailed : Quality.Ok) };
 
         CorrectedCounts result = window.CorrectedBy(with.Corrector);
-        var sample = new Sample(++sequence, bench.Clock.GetUtcNow(), motion.Position, with.FrequencyHz, window, result);
+        var sample = new Sample(++sequence, bench.Clock.GetUtcNow(), motion.Position, with.FrequencyHz, window, result,
+            QuietGates.PhotonRateHz(window.QuietClicks, window.QuietGates, with.Calibration, with.FrequencyHz));
         (latest, fault) = (new Tagged(sample, with), null);
         Samples.Publish(sample);
         changes.Raise();

@@ -30,9 +30,8 @@ internal sealed class CountingSetup
 
     public long GatesPerSample => (long)Math.Round(SampleTimeSeconds * FrequencyHz);
 
-    /// <summary>Twelve decay times after a click, its afterpulses add less than 0.3 % to the weakest light.</summary>
-    public CountingRequest Request(long label) => new(FrequencyHz, GatesPerSample, label, Corrector.Gating.RecoveryGates, (int)Math.Min(IntervalCounts.MaxQuietAfter,
-        Corrector.Gating.RecoveryGates + 12 * FrequencyHz * Calibration.Traps.Select(trap => trap.EffectiveTauSeconds(FrequencyHz, 0)).DefaultIfEmpty().Max()));
+    public CountingRequest Request(long label) =>
+        new(FrequencyHz, GatesPerSample, label, Corrector.Gating.RecoveryGates, IntervalPlan.For(Calibration, FrequencyHz, QuietGates.DecayTimes).QuietAfter);
 
     public CountingSetup With(TriggerSetting? trigger = null, double? sampleTimeSeconds = null, Calibration? calibration = null) =>
         new(trigger ?? Trigger, sampleTimeSeconds ?? SampleTimeSeconds, calibration ?? Calibration, Corrector);

@@ -37,8 +37,9 @@ internal static class ApdDevice
             Of("DeadTime", ValueKind.Real, "s", "The dead time that the calibration was made at.", () => acquisition.Setup.Calibration.DeadTimeSeconds),
             Setting("SampleTime", CountingSetup.SampleTimeBounds, "The length of one sample.",
                 () => acquisition.Setup.SampleTimeSeconds, value => Change(setup => setup.With(sampleTimeSeconds: value))),
-            Of("Calibration", ValueKind.Text, "", "The name of the calibration in use.", () => acquisition.Setup.Calibration.Name)
+            Of("Calibration", ValueKind.Text, "", "The name of the calibration in use. A write lasts until the program ends.", () => acquisition.Setup.Calibration.Name)
                 with { Write = name => Change(setup => setup.With(calibration: calibrations.Load((string)name))) },
+            Of("CalibrationAge", ValueKind.Real, "s", "Its age, in whole hours; no value if that is unknown.", () => bench.AgeSeconds(acquisition.Setup.Calibration)) with { Format = "%.0f" },
             Of("Correction", ValueKind.Text, "", "The correction in use: no-dead-time or dead-time.",
                 () => acquisition.Setup.Corrector.Gating.RecoveryGates == 1 ? "no-dead-time" : "dead-time"),
             Sampled("SampleNumber", ValueKind.Integer, "", "The last sample's sequence number.", sample => sample.Sequence),
@@ -54,6 +55,9 @@ internal static class ApdDevice
             Rate("PhotonRate", "Photodetections per second, corrected.", result => result.PhotonRateHz),
             Rate("PhotonRateError", "The photon rate's statistical error, one sigma.", result => result.PhotonRateErrorHz),
             Rate("PhotonRateCalibrationError", "The photon rate's error from the calibration, one sigma.", result => result.PhotonRateCalibrationErrorHz),
+            Sampled("QuietPhotonRate", ValueKind.Real, "Hz", "The photon rate from quiet gates alone; no value without them.", sample => sample.QuietPhotonRateHz.Value) with { Format = "%.1f" },
+            Sampled("QuietPhotonRateError", ValueKind.Real, "Hz", "Its statistical error, one sigma.", sample => sample.QuietPhotonRateHz.Error) with { Format = "%.1f" },
+            Of("CrossCheck", ValueKind.Text, "", "How the two photon rates compare: unavailable, collecting, agrees, doubtful or failed, then a colon and the figures.", () => acquisition.CrossCheckText),
             Rate("NoiseRate", "Dark counts and afterpulses per second.", result => result.NoiseRateHz),
             Rate("AfterpulseRate", "Afterpulses per second.", result => result.AfterpulseRateHz),
             Ratio("Snr", "Photodetections over noise.", result => result.Snr),

@@ -5,11 +5,12 @@ namespace ApdEdge.Instrument;
 /// <summary>Every attribute and command, declared once. Each interface derives its names from it and changes the bench through it.</summary>
 internal sealed class Catalogue
 {
-    public static readonly string[] DeviceNames = ["apd", "stage", "scan"];
+    public static readonly string[] DeviceNames = ["apd", "stage", "scan", "calibration"];
 
     private readonly ILogger log;
 
-    public Catalogue(Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, ICalibrationStore calibrations, ILogger<Catalogue> log)
+    public Catalogue(
+        Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, ICalibrationStore calibrations, ILogger<Catalogue> log)
     {
         this.log = log;
         Simulated = bench.Simulated;
@@ -18,6 +19,7 @@ internal sealed class Catalogue
             ApdDevice.Describe(bench, sequencer, acquisition, calibrations, Labelled(() => acquisition.Status)),
             StageDevice.Describe(sequencer, motion, Labelled(() => motion.Status)),
             ScanDevice.Describe(scanner, Labelled(() => scanner.Status)),
+            CalibrationDevice.Describe(calibrator, bench, calibrations, Labelled(() => calibrator.Status)),
         ];
     }
 

@@ -41,7 +41,7 @@ internal static class ScanDevice
             Of("RemainingTime", ValueKind.Real, "s", "The time left, at the pace so far.", () => scanner.Current?.RemainingSeconds ?? 0) with { Format = "%.0f" },
             Of("RunId", ValueKind.Integer, "", "The number of the current or last scan; 0 before the first.", () => scanner.Current?.RunId ?? 0),
             Of("Outcome", ValueKind.Text, "", "How that scan ended: completed, aborted or faulted; none until then.",
-                () => scanner.Current?.Ended?.State.ToString().ToLowerInvariant() ?? "none"),
+                () => scanner.Current?.Ended?.State.ToText() ?? "none"),
             Of("XPositions", ValueKind.Reals, "mm", "The x of each column of the maps.", () => scanner.Current?.Maps.XMm),
             Of("YPositions", ValueKind.Reals, "mm", "The y of each row of the maps.", () => scanner.Current?.Maps.YMm),
             Map("CountMap", "Hz", "Clicks per second.", maps => maps.CountRate),

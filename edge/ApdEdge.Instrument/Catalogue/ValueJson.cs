@@ -66,6 +66,7 @@ internal static class ValueJson
         json.WriteStartObject();
         json.WriteNumber("sequence", sample.Sequence);
         WriteMeasurement(json, sample.Time, sample.Position, sample.FrequencyHz, sample.Window, sample.Result, simulated);
+        json.Write("quiet_photon_rate_hz", sample.QuietPhotonRateHz.Value);
         json.WriteEndObject();
     });
 

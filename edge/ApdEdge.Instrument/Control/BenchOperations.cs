@@ -4,18 +4,19 @@ namespace ApdEdge.Instrument;
 
 /// <summary>What a script needs that spans the devices: waiting for them, a fresh sample, and a reset.</summary>
 internal sealed class BenchOperations(
-    Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, CountingSetup initial, ChangeSignal changes, ILogger<BenchOperations> log)
+    Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, CountingSetup initial, ChangeSignal changes, ILogger<BenchOperations> log)
 {
     /// <summary>Whether nothing will change without another command: no move, and no job that is running.</summary>
     public bool IsSettled => !motion.IsMoving && sequencer.Active is not { Phase: JobPhase.Running or JobPhase.Aborting };
 
     public Task SettledAsync(CancellationToken cancellation) => changes.UntilAsync(() => IsSettled, cancellation);
 
-    /// <summary>A sample that began after this call; null if counting is stopped or has failed.</summary>
+    /// <summary>A sample that began after this call; null if counting is stopped, has failed, or serves a calibration.</summary>
     public async Task<Sample?> FreshSampleAsync(CancellationToken cancellation)
     {
         using Feed<Sample>.Subscription samples = acquisition.Samples.Subscribe(2);
-        await changes.UntilAsync(() => samples.Items.Count == 2 || acquisition.Status.State is DeviceState.Standby or DeviceState.Fault, cancellation);
+        await changes.UntilAsync(() => samples.Items.Count == 2 || sequencer.Active is { Job: CalibrationJob, Phase: JobPhase.Running }
+            || acquisition.Status.State is DeviceState.Standby or DeviceState.Fault, cancellation);
         return samples.Items.TryRead(out _) && samples.Items.TryRead(out Sample? second) ? second : null;
     }
 
@@ -29,6 +30,8 @@ internal sealed class BenchOperations(
         sequencer.Reconfigure("reset", _ => initial);
         scanner.Edit(_ => ScanPlan.Default);
         scanner.Rename("");
+        calibrator.Edit(_ => CalibrationPlan.Default);
+        calibrator.Rename("");
         sequencer.SetCounting(true);
     }
 }

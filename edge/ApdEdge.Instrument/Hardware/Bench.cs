@@ -1,3 +1,5 @@
+using ApdEdge.Physics;
+
 namespace ApdEdge.Instrument;
 
 /// <summary>Something on the bench that the program talks to.</summary>
@@ -18,11 +20,43 @@ internal interface IBenchPart
 internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, TimeProvider Clock, IReadOnlyDictionary<string, string> Identity)
     : IDisposable
 {
+    /// <summary>Makes the gates of a sweep; null if nothing can.</summary>
+    public IGenerator? Generator { get; init; }
+
+    public IAttenuator Attenuator { get; init; } = new ManualAttenuator(null);
+
+    /// <summary>The detector's settings, as far as the operator has entered them.</summary>
+    public DetectorSettings Detector { get; init; }
+
+    public IEnumerable<IBenchPart> Parts => new IBenchPart?[] { Trigger, Counter, Stage, Generator, Attenuator }.OfType<IBenchPart>().Distinct();
+
+    /// <summary>Why a counter that is no <see cref="IIntervalCounter"/> is none, as a clause.</summary>
+    public string NoGateHistory => Counter.Simulated
+        ? "the simulator's published physics has no gate history. Set Simulation:Physics=gate-level."
+        : $"the {Counter.Description} does not follow each gate. The FPGA bridge does.";
+
     public bool Simulated => Trigger.Simulated || Counter.Simulated || Stage.Simulated;
+
+    /// <summary>What is known against a calibration, on this bench and today.</summary>
+    public Quality Doubts(Calibration calibration) =>
+        calibration.Doubts(Clock.GetUtcNow(), Detector) | (calibration.Simulated && !Counter.Simulated ? Quality.OtherDetectorSettings : Quality.Ok);
+
+    /// <summary>In whole hours, so that it does not change with every reading.</summary>
+    public double? AgeSeconds(Calibration calibration) => Clock.GetUtcNow() - calibration.Date is { } age ? 3600 * Math.Max(0, Math.Floor(age.TotalHours)) : null;
+
+    /// <summary>Refuses to go on with a run that began on other settings.</summary>
+    public void CheckSame(IReadOnlyDictionary<string, string> earlier, string run)
+    {
+        foreach (var (key, then) in earlier)
+        {
+            if (Identity.TryGetValue(key, out string? now) && now != then && key != "Simulation:Seed")
+                throw new InputException($"{run} began with {key} = {then}, which is now {now}. Set it back to resume.", Refusal.Conflict);
+        }
+    }
 
     public void Dispose()
     {
-        foreach (IDisposable part in new IBenchPart[] { Trigger, Counter, Stage }.OfType<IDisposable>().Distinct())
+        foreach (IDisposable part in Parts.OfType<IDisposable>())
             part.Dispose();
     }
 }

@@ -22,6 +22,12 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
     public static CountWindow operator +(CountWindow a, CountWindow b) =>
         new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality) { QuietGates = a.QuietGates + b.QuietGates, QuietClicks = a.QuietClicks + b.QuietClicks };
 
+    /// <summary>This window, flagged if its clicks show another dead time.</summary>
+    public CountWindow CheckedAgainst(Gating gating) =>
+        Clicks > gating.MaxCounts(Gates) || (ShortestGap is { } gap && gating.IsContradictedBy(gap, Clicks, gating.ClickProbability(Clicks, Gates)))
+            ? this with { Quality = Quality | Quality.WrongDeadTime }
+            : this;
+
     /// <summary>The corrected result, with the counter's flags added.</summary>
     public CorrectedCounts CorrectedBy(Corrector corrector)
     {

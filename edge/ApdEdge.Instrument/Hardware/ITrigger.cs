@@ -17,10 +17,13 @@ internal interface ITrigger : IBenchPart
     void Check(TriggerSetting setting);
 
     Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation);
+
+    /// <summary>Throws <see cref="BenchFaultException"/> if it knows of gates that it has missed since the last call.</summary>
+    Task VerifyAsync(CancellationToken cancellation) => Task.CompletedTask;
 }
 
 /// <summary>A source of gates at any frequency of a calibration sweep.</summary>
-internal interface IGenerator : ITrigger
+internal interface IGenerator : ITrigger, IRestorable
 {
     /// <summary>The setting that comes closest to a frequency.</summary>
     TriggerSetting Nearest(double frequencyHz);

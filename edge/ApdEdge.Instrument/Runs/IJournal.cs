@@ -11,16 +11,21 @@ internal enum RunState
     Interrupted,
 }
 
+internal static class RunStateText
+{
+    public static string ToText(this RunState state) => state.ToString().ToLowerInvariant();
+}
+
 /// <summary>All that a scan's numbers depend on, apart from its counts.</summary>
 internal sealed record ScanHeader(
     string Name, ScanPlan Plan, TriggerSetting Trigger, double SampleTimeSeconds, Calibration Calibration, bool Simulated,
-    IReadOnlyDictionary<string, string> Bench);
+    IReadOnlyDictionary<string, string> Bench)
+{
+    public DetectorSettings Detector { get; init; }
+}
 
 /// <summary>A stored run. Ids give the order of runs; the dates only label them.</summary>
-internal sealed record ScanRun(long Id, ScanHeader Header, RunState State, string? Reason, DateTimeOffset Started, DateTimeOffset? Ended, int Points)
-{
-    public string StateText => State.ToString().ToLowerInvariant();
-}
+internal sealed record ScanRun(long Id, ScanHeader Header, RunState State, string? Reason, DateTimeOffset Started, DateTimeOffset? Ended, int Points);
 
 /// <summary>One measured point, as counted.</summary>
 /// <param name="Ordinal">Its place in the order of measuring, from 0.</param>
@@ -43,6 +48,10 @@ internal interface IJournal
     /// <summary>The newest point's sequence number. Reading it does no I/O.</summary>
     long LastSequence { get; }
 
+    long NextRunId { get; }
+
+    ICalibrationJournal Calibrations { get; }
+
     ScanRun Begin(ScanHeader header);
 
     /// <summary>Stores all of the points or none. They survive a power cut once it returns.</summary>
@@ -53,7 +62,7 @@ internal interface IJournal
     /// <summary>Throws <see cref="InputException"/> if there is no such run.</summary>
     ScanRun Run(long id);
 
-    /// <summary>Newest first.</summary>
+    /// <summary>The scans, newest first.</summary>
     IReadOnlyList<ScanRun> Runs();
 
     /// <summary>A run's points in the order of measuring, read as they are enumerated.</summary>

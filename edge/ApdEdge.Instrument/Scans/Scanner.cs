@@ -30,7 +30,7 @@ internal sealed class Scanner(Sequencer sequencer, Bench bench, Acquisition acqu
                 JobPhase.Paused => new(DeviceState.Standby, $"Scan {job.RunId} is paused at {points}."),
                 JobPhase.Faulted => new(DeviceState.Fault, $"Scan {job.RunId} stopped at {points}. {active!.Fault} Then resume or abort the scan."),
                 null when job.Ended is { } ended => new(DeviceState.On,
-                    $"Scan {job.RunId} was {ended.State.ToString().ToLowerInvariant()} with {points}. "
+                    $"Scan {job.RunId} was {ended.State.ToText()} with {points}. "
                     + (ended.Ring.Ring is null ? $"No ring: {ended.Ring.Reason}." : "It shows a ring.")),
                 _ => new(DeviceState.Running, $"Scan {job.RunId} is at {points}."),
             };
@@ -48,7 +48,7 @@ internal sealed class Scanner(Sequencer sequencer, Bench bench, Acquisition acqu
     {
         plan.Check(motion.Limits);
         CountingSetup setup = acquisition.Setup;
-        return Adopt(journal.Begin(new ScanHeader(runName, plan, setup.Trigger, setup.SampleTimeSeconds, setup.Calibration, bench.Simulated, bench.Identity)));
+        return Adopt(journal.Begin(new ScanHeader(runName, plan, setup.Trigger, setup.SampleTimeSeconds, setup.Calibration, bench.Simulated, bench.Identity) { Detector = bench.Detector }));
     });
 
     /// <summary>Carries on with a stored run, under the gating and calibration that it began with.</summary>
@@ -56,11 +56,7 @@ internal sealed class Scanner(Sequencer sequencer, Bench bench, Acquisition acqu
     {
         ScanRun run = journal.Run(runId);
         ScanHeader header = run.Header;
-        foreach (var (key, then) in header.Bench)
-        {
-            if (bench.Identity.TryGetValue(key, out string? now) && now != then && key != "Simulation:Seed")
-                throw new InputException($"Scan {runId} began with {key} = {then}, which is now {now}. Set it back to resume.", Refusal.Conflict);
-        }
+        bench.CheckSame(header.Bench, $"Scan {runId}");
         header.Plan.Check(motion.Limits);
         acquisition.Use(new CountingSetup(header.Trigger, header.SampleTimeSeconds, header.Calibration));
         (plan, runName) = (header.Plan, header.Name);

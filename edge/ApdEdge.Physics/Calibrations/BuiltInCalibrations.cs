@@ -13,6 +13,8 @@ public static class BuiltInCalibrations
         Traps = [new(157.6e-9, 637.8e-9)],
         FrequencyRange = (0.4e6, 7.6e6),
         FitError = 0.0186,
+        NominalEfficiency = 0.20,
+        GateWidthSeconds = 2.5e-9,
     }.WithErrors(0.072e-4, 1.0e-9, 25.8e-9);
 
     /// <summary>Nominal efficiency 0.25, no dead time.</summary>
@@ -24,6 +26,7 @@ public static class BuiltInCalibrations
         EfficiencyError = 0.017,
         Traps = [new(230.0e-9, 464.7e-9)],
         FitError = 0.0312,
+        NominalEfficiency = 0.25,
     }).WithErrors(0.459e-4, 2.2e-9, 17.6e-9);
 
     /// <summary>Nominal efficiency 0.25, no dead time, with sub-counting.</summary>

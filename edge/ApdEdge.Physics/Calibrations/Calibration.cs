@@ -48,6 +48,23 @@ public sealed record Calibration
     /// <summary>σf, the relative scatter of the measurements about the fit, if known.</summary>
     public double? FitError { get; init; }
 
+    /// <summary>When it was measured, if known.</summary>
+    public DateTimeOffset? Date { get; init; }
+
+    /// <summary>The efficiency that the detector was set to, if known.</summary>
+    public double? NominalEfficiency { get; init; }
+
+    /// <summary>The gate width that the detector was set to, if known.</summary>
+    public double? GateWidthSeconds { get; init; }
+
+    /// <summary>Whether it was measured on a simulated detector.</summary>
+    public bool Simulated { get; init; }
+
+    /// <summary>The flags that results get for this calibration's age, and for the detector's settings.</summary>
+    public Quality Doubts(DateTimeOffset now, DetectorSettings settings) =>
+        (now - Date > TimeSpan.FromDays(183) ? Quality.OldCalibration : Quality.Ok)
+        | (settings.Contradicts(new(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)) ? Quality.OtherDetectorSettings : Quality.Ok);
+
     /// <summary>Pdc, then for each trap Q, τ and, with sub-counting, α, centre and width.</summary>
     public double[] Parameters() =>
     [
@@ -87,6 +104,20 @@ public sealed record Calibration
     public void Validate() => CalibrationRules.Check(this);
 
     internal bool HasSubCounting => Traps.Any(trap => trap.SubCounting is not null);
+
+    /// <summary>The traps in order of τ, with the covariance to match.</summary>
+    internal Calibration FastestTrapFirst()
+    {
+        int next = 1;
+        var traps = Traps.Select(trap => (Trap: trap, Places: Enumerable.Range(0, trap.SubCounting is null ? 2 : 5).Select(_ => next++).ToArray()))
+            .ToList().OrderBy(entry => entry.Trap.TauSeconds).ToList();
+        int[] places = [0, .. traps.SelectMany(entry => entry.Places)];
+        return this with
+        {
+            Traps = [.. traps.Select(entry => entry.Trap)],
+            Covariance = [.. places.SelectMany(row => places.Select(column => Covariance!.Value[row * places.Length + column]))],
+        };
+    }
 
     internal Calibration WithParameters(ReadOnlySpan<double> values)
     {

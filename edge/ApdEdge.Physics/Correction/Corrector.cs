@@ -14,7 +14,7 @@ namespace ApdEdge.Physics;
 /// </remarks>
 public sealed class Corrector
 {
-    private const double SaturatedAbove = 0.99;
+    internal const double SaturatedAbove = 0.99;
 
     private readonly DetectorResponse response;
     private readonly AfterpulseCore? core;

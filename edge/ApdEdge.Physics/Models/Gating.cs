@@ -19,6 +19,16 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
             ? Math.Floor(gates) / deadTimeSeconds
             : measuredHz;
 
+    /// <summary>
+    /// Whether the shortest gap among so many clicks shows another dead time: it is shorter, or so much longer that 25
+    /// clicks were due in between. A detector's own timer may be off by a gate, or by 2 %.
+    /// </summary>
+    public bool IsContradictedBy(int shortestGap, double clicks, double clickProbability)
+    {
+        int slack = 1 + RecoveryGates / 50;
+        return shortestGap < RecoveryGates - slack || clicks * Exact.OneMinusExp(clickProbability * (shortestGap - RecoveryGates - slack)) > 25;
+    }
+
     /// <summary>The most clicks that fit into a window. Its last click's dead time may fall into the next one.</summary>
     public double MaxCounts(double gates) => Math.Ceiling(gates / RecoveryGates - 1e-9);
 

@@ -42,15 +42,16 @@ internal sealed class NormalEquations(int size)
 internal static class LeastSquares
 {
     /// <summary>Minimises from a start. <paramref name="evaluate"/> returns null for parameters that are out of bounds.</summary>
+    /// <remarks>Two steps in a row that gain less than the share <paramref name="leastGain"/> end it, as when it creeps along a bound.</remarks>
     public static (double[] Parameters, NormalEquations Equations)? Minimize(
-        Func<double[], NormalEquations?> evaluate, double[] start, int maxSteps = 100)
+        Func<double[], NormalEquations?> evaluate, double[] start, int maxSteps = 100, double leastGain = 0)
     {
         double[] best = start;
         if (evaluate(start) is not { SumOfSquares: < double.PositiveInfinity } current)
             return null;
         int n = start.Length;
         double damping = 1e-3;
-        for (int step = 0; step < maxSteps && damping < 1e10; step++)
+        for (int step = 0, creeping = 0; step < maxSteps && damping < 1e10 && creeping < 2; step++)
         {
             double[] system = [.. current.Curvature];
             for (int i = 0; i < n; i++)
@@ -61,7 +62,7 @@ internal static class LeastSquares
                 break;
             double[] trial = [.. best.Zip(change, (a, b) => a + b)];
             if (trial.All(double.IsFinite) && evaluate(trial) is { } equations && equations.SumOfSquares < current.SumOfSquares)
-                (best, current, damping) = (trial, equations, damping / 10);
+                (best, current, damping, creeping) = (trial, equations, damping / 10, equations.SumOfSquares > (1 - leastGain) * current.SumOfSquares ? creeping + 1 : 0);
             else
                 damping = Math.Max(1e-4, damping * 10);
         }

@@ -41,6 +41,14 @@ internal readonly struct SmallSystem
         return x;
     }
 
+    public double LogDeterminant()
+    {
+        double sum = 0;
+        for (int row = 0; row < order.Length; row++)
+            sum += Math.Log(Math.Abs(Row(row)[row]));
+        return sum;
+    }
+
     public static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> values)
     {
         int i = 0;

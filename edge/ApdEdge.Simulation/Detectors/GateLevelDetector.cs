@@ -22,6 +22,8 @@ internal sealed class GateLevelDetector : ISimulatedDetector
 
     private int pendingCount;
     private Random random = Random.Shared;
+    private IntervalTally? tally;
+    private long tallyFrom;
     private long now;
     private long armedFrom;
 
@@ -44,12 +46,24 @@ internal sealed class GateLevelDetector : ISimulatedDetector
 
     public void Restart(Random source, double meanPhotonNumber)
     {
-        (random, pendingCount, now, armedFrom) = (source, 0, 0, 0);
+        (random, tally, pendingCount, now, armedFrom) = (source, null, 0, 0, 0);
         Play(warmUpGates, meanPhotonNumber, null, CancellationToken.None);
     }
 
-    public CountWindow Count(long gates, double meanPhotonNumber, CancellationToken cancellation) =>
-        new(gates, Play(gates, meanPhotonNumber, null, cancellation));
+    /// <summary>Until the next restart, each click goes into the tally, and windows have their quiet gates.</summary>
+    public IntervalTally Follow(IntervalTally fresh)
+    {
+        tallyFrom = now;
+        return tally = fresh;
+    }
+
+    public CountWindow Count(long gates, double meanPhotonNumber, CancellationToken cancellation)
+    {
+        var before = tally?.Quiet(now - tallyFrom) ?? default;
+        long clicks = Play(gates, meanPhotonNumber, null, cancellation);
+        var after = tally?.Quiet(now - tallyFrom) ?? default;
+        return new CountWindow(gates, clicks) { QuietGates = after.Gates - before.Gates, QuietClicks = after.Clicks - before.Clicks, ShortestGap = tally?.TakeShortestGap() };
+    }
 
     /// <summary>Plays the next gates and returns their clicks; each one's gate, counted from the first, goes to <paramref name="clicked"/>.</summary>
     public long Play(long gates, double meanPhotonNumber, Action<long>? clicked, CancellationToken cancellation)
@@ -71,6 +85,7 @@ internal sealed class GateLevelDetector : ISimulatedDetector
             if ((++clicks & 0xFFFFF) == 0)
                 cancellation.ThrowIfCancellationRequested();
             clicked?.Invoke(click - first);
+            tally?.Add(click - tallyFrom);
             armedFrom = click + recoveryGates;
             ScheduleAfterpulses();
         }

@@ -9,7 +9,7 @@ namespace ApdEdge.Simulation;
 /// <param name="clock">Paces the windows.</param>
 /// <param name="meanPhotonNumber">The light now.</param>
 /// <param name="truth">The detector now.</param>
-internal sealed class SimulatedCounter(SimulationOptions options, SimulatedClock clock, Func<double> meanPhotonNumber, Func<Calibration> truth) : ICounter
+internal class SimulatedCounter(SimulationOptions options, SimulatedClock clock, Func<double> meanPhotonNumber, Func<Calibration> truth) : ICounter
 {
     private (Calibration Truth, double FrequencyHz, ISimulatedDetector Detector)? built;
     private CountingRequest request;
@@ -20,7 +20,9 @@ internal sealed class SimulatedCounter(SimulationOptions options, SimulatedClock
 
     public bool Simulated => true;
 
-    public Task RestartAsync(CountingRequest request, CancellationToken cancellation)
+    protected ISimulatedDetector Detector => built!.Value.Detector;
+
+    public virtual Task RestartAsync(CountingRequest request, CancellationToken cancellation)
     {
         (this.request, start, windows) = (request, clock.Seconds, 0);
         Calibration detector = truth();
@@ -33,7 +35,7 @@ internal sealed class SimulatedCounter(SimulationOptions options, SimulatedClock
     public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
     {
         await clock.WaitUntilAsync(start + ++windows * (request.GatesPerWindow / request.FrequencyHz), cancellation);
-        return built!.Value.Detector.Count(request.GatesPerWindow, meanPhotonNumber(), cancellation);
+        return Detector.Count(request.GatesPerWindow, meanPhotonNumber(), cancellation);
     }
 
     /// <summary>Throws <see cref="InputException"/> for a detector that this physics cannot play.</summary>

@@ -8,8 +8,13 @@ internal sealed class SimulatedOptics(SimulationOptions options, Func<Position> 
     /// <summary>The id201's gate is sensitive for 0.8 ns, taken here as a Gaussian's full width at half maximum.</summary>
     private const double GateSigmaSeconds = 0.8e-9 / 2.3548;
 
+    /// <summary>While it has a value, a calibration source shines in place of the ring.</summary>
+    public double? CalibrationFlux { get; set; }
+
     public double MeanPhotonNumber()
     {
+        if (CalibrationFlux is { } steady)
+            return steady;
         double flux = options.Ring.MeanPhotonNumber(position());
         if (trigger() is not { } setting)
             return flux;

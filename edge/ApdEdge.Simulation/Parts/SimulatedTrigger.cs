@@ -2,12 +2,14 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Simulation;
 
-/// <summary>A prescaler with a delay of any fineness.</summary>
-internal sealed class SimulatedTrigger : ITrigger
+/// <summary>A prescaler with a delay of any fineness, and a generator of any frequency. The counter plays whatever was asked of them.</summary>
+internal sealed class SimulatedTrigger : IGenerator
 {
-    public string Description => "simulated prescaler";
+    public string Description => "simulated trigger";
 
     public bool Simulated => true;
+
+    public TriggerSetting Nearest(double frequencyHz) => new(frequencyHz, 1, 0);
 
     public void Check(TriggerSetting setting)
     {
@@ -16,4 +18,8 @@ internal sealed class SimulatedTrigger : ITrigger
     }
 
     public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation) => Task.CompletedTask;
+
+    public Task<string> ReadStateAsync(CancellationToken cancellation) => Task.FromResult("");
+
+    public Task RestoreAsync(string state, CancellationToken cancellation) => Task.CompletedTask;
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
@@ -9,7 +10,7 @@ internal static class CalibrationFile
 {
     public const int Format = 1;
 
-    public static string ToText(this DetectorModel model) => model == DetectorModel.GateExact ? "gate-exact" : "published";
+    private static readonly string[] DateFormats = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK"];
 
     public static Calibration Read(string path, string name) => Read(JsonFields.Parse(UserFile.ReadSmall(path), path), path) with { Name = name };
 
@@ -45,17 +46,18 @@ internal static class CalibrationFile
         var calibration = new Calibration
         {
             Name = json.OptionalText("name") ?? "unnamed",
-            Model = json.Text("model").Trim().ToLowerInvariant() switch
-            {
-                "published" => DetectorModel.Published,
-                "gate-exact" => DetectorModel.GateExact,
-                var other => throw new InputException($"In {where}, the model must be published or gate-exact, not {UserText.Quote(other)}."),
-            },
+            Model = FitRequest.ParseModel(json.Text("model"), $"In {where}, the model") ?? throw new InputException($"In {where}, the model must be published or gate-exact."),
             DeadTimeSeconds = json.Number("dead_time_s", Dimension.Time),
             DarkProbability = Parameter(json, "dark_probability", Dimension.Number),
             Efficiency = json.Number("efficiency"),
             EfficiencyError = json.OptionalNumber("efficiency_error"),
             Traps = [.. json.Array("traps").Select(ReadTrap)],
+            Date = json.OptionalText("date") is not { } date ? null
+                : DateTimeOffset.TryParseExact(date.Trim(), DateFormats, null, DateTimeStyles.AssumeUniversal, out DateTimeOffset when) ? when
+                : throw new InputException($"In {where}, the date must be like 2026-12-21 or 2026-12-21T14:30:00Z, not {UserText.Quote(date)}."),
+            NominalEfficiency = json.OptionalNumber("nominal_efficiency"),
+            GateWidthSeconds = json.OptionalNumber("gate_width_s", Dimension.Time),
+            Simulated = json.Flag("simulated"),
             FitError = json.OptionalNumber("fit_error"),
             FrequencyRange = json.Find("frequency_range_hz") is null ? null
                 : json.Numbers("frequency_range_hz") is [var low, var high] ? (low, high)
@@ -67,8 +69,18 @@ internal static class CalibrationFile
             calibration = calibration.WithErrors([.. errors.Select(error => error ?? 0)]);
 
         json.RefuseOthers("statistics", "comment");
-        return InputException.Guard(() => { calibration.Validate(); return calibration; }, $"{where} describes no possible detector. ");
+        InputException.Guard(calibration.Validate, $"{where} describes no possible detector. ");
+        return calibration;
     }
+
+    /// <summary>A whole file, with further keys for the reader.</summary>
+    public static byte[] ToBytes(Calibration calibration, Action<Utf8JsonWriter> writeMore) => ValueJson.Build(json =>
+    {
+        json.WriteStartObject();
+        WriteFields(json, calibration);
+        writeMore(json);
+        json.WriteEndObject();
+    }, indented: true);
 
     /// <summary>Writes the calibration's keys into an object that the caller has opened.</summary>
     public static void WriteFields(Utf8JsonWriter json, Calibration calibration)
@@ -84,7 +96,11 @@ internal static class CalibrationFile
 
         json.WriteNumber("format", Format);
         json.WriteString("name", calibration.Name);
-        json.WriteString("model", calibration.Model.ToText());
+        json.WriteString("model", FitRequest.Spell(calibration.Model));
+        json.Write("date", calibration.Date);
+        json.WriteBoolean("simulated", calibration.Simulated);
+        json.Write("nominal_efficiency", calibration.NominalEfficiency);
+        json.Write("gate_width_s", calibration.GateWidthSeconds);
         json.WriteNumber("dead_time_s", calibration.DeadTimeSeconds);
         Parameter("dark_probability", calibration.DarkProbability);
         json.WriteNumber("efficiency", calibration.Efficiency);

@@ -23,7 +23,7 @@ internal static class MapsPicture
 
         ScanHeader header = run.Header;
         string title = $"{(header.Simulated ? "SIMULATED scan" : "Scan")} {run.Id}{(header.Name.Length > 0 ? ": " + header.Name : "")}"
-            + (run.State == RunState.Completed ? "" : $" ({run.StateText}, {maps.Measured} of {maps.Plan.Points} points)");
+            + (run.State == RunState.Completed ? "" : $" ({run.State.ToText()}, {maps.Measured} of {maps.Plan.Points} points)");
         string caption = $"Gates at {header.Trigger.GateFrequencyHz / 1e6:0.####} MHz, calibration {header.Calibration.Name}. "
             + (search.Ring is { } fit ? $"Dashed: fitted ring, radius {Printed.Of(fit.RadiusMm)} mm, width {Printed.Of(fit.WidthMm)} mm." : "No ring was found.")
             + (maps.Flagged > 0 ? $" {maps.Flagged} points are flagged: {maps.AllFlags.ToText()}." : "");
@@ -54,13 +54,7 @@ internal static class MapsPicture
         Plot plot = Figure.Panel(title, "x (mm)", "y (mm)");
         var edges = new CoordinateRect(
             maps.XMm.Min() - plan.X.StepMm / 2, maps.XMm.Max() + plan.X.StepMm / 2, maps.YMm.Min() - plan.Y.StepMm / 2, maps.YMm.Max() + plan.Y.StepMm / 2);
-        var heatmap = plot.Add.Heatmap(picture);
-        (heatmap.Colormap, heatmap.NaNCellColor, heatmap.Rectangle) = (new ScottPlot.Colormaps.Viridis(), Colors.LightGray, edges);
-        heatmap.ManualRange = new ScottPlot.Range(Math.Min(0, low) / divisor, high > Math.Min(0, low) ? high / divisor : 1);
-        var bar = plot.Add.ColorBar(heatmap);
-        (bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize, bar.Width) = (unit, false, 14, 16);
-        plot.HideGrid();
-        plot.Axes.SetLimits(edges);
+        plot.ColourMap(picture, edges, unit).ManualRange = new ScottPlot.Range(Math.Min(0, low) / divisor, high > Math.Min(0, low) ? high / divisor : 1);
 
         // A millimetre is as long on both axes, unless the window is too narrow to see that way.
         float aspect = (float)(edges.Width / edges.Height) is var ratio and > 0.25f and < 4 ? ratio : 1;

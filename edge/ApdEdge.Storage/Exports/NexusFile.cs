@@ -35,7 +35,7 @@ internal static class NexusFile
             ["entry_identifier"] = run.Id.ToString(),
             ["program_name"] = new H5Dataset("apd-edge") { Attributes = { ["version"] = Product.Version } },
             ["start_time"] = PointRows.Stamp(run.Started),
-            ["state"] = run.StateText,
+            ["state"] = run.State.ToText(),
             ["reason"] = run.Reason ?? "",
             ["simulated"] = (byte)(header.Simulated ? 1 : 0),
             ["collection_time"] = Field(maps.BenchSeconds, "s"),

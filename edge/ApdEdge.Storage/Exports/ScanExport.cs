@@ -12,18 +12,27 @@ internal static class ScanExport
 {
     public const string SummaryName = "summary.json";
 
+    /// <summary>The stored flags that judge the calibration in use, and not the counts.</summary>
+    private const Quality OfCalibration = Quality.OldCalibration | Quality.OtherDetectorSettings | Quality.CrossCheckFailed;
+
     /// <summary>The summary is written last, so a folder that has one is complete.</summary>
     public static ScanResult Write(IJournal journal, long runId, string folder, Calibration? calibration = null)
     {
         ScanRun run = journal.Run(runId);
+        IEnumerable<RawPoint> points = journal.Points(runId).Take(run.Points);
         if (calibration is not null)
+        {
             run = run with { Header = run.Header with { Calibration = SameDeadTime(run, calibration) } };
+            Quality doubts = calibration.Doubts(run.Started, run.Header.Detector);
+            points = points.Select(point => point with { Samples = [.. point.Samples.Select(sample => sample with { Quality = (sample.Quality & ~OfCalibration) | doubts })] });
+        }
+
         var maps = new ScanMaps(run.Header.Plan, InputException.Guard(() => new Corrector(run.Header.Calibration, run.Header.Trigger.GateFrequencyHz)));
         var raw = new RawMaps(maps.Plan);
 
         WholeFile.PrepareFolder(folder);
         File.Delete(Path.Combine(folder, SummaryName));
-        WholeFile.Write(Path.Combine(folder, "points.csv"), stream => WritePoints(stream, journal.Points(runId).Take(run.Points), run, maps, raw));
+        WholeFile.Write(Path.Combine(folder, "points.csv"), stream => WritePoints(stream, points, run, maps, raw));
         var result = new ScanResult(run, maps, maps.FindRing());
         WholeFile.Write(Path.Combine(folder, "scan.nxs"), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(Path.Combine(folder, "maps.png"), MapsPicture.Render(result));
@@ -63,7 +72,7 @@ internal static class ScanExport
         var (run, maps, search) = result;
         json.WriteStartObject();
         json.WriteNumber("run_id", run.Id);
-        json.WriteString("state", run.StateText);
+        json.WriteString("state", run.State.ToText());
         json.WriteString("reason", run.Reason);
         json.Write("started", run.Started);
         json.Write("ended", run.Ended);

@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 
 namespace ApdEdge.Storage;
 
@@ -27,8 +28,16 @@ internal static class HeaderJson
         json.WriteNumber("prescale", header.Trigger.Prescale);
         json.WriteNumber("gate_delay_s", header.Trigger.GateDelaySeconds);
         CalibrationFile.Write(json, "calibration", header.Calibration);
+        WriteBench(json, header.Detector, header.Bench);
+    }
+
+    public static void WriteBench(Utf8JsonWriter json, DetectorSettings detector, IReadOnlyDictionary<string, string> bench)
+    {
+        json.Write("detector_efficiency", detector.Efficiency);
+        json.Write("detector_gate_width_s", detector.GateWidthSeconds);
+        json.Write("detector_dead_time_s", detector.DeadTimeSeconds);
         json.WriteStartObject("bench");
-        foreach (var (key, value) in header.Bench)
+        foreach (var (key, value) in bench)
             json.WriteString(key, value);
         json.WriteEndObject();
     }
@@ -43,8 +52,16 @@ internal static class HeaderJson
             json.Number("sample_time_s"),
             CalibrationFile.Read(json.Object("calibration"), where),
             json.Flag("simulated"),
-            json.Object("bench").All.ToDictionary(field => field.Key, field => field.Value.ToString()));
+            ReadBench(json))
+        {
+            Detector = ReadDetector(json),
+        };
     }
+
+    public static DetectorSettings ReadDetector(JsonFields json) =>
+        new(json.OptionalNumber("detector_efficiency"), json.OptionalNumber("detector_gate_width_s"), json.OptionalNumber("detector_dead_time_s"));
+
+    public static Dictionary<string, string> ReadBench(JsonFields json) => json.Object("bench").All.ToDictionary(field => field.Key, field => field.Value.ToString());
 
     private static void WriteAxis(Utf8JsonWriter json, string key, ScanAxis axis)
     {

@@ -14,7 +14,10 @@ internal sealed class JournalDatabase : IDisposable
     private const string Schema = """
         CREATE TABLE runs (
             id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, header TEXT NOT NULL, state TEXT NOT NULL, reason TEXT,
-            started TEXT NOT NULL, ended TEXT, points INTEGER NOT NULL DEFAULT 0, folder TEXT, exported INTEGER NOT NULL DEFAULT 0) STRICT;
+            started TEXT NOT NULL, ended TEXT, points INTEGER NOT NULL DEFAULT 0, folder TEXT, exported INTEGER NOT NULL DEFAULT 0, found TEXT) STRICT;
+        CREATE TABLE sweep_points (
+            run INTEGER NOT NULL REFERENCES runs, ordinal INTEGER NOT NULL, frequency_hz REAL NOT NULL, mean_photon_number REAL NOT NULL,
+            samples TEXT NOT NULL, PRIMARY KEY (run, ordinal)) STRICT;
         CREATE TABLE points (
             sequence INTEGER PRIMARY KEY, run INTEGER NOT NULL REFERENCES runs, ordinal INTEGER NOT NULL,
             map_column INTEGER NOT NULL, map_row INTEGER NOT NULL, x_mm REAL, y_mm REAL, time TEXT NOT NULL, bench_s REAL NOT NULL,

@@ -22,16 +22,15 @@ internal static class PointRows
         double Real(int column) => row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
         return new StoredPoint(row.GetInt64(0), row.GetInt64(1), new RawPoint(
             row.GetInt32(2), new Cell(row.GetInt32(3), row.GetInt32(4)), new Position(Real(5), Real(6)), DateTimeOffset.Parse(row.GetString(7)), Real(8),
-            [.. JsonSerializer.Deserialize<long[][]>(row.GetString(9))!.Select(sample => new CountWindow(sample[0], sample[1], (Quality)sample[2])
-            {
-                QuietGates = sample.ElementAtOrDefault(3),
-                QuietClicks = sample.ElementAtOrDefault(4),
-            })]));
+            ReadSamples(row.GetString(9))));
     }
+
+    public static CountWindow[] ReadSamples(string text) => [.. JsonSerializer.Deserialize<long[][]>(text)!.Select(sample =>
+        new CountWindow(sample[0], sample[1], (Quality)sample[2]) { QuietGates = sample.ElementAtOrDefault(3), QuietClicks = sample.ElementAtOrDefault(4) })];
 
     public static string Stamp(DateTimeOffset time) => time.UtcDateTime.ToString("O");
 
-    private static string SamplesText(CountWindow[] samples)
+    public static string SamplesText(CountWindow[] samples)
     {
         var text = new StringBuilder("[");
         foreach (CountWindow sample in samples)

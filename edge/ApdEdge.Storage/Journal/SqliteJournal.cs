@@ -6,7 +6,7 @@ namespace ApdEdge.Storage;
 /// <summary>The journal in a data directory. One program owns it and writes; any number may read beside it.</summary>
 internal sealed class SqliteJournal : IJournal, IDisposable
 {
-    private const string RunColumns = "id, header, state, reason, started, ended, points";
+    private const string Scans = "SELECT id, header, state, reason, started, ended, points FROM runs WHERE kind = 'scan'";
 
     private readonly JournalDatabase writer;
 
@@ -24,7 +24,10 @@ internal sealed class SqliteJournal : IJournal, IDisposable
         writer = new JournalDatabase(PathIn(directory), create: ownership is not null);
         reader = ownership is null ? writer : new JournalDatabase(PathIn(directory), create: false);
         lastSequence = reader.HasSchema ? reader.Number("SELECT max(sequence) FROM points") ?? 0 : 0;
+        Calibrations = new CalibrationJournal(this, writer, reader);
     }
+
+    public ICalibrationJournal Calibrations { get; }
 
     public long LastSequence => Interlocked.Read(ref lastSequence);
 
@@ -68,13 +71,16 @@ internal sealed class SqliteJournal : IJournal, IDisposable
         return null;
     }
 
-    public ScanRun Begin(ScanHeader header)
+    public ScanRun Begin(ScanHeader header) => Run(Insert("scan", HeaderJson.ToText(header)));
+
+    /// <summary>Adds a running run of either kind, and returns its id.</summary>
+    public long Insert(string kind, string header)
     {
         long id = 0;
         writer.InTransaction(() => id = writer.Number(
-            "INSERT INTO runs (kind, header, state, started, folder) VALUES ('scan', $0, 'running', $1, $2) RETURNING id", HeaderJson.ToText(header), Now(), NextFolder)!.Value);
+            "INSERT INTO runs (kind, header, state, started, folder) VALUES ($0, $1, 'running', $2, $3) RETURNING id", kind, header, Now(), NextFolder)!.Value);
         NextFolder = null;
-        return Run(id);
+        return id;
     }
 
     public void Append(long runId, IReadOnlyList<RawPoint> points)
@@ -90,12 +96,12 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     }
 
     public void SetState(long runId, RunState state, string? reason) => writer.Execute(
-        "UPDATE runs SET state = $1, reason = $2, ended = $3 WHERE id = $0", runId, state.ToString().ToLowerInvariant(), reason, state == RunState.Running ? null : Now());
+        "UPDATE runs SET state = $1, reason = $2, ended = $3 WHERE id = $0", runId, state.ToText(), reason, state == RunState.Running ? null : Now());
 
-    public ScanRun Run(long id) => reader.Query(ReadRun, $"SELECT {RunColumns} FROM runs WHERE id = $0", id).FirstOrDefault()
+    public ScanRun Run(long id) => reader.Query(ReadRun, $"{Scans} AND id = $0", id).FirstOrDefault()
         ?? throw new InputException($"There is no run {id}. `apd-edge runs list` shows those there are.", Refusal.UnknownName);
 
-    public IReadOnlyList<ScanRun> Runs() => reader.Query(ReadRun, $"SELECT {RunColumns} FROM runs ORDER BY id DESC");
+    public IReadOnlyList<ScanRun> Runs() => reader.Query(ReadRun, $"{Scans} ORDER BY id DESC");
 
     public IEnumerable<RawPoint> Points(long runId)
     {
@@ -132,14 +138,13 @@ internal sealed class SqliteJournal : IJournal, IDisposable
         ownership?.Dispose();
     }
 
+    /// <summary>To a reader, a run that is marked running with no program behind it was cut off.</summary>
+    public RunState StateOf(string stored) =>
+        stored == "running" && ownership is null && !DataLock.IsTaken(directory) ? RunState.Interrupted : Enum.Parse<RunState>(stored, ignoreCase: true);
+
     private string Now() => PointRows.Stamp(calendar.GetUtcNow());
 
-    private ScanRun ReadRun(SqliteDataReader row)
-    {
-        RunState state = Enum.Parse<RunState>(row.GetString(2), ignoreCase: true);
-        if (state == RunState.Running && ownership is null && !DataLock.IsTaken(directory))
-            state = RunState.Interrupted;
-        return new ScanRun(row.GetInt64(0), HeaderJson.Parse(row.GetString(1), $"run {row.GetInt64(0)} of the journal"), state, row.IsDBNull(3) ? null : row.GetString(3),
-            DateTimeOffset.Parse(row.GetString(4)), row.IsDBNull(5) ? null : DateTimeOffset.Parse(row.GetString(5)), row.GetInt32(6));
-    }
+    private ScanRun ReadRun(SqliteDataReader row) => new(
+        row.GetInt64(0), HeaderJson.Parse(row.GetString(1), $"run {row.GetInt64(0)} of the journal"), StateOf(row.GetString(2)), row.IsDBNull(3) ? null : row.GetString(3),
+        DateTimeOffset.Parse(row.GetString(4)), row.IsDBNull(5) ? null : DateTimeOffset.Parse(row.GetString(5)), row.GetInt32(6));
 }

@@ -27,13 +27,19 @@ internal sealed class Table : IDisposable
     private readonly List<Column> used = [];
     private DecimalMark mark;
 
-    public Table(Stream stream, string name, Quantity main, TableOptions options, Action? beforeWaiting = null)
+    /// <param name="stream">The file.</param>
+    /// <param name="name">Its name, for messages.</param>
+    /// <param name="mains">The table must have a column of one of these; a bare column of numbers is the last.</param>
+    /// <param name="options">The user's hints.</param>
+    /// <param name="beforeWaiting">Called before each read that may block.</param>
+    public Table(Stream stream, string name, Quantity[] mains, TableOptions options, Action? beforeWaiting = null)
     {
         (Name, this.options) = (UserText.Printable(name), options);
         lines = Separator.JoinQuoted(TextLines.Read(stream, Name, beforeWaiting), Name).GetEnumerator();
-        layout = TableLayout.Find(lines, Name, main, header => options.Columns.TryGetValue(main, out string? given)
+        Quantity main = mains.FirstOrDefault(options.Columns.ContainsKey, mains[0]);
+        layout = TableLayout.Find(lines, Name, main, mains[^1], header => options.Columns.TryGetValue(main, out string? given)
             ? Same(header, given)
-            : main.IsNamedBy(header) || (main == Quantity.Counts && Quantity.CountRate.IsNamedBy(header)), options);
+            : mains.Any(quantity => quantity.IsNamedBy(header) || (quantity == Quantity.Counts && Quantity.CountRate.IsNamedBy(header))), options);
         mark = layout.Mark;
         string[] first = layout.Separator.Split(lines.Current);
         kept = [.. Enumerable.Range(0, layout.Headers.Length).Where(i => layout.Headers[i].Length > 0 || first.ElementAtOrDefault(i)?.Length > 0)];
@@ -61,6 +67,8 @@ internal sealed class Table : IDisposable
         used.Add(quantity.At(index, Headers[index], Name));
         return used[^1];
     }
+
+    public bool Names(Quantity quantity) => options.Columns.ContainsKey(quantity) || Headers.Any(quantity.IsNamedBy);
 
     public Column Require(Quantity quantity) => Find(quantity)
         ?? throw new InputException($"No column of {quantity.Name} in {Name}; found {Listed(Headers)}. Name one with {quantity.Option}.");

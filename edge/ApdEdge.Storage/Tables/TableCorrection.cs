@@ -4,7 +4,9 @@ using ApdEdge.Physics;
 namespace ApdEdge.Storage;
 
 /// <summary>Writes a table's columns, then the corrected results.</summary>
-internal sealed class TableCorrection(Calibration calibration)
+/// <param name="calibration">Corrects the counts.</param>
+/// <param name="doubts">Flags for every row.</param>
+internal sealed class TableCorrection(Calibration calibration, Quality doubts = Quality.Ok)
 {
     private const int MaxKeptCorrectors = 256;
 
@@ -49,6 +51,7 @@ internal sealed class TableCorrection(Calibration calibration)
             correctors[nominal] = corrector = new Corrector(calibration, nominal);
         }
         CorrectedCounts result = corrector.Correct(counts, gates);
+        result = result with { Quality = result.Quality | doubts };
         return nominal == frequencyHz ? result : result.WithRatesScaled(frequencyHz / nominal);
     }
 }

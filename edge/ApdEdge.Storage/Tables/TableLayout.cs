@@ -25,9 +25,10 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
     /// <param name="lines">The file.</param>
     /// <param name="name">Its name, for messages.</param>
     /// <param name="main">The column that every table must have.</param>
+    /// <param name="ifBare">What one column with no header holds.</param>
     /// <param name="isMain">Whether a header names that column.</param>
     /// <param name="options">The user's hints.</param>
-    public static TableLayout Find(IEnumerator<SourceLine> lines, string name, Quantity main, Func<string, bool> isMain, TableOptions options)
+    public static TableLayout Find(IEnumerator<SourceLine> lines, string name, Quantity main, Quantity ifBare, Func<string, bool> isMain, TableOptions options)
     {
         List<(Separator Separator, string[] Cells)> candidates = [];
         SourceLine? header = null, stray = null, lastText = null, lastComment = null;
@@ -55,7 +56,7 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
             {
                 if (candidates.Count > 0 && stray is null && !IsBlankOrComment(header!.Value))
                     return new TableLayout(candidates[0].Separator, candidates[0].Cells, header?.Text, mark, labView);
-                return Unrecognised(separator, cells, lastText, lastComment, line, name, main, numbered) with { Mark = mark, IsLabView = labView };
+                return Unrecognised(separator, cells, lastText, lastComment, line, name, main, ifBare, numbered) with { Mark = mark, IsLabView = labView };
             }
 
             SourceLine bare = comment ? new(line.Number, line.Text.TrimStart(' ', '#', '%', '/'), line.Cells?.Select(cell => cell.TrimStart(' ', '#')).ToArray()) : line;
@@ -131,7 +132,7 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
 
     /// <summary>Numbers came before any known header: a bare column, columns that the user has numbered, or an error.</summary>
     private static TableLayout Unrecognised(
-        Separator separator, string[] cells, SourceLine? lastText, SourceLine? lastComment, SourceLine line, string name, Quantity main, bool numbered)
+        Separator separator, string[] cells, SourceLine? lastText, SourceLine? lastComment, SourceLine line, string name, Quantity main, Quantity ifBare, bool numbered)
     {
         string[]? headers = (lastText ?? (cells.Length > 1 && lastComment is { } above && separator.Split(above).Length > 1 ? lastComment : null)) is { } text ? separator.Split(text) : null;
         if (numbered)
@@ -139,7 +140,7 @@ internal sealed partial record TableLayout(Separator Separator, string[] Headers
             return new TableLayout(separator, headers?.Length >= cells.Length ? headers : [.. cells.Select((_, i) => $"column_{i + 1}")], lastText?.Text, default, false);
         }
         if (headers is null && cells.Count(cell => cell.Length > 0) == 1)
-            return new TableLayout(separator, [.. cells.Select(cell => cell.Length > 0 ? main.Name.Replace(' ', '_') : "")], null, default, false);
+            return new TableLayout(separator, [.. cells.Select(cell => cell.Length > 0 ? ifBare.Name.Replace(' ', '_') : "")], null, default, false);
 
         throw new InputException(headers is not null
             ? $"No column of {main.Name} in {name}; found {UserText.Printable(string.Join(", ", headers.Where(header => header.Length > 0).Take(20)))}. Name one with {main.Option}."

@@ -15,6 +15,18 @@ public sealed record IntervalCounts(long Gates, long Clicks, long QuietGates, lo
 
     /// <summary>The largest <see cref="QuietAfter"/>.</summary>
     public const int MaxQuietAfter = 65_534;
+
+    /// <summary>Where the first bin that holds a click begins, in gates; null if none does.</summary>
+    public int? ShortestGap => Array.FindIndex(Bins, count => count > 0) is var bin and >= 0 ? Math.Max(1, bin << BinShift) : null;
+
+    /// <summary>These counts together with more that were made in the same way.</summary>
+    public IntervalCounts Plus(IntervalCounts more) => (more.QuietAfter, more.BinShift) == (QuietAfter, BinShift)
+        ? new(Gates + more.Gates, Clicks + more.Clicks, QuietGates + more.QuietGates, QuietClicks + more.QuietClicks, QuietAfter, BinShift, [.. Bins.Zip(more.Bins, (a, b) => a + b)])
+        : throw new ArgumentException("The counts differ in their quiet spell or their bins.", nameof(more));
+
+    /// <summary>Whether the histogram shows another dead time than this, allowing for the width of a bin.</summary>
+    public bool Contradicts(Gating gating) => ShortestGap is { } gap
+        && gating.IsContradictedBy(Math.Clamp(gating.RecoveryGates, gap, gap + (1 << BinShift) - 1), QuietClicks, (double)QuietClicks / QuietGates);
 }
 
 /// <summary>Makes <see cref="IntervalCounts"/> from a list of clicks. The start counts as a click that is not isolated.</summary>
@@ -27,6 +39,7 @@ public sealed class IntervalTally(int quietAfter, int binShift)
     private long clicks;
     private long quietGates;
     private long quietClicks;
+    private long shortest = long.MaxValue;
     private bool isolated;
 
     /// <summary>Adds the next click, by its gate's number from 0.</summary>
@@ -35,12 +48,21 @@ public sealed class IntervalTally(int quietAfter, int binShift)
         long distance = gate - last;
         if (isolated)
             bins[Math.Min(distance >> binShift, bins.Length - 1)]++;
+        if (distance < shortest && last >= 0)
+            shortest = distance;
         isolated = distance > quietAfter;
         (last, clicks, quietGates, quietClicks) = (gate, clicks + 1, quietGates + Math.Max(0, distance - quietAfter), quietClicks + (isolated ? 1 : 0));
     }
 
     /// <summary>The quiet gates and their clicks among the first so many gates, all of whose clicks have been added.</summary>
     public (long Gates, long Clicks) Quiet(long gates) => (quietGates + Math.Max(0, gates - 1 - last - quietAfter), quietClicks);
+
+    /// <summary>The shortest distance between any two clicks since the last call; null if there was none.</summary>
+    public int? TakeShortestGap()
+    {
+        (long gap, shortest) = (shortest, long.MaxValue);
+        return gap <= int.MaxValue ? (int)gap : null;
+    }
 
     /// <summary>The counts over the first so many gates, all of whose clicks have been added.</summary>
     public IntervalCounts Total(long gates) => new(gates, clicks, Quiet(gates).Gates, quietClicks, quietAfter, binShift, [.. bins]);

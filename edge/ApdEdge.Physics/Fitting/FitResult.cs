@@ -1,0 +1,35 @@
+namespace ApdEdge.Physics;
+
+/// <summary>A fitted calibration, and how far to trust it.</summary>
+public abstract class FitResult
+{
+    private readonly List<string> notes;
+    private readonly List<string> faults = [];
+
+    private protected FitResult(Calibration calibration, int degreesOfFreedom, IEnumerable<string> notes)
+    {
+        (Calibration, DegreesOfFreedom, CriticalT, this.notes) = (calibration, degreesOfFreedom, Critical.T(degreesOfFreedom), [.. notes]);
+        double[] values = calibration.Parameters(), errors = calibration.ParameterErrors()!;
+        foreach (int i in Enumerable.Range(0, values.Length).Where(i => values[i] < CriticalT * errors[i]))
+            Note($"The data hardly determine {calibration.ParameterNames()[i]}: its t is {values[i] / errors[i]:F1}, below {CriticalT:F2}.");
+    }
+
+    /// <summary>The parameters, with their covariance. The fastest trap comes first.</summary>
+    public Calibration Calibration { get; }
+
+    /// <summary>The points less the parameters.</summary>
+    public int DegreesOfFreedom { get; }
+
+    /// <summary>What a parameter over its error must exceed, by Student's t at 99.5 %, two-sided.</summary>
+    public double CriticalT { get; }
+
+    /// <summary>Sentences on what was left out, assumed or hardly determined.</summary>
+    public IReadOnlyList<string> Notes => notes;
+
+    /// <summary>Sentences on why the fit is poor; none if it is good.</summary>
+    public IReadOnlyList<string> Faults => faults;
+
+    private protected void Note(FormattableString sentence) => notes.Add(FormattableString.Invariant(sentence));
+
+    private protected void Fail(FormattableString sentence) => faults.Add(FormattableString.Invariant(sentence));
+}

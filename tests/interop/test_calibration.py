@@ -1,0 +1,74 @@
+import gzip
+import json
+import random
+import time
+
+import numpy
+import pytest
+
+from harness import ROOT
+
+SWEEP = ["--frequencies", "1MHz:7MHz:1MHz", "--fluxes", "0,0.01,0.3", "--samples", "20", "--model", "published"]
+
+
+def calibration(lab, folder):
+    return json.loads((lab.folder / folder / "calibration.json").read_text())
+
+
+def test_fit_reads_a_lab_table_and_its_result_corrects(lab):
+    _, *rows = [line.split(",") for line in (ROOT / "tests/vectors/sweep-id201-20.csv").read_text().splitlines()]
+    table = "Sweep of Monday\nFrequency (MHz);mu;Counts/s\n" + "".join(f"{float(f) / 1e6};{mu};{counts}\n" for f, mu, _, counts in rows).replace(".", ",")
+    (lab.folder / "sweep.csv").write_text(table, "utf-16")
+    assert "good" in lab.run("fit", "sweep.csv", "--out", "<b>").stdout
+    assert calibration(lab, "<b>")["traps"][0]["q_s"] == pytest.approx(1.57696e-07, abs=6e-11)
+    report = (lab.folder / "<b>/report.html").read_text()
+    assert report.count("data:image/png") == len(list((lab.folder / "<b>").glob("*.png"))) == 6 and "<b>" not in report
+    assert lab.run("correct", "-", "--calibration", "<b>", feed="counts\n120000\n").stdout.strip().endswith(",ok")
+    lab.run("fit", "sweep.csv", "--out", "<b>")
+    assert (lab.folder / "<b>/calibration.1.json").exists()
+
+
+def test_best_says_which_model_suits(lab):
+    said = lab.run("fit", ROOT / "tests/vectors/gate-level-id201-20.csv", "--model", "best", "--out", "out").stdout
+    assert "gate-exact model suits the data better" in said and calibration(lab, "out")["model"] == "gate-exact"
+
+
+def test_fit_takes_click_times(lab):
+    chance = numpy.random.default_rng(1)
+    gaps = 80 + numpy.minimum(chance.exponential(20_000, 100_000), numpy.where(chance.random(100_000) < 0.04, chance.exponential(150, 100_000), 1e9))
+    (lab.folder / "tags.txt.gz").write_bytes(gzip.compress(("time_ns\n" + "\n".join(f"{t:.3f}" for t in gaps.cumsum())).encode()))
+    lab.run("fit", "tags.txt.gz", "--out", "out")
+    assert calibration(lab, "out")["statistics"]["photon_rate_hz"] == pytest.approx(50_000, rel=0.01)
+    assert "Line 3" in lab.run("fit", "-", "--out", "bad", feed="time_ns\n5\n4\n", expect=2).stderr and not (lab.folder / "bad").exists()
+
+
+def test_killed_sweep_resumes_to_the_undisturbed_result(lab):
+    lab.run("calibrate", *SWEEP, "--out", "whole", Data__Directory="other")
+    chance = random.Random(2)
+    for attempt in range(3):
+        sweep = lab.start("calibrate", *(["--resume"] if attempt else [*SWEEP, "--out", "out"]), Simulation__Speed=150)
+        sweep.stderr.readline()
+        time.sleep(chance.uniform(0.3, 0.7))
+        sweep.kill()
+        sweep.wait()
+    assert "interrupted" in lab.run("runs", "list").stdout
+    lab.run("calibrate", "--resume", "--apply")
+    assert (lab.folder / "out/sweep.csv").read_text() == (lab.folder / "whole/sweep.csv").read_text()
+    assert f"* {calibration(lab, 'out')['name']}" in lab.run("calibrations", "list").stdout
+    assert "SIMULATED" in lab.run("fit", "out/sweep.csv", "--out", "again").stdout
+    assert calibration(lab, "again")["traps"] == calibration(lab, "out")["traps"]
+
+
+def test_manual_attenuator_is_asked_for_each_flux(lab):
+    assert "no input" in lab.run("calibrate", *SWEEP, feed="\n", expect=1, Attenuator__Driver="manual").stderr
+    asked = lab.run("calibrate", "--resume", feed="\n\n", Attenuator__Driver="manual").stderr
+    assert "Block" not in asked and "0.01 photons" in asked and "0.3 photons" in asked
+
+
+def test_emptied_calibration_falls_back_on_its_last_good_copy(lab):
+    lab.run("fit", ROOT / "tests/vectors/sweep-id201-20.csv", "--out", "mine")
+    point = ["scan", "--x", "7", "--y", "0", "--calibration", "mine/calibration.json", "--out"]
+    lab.run(*point, "first")
+    (lab.folder / "mine/calibration.json").write_text("")
+    assert "last good copy" in lab.run(*point, "second").stderr
+    assert (lab.folder / "first/points.csv").read_text() == (lab.folder / "second/points.csv").read_text()

@@ -7,7 +7,8 @@ var root = new RootCommand("Counts a gated avalanche photodiode, takes out its a
 {
     Shared.Config, Shared.Set,
     ScanCommand.Create(), ServeCommand.Create(), CorrectCommand.Create(), PredictCommand.Create(),
-    CalibrateCommand.Create(), FitCommand.Create(), CalibrationsCommand.Create(), RunsCommand.Create(), TangoCommand.Create(),
+    CalibrateCommand.Create(), FitCommand.Create(), CalibrationsCommand.Create(), AlignCommand.Create(), DoctorCommand.Create(),
+    RunsCommand.Create(), TangoCommand.Create(),
 };
 ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : TangoCommand.FromStarter(args), new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0)

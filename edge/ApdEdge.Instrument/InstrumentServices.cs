@@ -6,7 +6,7 @@ internal static class InstrumentServices
 {
     /// <summary>
     /// Adds the instrument to a host that supplies a <see cref="Bench"/>, the first <see cref="CountingSetup"/>, an
-    /// <see cref="IJournal"/> and an <see cref="ICalibrationStore"/>.
+    /// <see cref="IJournal"/>, an <see cref="IBenchMemory"/> and an <see cref="ICalibrationStore"/>.
     /// </summary>
     public static IServiceCollection AddInstrument(this IServiceCollection services) => services
         .AddSingleton<ChangeSignal>()
@@ -15,6 +15,7 @@ internal static class InstrumentServices
         .AddSingleton<Sequencer>()
         .AddSingleton<Scanner>()
         .AddSingleton<Calibrator>()
+        .AddSingleton<Aligner>()
         .AddSingleton<BenchOperations>()
         .AddSingleton<Catalogue>()
         .AddHostedService(provider => provider.GetRequiredService<Sequencer>());

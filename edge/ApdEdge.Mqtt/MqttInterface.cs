@@ -1,4 +1,3 @@
-using System.Net;
 using System.Threading.Channels;
 using ApdEdge.Instrument;
 using Microsoft.Extensions.Logging;
@@ -6,11 +5,6 @@ using MQTTnet;
 using MQTTnet.Protocol;
 
 namespace ApdEdge.Mqtt;
-
-/// <param name="DeviceId">The Homie device's id.</param>
-/// <param name="Listen">Where the embedded broker listens.</param>
-/// <param name="Broker">A site's broker, which replaces the embedded one.</param>
-internal sealed record MqttOptions(string DeviceId, IPEndPoint Listen, Uri? Broker);
 
 /// <summary>Keeps the bench connected to a broker, its own or a site's, for as long as the program runs.</summary>
 internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Acquisition acquisition, IJournal journal, ChangeSignal changes, ILogger<MqttInterface> log)
@@ -35,7 +29,7 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         if (options.Broker is null)
             broker = await EmbeddedBroker.StartAsync(options.Listen, ClientId, log);
         Uri target = options.Broker ?? broker!.OwnAddress;
-        string address = broker is not null ? $"mqtt://{broker.EndPoint}" : $"{target.Scheme}://{target.Host}:{PortOf(target)}";
+        string address = broker is not null ? $"mqtt://{broker.EndPoint}" : BrokerClient.Plain(target);
         outbox = new PointOutbox(journal, broker is null ? $"{address}/{options.DeviceId}" : null);
         outbox.SaveBookmark();
         running = Task.Run(() => StayConnectedAsync(target, address));
@@ -59,8 +53,6 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
             await broker.DisposeAsync();
     }
 
-    private static int PortOf(Uri broker) => broker.Port > 0 ? broker.Port : broker.Scheme == "mqtts" ? 8883 : 1883;
-
     private async Task StayConnectedAsync(Uri target, string address)
     {
         for (int failures = 0; ; failures++)
@@ -74,7 +66,7 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
             }
             catch (Exception error)
             {
-                string cause = error is OperationCanceledException or TimeoutException ? "it does not answer" : error.GetBaseException().Message.TrimEnd('.');
+                string cause = BrokerClient.Cause(error);
                 if (lastFailure is null && !abandoning.IsCancellationRequested)
                     log.LogWarning("MQTT: no connection to {Broker}: {Cause}. Points are kept, and sent when it is back.", address, cause);
                 lastFailure = cause;
@@ -103,9 +95,8 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         client.DisconnectedAsync += _ => Task.FromResult(lost.TrySetResult());
 
         broken.CancelAfter(TimeSpan.FromSeconds(10));
-        MqttClientConnectResult result = await client.ConnectAsync(ClientOptions(target), broken.Token);
-        if (result.ResultCode != MqttClientConnectResultCode.Success)
-            throw new IOException($"it refused the connection ({result.ResultCode})");
+        await BrokerClient.ConnectAsync(client, BrokerClient.Options(target, options).WithClientId(ClientId)
+            .WithWillTopic(homie.StateTopic).WithWillPayload("lost").WithWillRetain().WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build(), broken.Token);
         broken.CancelAfter(Timeout.InfiniteTimeSpan);
 
         var session = new HomieSession(client, homie, catalogue, journal, outbox!, broken.Token);
@@ -161,18 +152,5 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
             if (ended.IsCompleted && !closing.IsCancellationRequested)
                 throw new IOException("the connection was lost");
         }
-    }
-
-    private MqttClientOptions ClientOptions(Uri target)
-    {
-        MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
-            .WithTcpServer(target.IdnHost, PortOf(target)).WithClientId(ClientId).WithCleanStart()
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(5)).WithTimeout(TimeSpan.FromSeconds(5)).WithMaximumPacketSize(EmbeddedBroker.MaxPacketBytes)
-            .WithWillTopic(homie.StateTopic).WithWillPayload("lost").WithWillRetain().WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce);
-        if (target.Scheme == "mqtts")
-            builder.WithTlsOptions(tls => tls.UseTls());
-        if (target.UserInfo.Split(':', 2) is [{ Length: > 0 } user, .. var password])
-            builder.WithCredentials(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password.FirstOrDefault("")));
-        return builder.Build();
     }
 }

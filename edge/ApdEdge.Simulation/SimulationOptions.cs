@@ -29,6 +29,9 @@ internal sealed record SimulationOptions
 
     /// <summary>The gate delay at which the gate meets the photons.</summary>
     public double PeakDelaySeconds { get; init; }
+
+    /// <summary>Laser periods from one pulse of light to the next.</summary>
+    public int LightEvery { get; init; } = 1;
 }
 
 /// <summary>The light from the photon-pair source, in photons per gate.</summary>

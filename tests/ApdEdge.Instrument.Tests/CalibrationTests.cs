@@ -21,7 +21,7 @@ public class CalibrationTests
         bench.Set("calibration/Apply");
         Sample sample = await SampleAsync(bench);
         Assert.Equal(("december", Quality.Ok, 6e6), (bench.Read("apd/Calibration"), sample.Result.Quality, sample.FrequencyHz));
-        Assert.Equal("december", new CalibrationStore(bench.Folder.Root).Remembered);
+        Assert.Equal("december", new BenchMemory(bench.Folder.Root).Recall(IBenchMemory.Calibration));
         Assert.Contains("ever overwritten", Assert.Throws<InputException>(() => bench.Set("calibration/NextName", "December")).Message);
         Assert.Throws<InputException>(() => bench.Set("calibration/NextName", "../out"));
     }

@@ -70,7 +70,8 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
         foreach (AttributeConfig config in configs)
         {
             ElementType element = TypeMap.Element(config.Type);
-            if (config.Writable is AttrWriteType.ReadWrite or AttrWriteType.Write)
+            // A write to long_image can crash TangoTest, from PyTango too.
+            if (config.Writable is AttrWriteType.ReadWrite or AttrWriteType.Write && config.Name != "long_image")
             {
                 object one = Scalars.Select(scalar => scalar.Value).Append((byte)200).First(value => value.GetType() == element.Clr);
                 object value = config.Format switch { AttrFormat.Scalar => one, AttrFormat.Spectrum => Filled(one, 4), _ => Filled(one, 2, 3) };

@@ -19,11 +19,9 @@ internal static class CalibrationsCommand
 
     public static void Apply(BenchSettings settings, string name)
     {
-        var store = new CalibrationStore(settings.DataDirectory);
-        name = store.Load(name).Name;
-        WholeFile.PrepareFolder(settings.DataDirectory);
-        store.Remember(name);
-        Console.WriteLine(settings.CalibrationName(store) is var chosen && chosen == name
+        name = new CalibrationStore(settings.DataDirectory).Load(name).Name;
+        new BenchMemory(settings.DataDirectory).Remember(IBenchMemory.Calibration, name);
+        Console.WriteLine(settings.CalibrationName() is var chosen && chosen == name
             ? $"{name} is applied. A server that is running takes it with calibration/Use, or when it restarts."
             : $"{name} is applied, but {Keys.Calibration.Key} still chooses {chosen}. Remove that setting.");
     }
@@ -36,7 +34,7 @@ internal static class CalibrationsCommand
         {
             string Describe(Calibration known) =>
                 $"{known.Date?.UtcDateTime.ToString("yyyy-MM-dd"),-11} {FitRequest.Spell(known.Model),-11} {$"{known.DeadTimeSeconds * 1e6:G4} µs",-10} {(known.Simulated ? "simulated" : "real")}";
-            string line = $"{(name == settings.CalibrationName(store) ? '*' : ' ')} {UserText.Printable(name),-26} ";
+            string line = $"{(name == settings.CalibrationName() ? '*' : ' ')} {UserText.Printable(name),-26} ";
             try
             {
                 Console.WriteLine(line + Describe(store.Load(name)));

@@ -18,7 +18,7 @@ internal static class ScanCommand
     public static Command Create()
     {
         var command = new Command("scan", "Runs one scan, and writes its maps.");
-        foreach (Option option in PlanOptions.Concat([Out, Resume]))
+        foreach (Option option in PlanOptions.Concat([Out, Shared.Home, Resume]))
             command.Add(option);
         command.SetAction(RunAsync);
         return command;
@@ -35,7 +35,7 @@ internal static class ScanCommand
         using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
         ScanRun? earlier = resuming ? ToResume(journal, parsed.GetValue(Resume)) : null;
         string folder = parsed.GetValue(Out) ?? (earlier is null ? Shared.FreeFolder("scan", journal.NextRunId) : journal.Delivery(earlier.Id).Folder ?? Shared.FreeFolder("scan", earlier.Id));
-        long id = earlier?.State == RunState.Completed ? earlier.Id : await MeasureAsync(settings, journal, earlier, plan, parsed.GetValue(Name) ?? "", folder, interrupt);
+        long id = earlier?.State == RunState.Completed ? earlier.Id : await MeasureAsync(settings, journal, earlier, plan, parsed, folder, interrupt);
 
         ScanResult result = ScanExport.Write(journal, id, folder);
         journal.SetDelivery(id, Path.GetFullPath(folder), exported: result.Run.State == RunState.Completed);
@@ -45,15 +45,17 @@ internal static class ScanCommand
             : ExitCode.Report(result.Run.State == RunState.Interrupted ? ExitCode.Interrupted : ExitCode.Failed, $"{result.Run.Reason} `apd-edge scan --resume {id}` finishes the scan.");
     }
 
-    private static async Task<long> MeasureAsync(BenchSettings settings, SqliteJournal journal, ScanRun? earlier, ScanPlan plan, string name, string folder, CancellationToken interrupt)
+    private static async Task<long> MeasureAsync(BenchSettings settings, SqliteJournal journal, ScanRun? earlier, ScanPlan plan, ParseResult parsed, string folder, CancellationToken interrupt)
     {
         settings.RestoreSimulation(earlier?.Header.Bench);
         await using var host = new BenchHost(settings, journal);
         Scanner scanner = host.Get<Scanner>();
         scanner.Edit(_ => earlier?.Header.Plan ?? plan);
-        scanner.Rename(name);
+        scanner.Rename(parsed.GetValue(Name) ?? "");
         scanner.Plan.Check(host.Get<Motion>().Limits);
         WholeFile.PrepareFolder(folder);
+        if (parsed.GetValue(Shared.Home))
+            await host.Get<Motion>().HomeAsync(interrupt);
         journal.NextFolder = earlier is not null ? null : Path.GetFullPath(folder);
 
         ScanJob job = earlier is null ? scanner.Start() : scanner.Reopen(earlier.Id);

@@ -13,6 +13,7 @@ internal static class Shared
     public static readonly Option<string> Calibration = Text("--calibration", "C", "A calibration's name or file.");
     public static readonly Option<string> GateFrequency = Text("--gate-frequency", "F", "Such as 6MHz. By default the configured one.");
     public static readonly Option<string> SampleTime = Text("--sample-time", "T", "The length of one sample, such as 100ms. By default 1 s.");
+    public static readonly Option<bool> Home = Flag("--home", "Homes the stage first.");
 
     public static Option<string> Text(string name, string value, string description) => new(name) { Description = description, HelpName = value };
 
@@ -62,11 +63,8 @@ internal static class Shared
         }
     }
 
-    public static Calibration ChosenCalibration(this ParseResult parsed, BenchSettings settings)
-    {
-        var store = new CalibrationStore(settings.DataDirectory);
-        return store.Resolve(parsed.GetValue(Calibration) ?? settings.CalibrationName(store));
-    }
+    public static Calibration ChosenCalibration(this ParseResult parsed, BenchSettings settings) =>
+        new CalibrationStore(settings.DataDirectory).Resolve(parsed.GetValue(Calibration) ?? settings.CalibrationName());
 
     public static long RunId(string text) => (long)Bounds.Count(1, 1e15).Parse(text, "The run");
 }

@@ -11,7 +11,7 @@ internal static class BenchAssembly
 {
     public static CountingSetup FirstSetup(BenchSettings settings, CalibrationStore calibrations) => new(
         new TriggerSetting(settings.Get(Keys.LaserFrequency), (int)settings.Get(Keys.Prescale), settings.Get(Keys.GateDelay)),
-        settings.Get(Keys.SampleTime), calibrations.Configure(settings.CalibrationName(calibrations), warning => Console.Error.WriteLine($"warning: {warning}")));
+        settings.Get(Keys.SampleTime), calibrations.Configure(settings.CalibrationName(), warning => Console.Error.WriteLine($"warning: {warning}")));
 
     public static Bench Build(BenchSettings settings, CalibrationStore calibrations, CountingSetup first, Func<Acquisition> inUse)
     {
@@ -23,6 +23,7 @@ internal static class BenchAssembly
             Seed = settings.Get(Keys.Seed) ?? Random.Shared.Next(),
             Ring = new(settings.Get(Keys.RingCenterX), settings.Get(Keys.RingCenterY), settings.Get(Keys.RingRadius), settings.Get(Keys.RingWidth), settings.Get(Keys.RingPeak)),
             PeakDelaySeconds = settings.Get(Keys.PeakDelay),
+            LightEvery = (int)settings.Get(Keys.LightEvery),
         };
         string driver = settings.Get(Keys.CounterDriver);
         bool simulatedLight = driver is "simulated" or "verilator";
@@ -30,7 +31,8 @@ internal static class BenchAssembly
             SimulatedCounter.Build(driver == "verilator" ? DetectorPhysics.GateLevel : options.Physics, options.Detector ?? first.Calibration, first.FrequencyHz);
 
         var clock = new SimulatedClock(options.Speed);
-        var stage = new SimulatedStage(clock, Limits(settings), settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
+        var real = new Instruments(settings);
+        IStage stage = real.Stage(Limits(settings)) ?? new SimulatedStage(clock, Limits(settings), settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
         var optics = new SimulatedOptics(options, () => stage.Position, () => inUse().Gates);
         Calibration Truth() => options.Detector ?? inUse().Setup.Calibration;
         ICounter counter = driver switch
@@ -46,19 +48,25 @@ internal static class BenchAssembly
             ("counter", SimulatedCounter) => new SimulatedTrigger(),
             ("counter", WindowCounter bridge) => new Prescaler(bridge, GateMode.Divide, settings.Get(Keys.GateWidth)),
             ("internal", WindowCounter bridge) => new Prescaler(bridge, GateMode.Internal, settings.Get(Keys.GateWidth)),
+            ("dg645", _) => real.DelayGenerator(),
             ("internal", _) => throw new InputException("Trigger:Driver=internal needs the FPGA bridge as the counter."),
             _ => new ExternalTrigger(first.Trigger),
         };
-        trigger.Check(first.Trigger);
         Dictionary<string, string> identity = settings.Identity;
         if (simulatedLight)
             identity[Keys.Seed.Key] = options.Seed.ToString();
         return new Bench(trigger, counter, stage, driver == "simulated" ? clock : TimeProvider.System, identity)
         {
             Detector = settings.Detector(),
-            Generator = counter is WindowCounter own ? new Prescaler(own, GateMode.Internal, settings.Get(Keys.GateWidth)) : counter is SimulatedCounter ? new SimulatedTrigger() : null,
-            Attenuator = !simulatedLight ? new ManualAttenuator(null)
-                : settings.Get(Keys.AttenuatorDriver) == "manual" ? new ManualAttenuator(new SimulatedAttenuator(optics)) : new SimulatedAttenuator(optics),
+            Generator = (real.Generator(), counter) switch
+            {
+                ({ } outside, WindowCounter bridge) => new FollowedGenerator(outside, bridge),
+                (null, WindowCounter bridge) => new Prescaler(bridge, GateMode.Internal, settings.Get(Keys.GateWidth)),
+                (null, SimulatedCounter) => new SimulatedTrigger(),
+                (var outside, _) => outside,
+            },
+            Attenuator = real.Attenuator() ?? (!simulatedLight ? new ManualAttenuator(null)
+                : settings.Get(Keys.AttenuatorDriver) == "manual" ? new ManualAttenuator(new SimulatedAttenuator(optics)) : new SimulatedAttenuator(optics)),
         };
     }
 

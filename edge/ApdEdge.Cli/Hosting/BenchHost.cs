@@ -23,12 +23,16 @@ internal sealed class BenchHost : IAsyncDisposable
         var calibrations = new CalibrationStore(settings.DataDirectory);
         CountingSetup first = BenchAssembly.FirstSetup(settings, calibrations);
         Bench bench = BenchAssembly.Build(settings, calibrations, first, Get<Acquisition>);
+        var memory = new BenchMemory(settings.DataDirectory);
+        if (!settings.IsGiven(Keys.GateDelay) && memory.Recall(IBenchMemory.GateDelayOf(bench.Trigger)) is { } aligned)
+            first = first.With(first.Trigger with { GateDelaySeconds = bench.Trigger.NearestDelay(first.Trigger, TriggerSetting.GateDelayBounds.Parse(aligned, "The remembered gate delay")) });
+        bench.Trigger.Check(first.Trigger);
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
             (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (PlainLogFormatter.Id, LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
         builder.Services.AddInstrument().AddSingleton(bench).AddSingleton(first).AddSingleton(journal).AddSingleton<ICalibrationStore>(calibrations)
-            .AddSingleton<IHostLifetime, CommandLifetime>();
+            .AddSingleton<IBenchMemory>(memory).AddSingleton<IHostLifetime, CommandLifetime>();
         adjust?.Invoke(builder.Services);
         host = builder.Build();
     }

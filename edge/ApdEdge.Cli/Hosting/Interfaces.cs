@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using ApdEdge.Instrument;
 using ApdEdge.Mqtt;
 using ApdEdge.Scpi;
@@ -17,6 +18,30 @@ internal static class Interfaces
     {
         settings.Suggest(Keys.TangoDatabase.Key, Environment.GetEnvironmentVariable("TANGO_HOST") ?? "");
         return settings.Get(Keys.TangoDatabase);
+    }
+
+    public static MqttOptions Mqtt(BenchSettings settings) =>
+        new(settings.Get(Keys.Name), new(settings.Get(Keys.Listen), settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker));
+
+    /// <summary>Binds each port for a moment, and serves nobody.</summary>
+    public static string ProbePorts(BenchSettings settings)
+    {
+        Setting<int?>[] keys = [.. Keys.All.OfType<Setting<int?>>()
+            .Where(key => key.Key.EndsWith(":Port", StringComparison.Ordinal) && settings.Get(key) is not null && (key != Keys.MqttPort || settings.Get(Keys.MqttBroker) is null))];
+        foreach (Setting<int?> key in keys)
+        {
+            var endpoint = new IPEndPoint(settings.Get(Keys.Listen), settings.Get(key)!.Value);
+            using var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            try
+            {
+                socket.Bind(endpoint);
+            }
+            catch (SocketException error)
+            {
+                throw ConnectionListener.CannotListen(endpoint, key.Key, error);
+            }
+        }
+        return keys.Length == 0 ? "none is opened" : $"{string.Join(", ", keys.Select(settings.Get))} are free on {settings.Get(Keys.Listen)}";
     }
 
     public static IEnumerable<(string Name, IControlInterface Control)> Build(BenchSettings settings, IServiceProvider services)
@@ -41,7 +66,7 @@ internal static class Interfaces
             }));
         }
         if (settings.Get(Keys.MqttPort) is not null || settings.Get(Keys.MqttBroker) is not null)
-            yield return ("MQTT", Make<MqttInterface>(new MqttOptions(name, new(listen, settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker))));
+            yield return ("MQTT", Make<MqttInterface>(Mqtt(settings)));
         if (settings.Get(Keys.ScpiPort) is { } scpiPort)
             yield return ("SCPI", Make<ScpiInterface>(new ScpiOptions(name, new(listen, scpiPort), MayChange)));
     }

@@ -45,11 +45,9 @@ internal sealed class BenchSettings
     public DetectorSettings Detector() => new(Get(Keys.Efficiency), Get(Keys.DetectorGateWidth), Get(Keys.DeadTime));
 
     /// <summary>The one that is set, else the one last applied, else the default.</summary>
-    public string CalibrationName(CalibrationStore store)
-    {
-        Suggest(Keys.Calibration.Key, store.Remembered ?? "");
-        return Get(Keys.Calibration)!;
-    }
+    public string CalibrationName() => (IsGiven(Keys.Calibration) ? null : new BenchMemory(DataDirectory).Recall(IBenchMemory.Calibration)) ?? Get(Keys.Calibration)!;
+
+    public bool IsGiven(Setting setting) => given.ContainsKey(setting.Key);
 
     /// <summary>For a resumed run. Real hardware is never chosen behind the user's back; only the simulated world is restored.</summary>
     public void RestoreSimulation(IReadOnlyDictionary<string, string>? identity)

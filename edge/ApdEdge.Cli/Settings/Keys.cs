@@ -30,12 +30,15 @@ internal static class Keys
     public static readonly Setting<double> SampleTime = Number("Detector:SampleTime", "1s", CountingSetup.SampleTimeBounds, "The length of one sample.");
 
     public static readonly Setting<string> TriggerDriver = Choice("Trigger:Driver",
-        "What makes the gate; `counter` is the bridge's prescaler if there is a bridge, and `external` a trigger set by hand.", "counter", "internal", "external");
+        "What makes the gate; `counter` is the bridge's prescaler if there is a bridge, and `external` a trigger set by hand.", "counter", "internal", "external", "dg645");
+    public static readonly Setting<string?> TriggerAddress = Text("Trigger:Address", null, "The DG645's host, or serial port.");
+    public static readonly Setting<double> TriggerThreshold = Number("Trigger:Threshold", "1", new(Dimension.Number, -3.5, 3.5), "The volts at which the DG645 takes a laser pulse.");
+    public static readonly Setting<double> TriggerAmplitude = Number("Trigger:Amplitude", "2.5", new(Dimension.Number, 0.5, 5), "The volts of its gate pulse.");
 
     public static readonly Setting<double> GateWidth = Number("Trigger:GateWidth", "22ns", new(Dimension.Time, 1e-9, 1e-6), "The width of the trigger pulse to the detector.");
     public static readonly Setting<double> LaserFrequency = Number("Trigger:LaserFrequency", "90MHz", TriggerSetting.LaserFrequencyBounds, "The laser's pulse rate.");
     public static readonly Setting<double> Prescale = Number("Trigger:Prescale", "15", TriggerSetting.PrescaleBounds, "Laser pulses per gate.");
-    public static readonly Setting<double> GateDelay = Number("Trigger:GateDelay", "0", TriggerSetting.GateDelayBounds, "From the laser pulse to the gate.");
+    public static readonly Setting<double> GateDelay = Number("Trigger:GateDelay", "0", TriggerSetting.GateDelayBounds, "From the laser pulse to the gate. If this is not set, the delay last aligned.");
 
     public static readonly Setting<string> CounterDriver = Choice("Counter:Driver", "What counts the pulses.", "simulated", "spi", "uart", "gpio", "verilator") with { ShapesCounts = true };
 
@@ -50,7 +53,13 @@ internal static class Keys
     public static readonly Setting<int?> GpioPin = new("Counter:Pin", null, "The GPIO line: the pulses for `gpio`, and for `spi` the data-ready line, if it is wired.",
         (text, what) => (int)Bounds.Count(0, 511).Parse(text, what));
 
-    public static readonly Setting<string> StageDriver = Choice("Stage:Driver", "What moves the fibre tip.", "simulated") with { ShapesCounts = true };
+    public static readonly Setting<string> StageDriver = Choice("Stage:Driver", "What moves the fibre tip.", "simulated", "esp301", "kdc101", "grbl", "tango") with { ShapesCounts = true };
+    public static readonly Setting<string?> StageAddress = Text("Stage:Address", null, "Its serial port; for `kdc101` two ports, and for `tango` two devices, as `x,y`.");
+    public static readonly Setting<string> StageAxes = Matching("Stage:Axes", "1,2", @"([1-3]), ?(?!\1)[1-3]", "two different axes, such as 1,2", "The ESP301's axes for x and y.");
+    public static readonly Setting<double> StageCounts = Number("Stage:CountsPerMm", "34304", new(Dimension.Number, 1, 2e5), "The KDC101's encoder scale; the default is the Z8 family's.");
+    public static readonly Setting<double> StageOriginX = Number("Stage:OriginX", "0", ScanAxis.PositionBounds, "The controller's own coordinate of x = 0.") with { ShapesCounts = true };
+    public static readonly Setting<double> StageOriginY = Number("Stage:OriginY", "0", ScanAxis.PositionBounds, "The controller's own coordinate of y = 0.") with { ShapesCounts = true };
+    public static readonly Setting<double> StageBacklash = Number("Stage:Backlash", "0", Distance with { Min = 0 }, "A real stage's move downwards goes this much further, within the limits, and then comes up.");
     public static readonly Setting<double> StageXMin = Number("Stage:XMin", "-25mm", ScanAxis.PositionBounds, "The lower soft limit of x.");
     public static readonly Setting<double> StageXMax = Number("Stage:XMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of x.");
     public static readonly Setting<double> StageYMin = Number("Stage:YMin", "-25mm", ScanAxis.PositionBounds, "The lower soft limit of y.");
@@ -58,7 +67,16 @@ internal static class Keys
     public static readonly Setting<double> StageSettling = Number("Stage:SettlingTime", "50ms", new(Dimension.Time, 0, 60), "The wait between a move's end and counting.");
     public static readonly Setting<double> StageTolerance = Number("Stage:Tolerance", "10um", Distance, "A move that ends further from its target is a stall.");
 
-    public static readonly Setting<string> AttenuatorDriver = Choice("Attenuator:Driver", "What sets the light for a calibration; `auto` is simulated on simulated light, else `manual`.", "auto", "manual");
+    public static readonly Setting<string> AttenuatorDriver = Choice("Attenuator:Driver", "What sets the light for a calibration; `auto` is simulated on simulated light, else `manual`.", "auto", "manual", "scpi");
+    public static readonly Setting<string?> AttenuatorAddress = Text("Attenuator:Address", null, "Its `host:port`, or serial port.");
+    public static readonly Setting<double?> AttenuatorSlot = Optional("Attenuator:Slot", Bounds.Count(0, 17), "The module's slot, in a frame.");
+    public static readonly Setting<double?> ReferenceFlux =
+        Optional("Attenuator:ReferenceFlux", new(Dimension.Number, 1e-6, 1e12), "Photons per gate at the detector with the filter at 0 dB.") with { ShapesCounts = true };
+    public static readonly Setting<double> MaxAttenuation = Number("Attenuator:MaxAttenuation", "60", new(Dimension.Number, 1, 200), "The filter's range, in dB.");
+    public static readonly Setting<double> AttenuatorSettling = Number("Attenuator:SettlingTime", "1s", new(Dimension.Time, 0, 5), "The wait after the filter or the shutter has moved.");
+    public static readonly Setting<string> GeneratorDriver = Choice("Generator:Driver", "What makes a sweep's gates; `auto` is the bridge's own clock, or simulated.", "auto", "scpi");
+    public static readonly Setting<string?> GeneratorAddress = Text("Generator:Address", null, "Its host, with `:5555` for a Rigol.");
+    public static readonly Setting<double> ReplyTimeout = Number("Instruments:Timeout", "2s", new(Dimension.Time, 0.05, 60), "How long an instrument may take to answer. A moving stage may stand still for twice that.");
 
     public static readonly Setting<IPNetwork[]> Controllers = new("Access:Controllers", "127.0.0.1, ::1",
         "The addresses or networks, such as `10.0.3.0/24`, that may change the bench over Tango and SCPI.", (text, what) =>
@@ -108,6 +126,7 @@ internal static class Keys
     public static readonly Setting<double> RingWidth = Number("Simulation:Ring:Width", "1.5mm", Distance, "Its standard deviation across the crest.") with { ShapesCounts = true };
     public static readonly Setting<double> RingPeak = Number("Simulation:Ring:Peak", "0.02", new(Dimension.Number, 0, 1000), "Photons per gate on the crest.") with { ShapesCounts = true };
     public static readonly Setting<double> PeakDelay = Number("Simulation:PeakDelay", "0", TriggerSetting.GateDelayBounds, "The gate delay that meets the photons.") with { ShapesCounts = true };
+    public static readonly Setting<double> LightEvery = Number("Simulation:LightEvery", "1", TriggerSetting.PrescaleBounds, "Laser periods from one pulse of light to the next.") with { ShapesCounts = true };
     public static readonly Setting<double> StageSpeed = Number("Simulation:StageSpeed", "10mm/s", new(Dimension.Speed, 1e-3, 1e6), "The simulated stage's speed.");
 
     public static IReadOnlyList<Setting> All { get; } = [.. typeof(Keys).GetFields().Select(entry => entry.GetValue(null)).OfType<Setting>()];

@@ -14,11 +14,13 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     private volatile bool enabled;
     private volatile bool measuring;
     private volatile CrossCheck crossCheck = new(initial.Corrector);
-    private volatile TriggerSetting? borrowed;
+    private volatile TriggerSetting gates = initial.Trigger;
+    private volatile bool borrowed;
     private TriggerSetting? applied;
     private long sequence;
     private long freeStarts;
     private long movesSeen;
+    private long nextVerification;
 
     public CountingSetup Setup => setup;
 
@@ -30,8 +32,8 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>The newest sample, unless counting has since stopped, failed or been set up differently.</summary>
     public Sample? Latest => latest is { } tagged && tagged.Setup == setup && (enabled || measuring) ? tagged.Sample : null;
 
-    /// <summary>How the detector is gated now, which during a sweep is not as set up.</summary>
-    public TriggerSetting Gates => borrowed ?? setup.Trigger;
+    /// <summary>How the detector is gated now, which during a sweep or an alignment is not as set up.</summary>
+    public TriggerSetting Gates => gates;
 
     /// <summary>A word, a colon and the figures.</summary>
     public string CrossCheckText => bench.Counter is IIntervalCounter ? crossCheck.Text : $"unavailable: {bench.NoGateHistory}";
@@ -40,7 +42,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
 
     public DeviceStatus Status =>
         fault is { } text ? new(DeviceState.Fault, text)
-        : borrowed is not null ? new(DeviceState.Running, "A calibration has the counter, so there are no samples.")
+        : borrowed ? new(DeviceState.Running, "A calibration has the counter, so there are no samples.")
         : !enabled && !measuring ? new(DeviceState.Standby, "Counting is stopped.")
         : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0 ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.{Explain(quality)}")
         : new(DeviceState.Running, $"Counting with the {bench.Counter.Description} at {setup.FrequencyHz / 1e6:0.######} MHz.");
@@ -54,7 +56,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.</summary>
     public async Task CountFreelyAsync(CancellationToken cancellation)
     {
-        (measuring, borrowed) = (false, null);
+        (measuring, borrowed) = (false, false);
         while (true)
         {
             try
@@ -84,7 +86,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>A job's measurement: windows that all began after this call.</summary>
     public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation)
     {
-        (measuring, borrowed) = (true, null);
+        (measuring, borrowed) = (true, false);
         try
         {
             await RestartAsync(with, label, cancellation);
@@ -102,11 +104,11 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     }
 
     /// <summary>Sets the gates for a job that reads the counter itself. The usual trigger is set again when sampling resumes.</summary>
-    public Task BorrowAsync(ITrigger source, TriggerSetting gates, CancellationToken cancellation)
+    public Task BorrowAsync(ITrigger source, TriggerSetting setting, CancellationToken cancellation)
     {
-        (borrowed, applied) = (gates, null);
+        (borrowed, gates, applied) = (true, setting, null);
         SetFault(null);
-        return source.ApplyAsync(gates, cancellation);
+        return source.ApplyAsync(setting, cancellation);
     }
 
     private string Explain(Quality quality) =>
@@ -129,7 +131,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         // After a fault the trigger may have been switched off and on, and have forgotten its setting.
         if (applied == with.Trigger && fault is null)
             return;
-        applied = null;
+        (gates, applied) = (with.Trigger, null);
         await bench.Trigger.ApplyAsync(with.Trigger, cancellation);
         applied = with.Trigger;
     }
@@ -138,6 +140,12 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     {
         cancellation.ThrowIfCancellationRequested();
         CountWindow window = await bench.Counter.ReadAsync(cancellation);
+        if (!measuring && Environment.TickCount64 >= nextVerification)
+        {
+            await bench.Trigger.VerifyAsync(cancellation);
+            nextVerification = Environment.TickCount64 + 500;
+        }
+
         bool moving = motion.IsMoving;
         long moves = motion.MovesEnded;
         if (moving || moves != movesSeen)

@@ -15,7 +15,4 @@ internal interface ICalibrationStore
 
     /// <summary>Stores a fit with its report, and returns it under the name it got. Nothing stored is ever replaced.</summary>
     FitOutcome Save(FitOutcome outcome);
-
-    /// <summary>Makes this the calibration of later starts, unless their settings name one.</summary>
-    void Remember(string name);
 }

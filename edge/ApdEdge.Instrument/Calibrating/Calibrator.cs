@@ -3,7 +3,7 @@ using ApdEdge.Physics;
 namespace ApdEdge.Instrument;
 
 /// <summary>The calibration device: the plan for the next calibration, and the one that runs or ran last.</summary>
-internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition acquisition, IJournal journal, ICalibrationStore store, ChangeSignal changes)
+internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition acquisition, IJournal journal, ICalibrationStore store, IBenchMemory memory, ChangeSignal changes)
 {
     private volatile CalibrationPlan plan = CalibrationPlan.Default;
     private volatile string nextName = "";
@@ -94,7 +94,8 @@ internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition a
     {
         name ??= current?.Result?.Calibration.Name ?? throw new InputException("No calibration has been made yet. Start one, or choose a stored one with Use.", Refusal.Conflict);
         CountingSetup next = setup.With(calibration: store.Load(name));
-        store.Remember(next.Calibration.Name);
+        // A file that the settings named is not in the store, and later starts find it through them.
+        memory.Remember(IBenchMemory.Calibration, name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? null : next.Calibration.Name);
         return next;
     });
 

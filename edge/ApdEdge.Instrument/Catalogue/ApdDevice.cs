@@ -6,7 +6,7 @@ namespace ApdEdge.Instrument;
 /// <summary>The catalogue's entries for the detector.</summary>
 internal static class ApdDevice
 {
-    public static DeviceSpec Describe(Bench bench, Sequencer sequencer, Acquisition acquisition, ICalibrationStore calibrations, Func<DeviceStatus> status)
+    public static DeviceSpec Describe(Bench bench, Sequencer sequencer, Acquisition acquisition, Aligner aligner, ICalibrationStore calibrations, Func<DeviceStatus> status)
     {
         void Change(Func<CountingSetup, CountingSetup> change) => sequencer.Reconfigure("change the detector's settings", change);
 
@@ -63,11 +63,13 @@ internal static class ApdDevice
             Ratio("Snr", "Photodetections over noise.", result => result.Snr),
             Ratio("MeanPhotonNumber", "Photons per gate at the detector.", result => result.MeanPhotonNumber),
             Sampled("Quality", ValueKind.Text, "", "The last sample's flags, or ok.", sample => sample.Result.Quality.ToText()),
+            Of("Alignment", ValueKind.Text, "", "How the last alignment of the gate goes, or ended.", () => aligner.Text),
             Of("Simulated", ValueKind.Boolean, "", "Whether any part of the bench is simulated.", () => bench.Simulated),
         ],
         [
             new("Start", "Counts continuously.", () => sequencer.SetCounting(true)),
-            new("Stop", "Stops counting, and pauses a scan.", () => sequencer.SetCounting(false)),
+            new("Stop", "Stops counting; it pauses a scan or a calibration, and ends an alignment.", () => sequencer.SetCounting(false)),
+            new("Align", "Scans the gate delay where the fibre is, and sets it to the peak.", () => aligner.Start()),
         ]);
     }
 }

@@ -10,13 +10,14 @@ internal sealed class Catalogue
     private readonly ILogger log;
 
     public Catalogue(
-        Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, ICalibrationStore calibrations, ILogger<Catalogue> log)
+        Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, Aligner aligner,
+        ICalibrationStore calibrations, ILogger<Catalogue> log)
     {
         this.log = log;
         Simulated = bench.Simulated;
         Devices =
         [
-            ApdDevice.Describe(bench, sequencer, acquisition, calibrations, Labelled(() => acquisition.Status)),
+            ApdDevice.Describe(bench, sequencer, acquisition, aligner, calibrations, Labelled(() => acquisition.Status)),
             StageDevice.Describe(sequencer, motion, Labelled(() => motion.Status)),
             ScanDevice.Describe(scanner, Labelled(() => scanner.Status)),
             CalibrationDevice.Describe(calibrator, bench, calibrations, Labelled(() => calibrator.Status)),

@@ -6,6 +6,9 @@ internal interface IJob
     /// <summary>What a refusal calls it: "scan 12".</summary>
     string Name { get; }
 
+    /// <summary>If not, a pause aborts it and a fault ends it.</summary>
+    bool CanWait => true;
+
     /// <summary>Does what is still to do. Whatever it had finished is stored by the time it returns or throws.</summary>
     Task RunAsync(CancellationToken cancellation);
 

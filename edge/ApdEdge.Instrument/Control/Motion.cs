@@ -22,6 +22,8 @@ internal sealed class Motion
         stage.PositionChanged += changes.Raise;
     }
 
+    public void Watch() => stage.Watch();
+
     public StageLimits Limits => stage.Limits;
 
     public Position Position => stage.Position;
@@ -43,7 +45,7 @@ internal sealed class Motion
 
     public DeviceStatus Status =>
         IsMoving ? new(DeviceState.Moving, $"The {stage.Description} is moving.")
-        : fault is { } text ? new(DeviceState.Fault, text)
+        : (fault ?? stage.Fault) is { } text ? new(DeviceState.Fault, text)
         : new(DeviceState.On, $"The {stage.Description} is at {Position}.");
 
     /// <summary>A job's move. It completes once the stage has settled on the target.</summary>
@@ -53,6 +55,20 @@ internal sealed class Motion
         lock (gate)
             Begin(to);
         return TravelAsync(Task.CompletedTask, to, cancellation);
+    }
+
+    public Task HomeAsync(CancellationToken cancellation)
+    {
+        lock (gate)
+            Begin(Position.Unknown);
+        return TravelAsync(Task.CompletedTask, Position.Unknown, cancellation);
+    }
+
+    /// <summary>After counting at a point: the stage must not have been moved meanwhile, nor have dropped out.</summary>
+    public void CheckStillAt(Position place)
+    {
+        if (!(Position.DistanceTo(place) <= Limits.ToleranceMm))
+            throw new BenchFaultException(stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {Position}.");
     }
 
     /// <summary>A move by hand. It replaces one that is under way.</summary>

@@ -116,6 +116,7 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        motion.Watch();
         while (!stoppingToken.IsCancellationRequested)
         {
             using var current = CancellationTokenSource.CreateLinkedTokenSource(stoppingToken);
@@ -174,7 +175,7 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
         }
         lock (gate)
         {
-            if (state != RunState.Faulted)
+            if (state != RunState.Faulted || !job.CanWait)
                 Become(null);
             else if (active is { Phase: not JobPhase.Aborting })
                 Become(new ActiveJob(job, JobPhase.Faulted, reason));
@@ -184,7 +185,7 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
     private void PauseAny()
     {
         if (active is { Phase: JobPhase.Running })
-            Become(active with { Phase = JobPhase.Paused });
+            Become(active with { Phase = active.Job.CanWait ? JobPhase.Paused : JobPhase.Aborting });
     }
 
     private void Become(ActiveJob? job)

@@ -9,6 +9,9 @@ internal interface IBenchPart
     string Description { get; }
 
     bool Simulated { get; }
+
+    /// <summary>Connects, checks that it is what it should be, and says what it is. It moves nothing.</summary>
+    Task<string> IdentifyAsync(CancellationToken cancellation) => Task.FromResult(Description);
 }
 
 /// <summary>The parts in use, real or simulated.</summary>

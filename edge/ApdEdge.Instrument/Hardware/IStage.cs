@@ -31,6 +31,14 @@ internal interface IStage : IBenchPart
     /// <summary>The last position that the stage reported.</summary>
     Position Position { get; }
 
+    /// <summary>Why the position is unknown, if the stage cannot be reached.</summary>
+    string? Fault => null;
+
+    /// <summary>Begins to follow the position while the stage is at rest.</summary>
+    void Watch()
+    {
+    }
+
     /// <summary>Completes when the stage has come to rest and settled.</summary>
     Task MoveAsync(Position target, CancellationToken cancellation);
 

@@ -18,6 +18,16 @@ internal interface ITrigger : IBenchPart
 
     Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation);
 
+    /// <summary>Evenly spaced delays from 0, over one period of the light. The steps are a quarter of an id201's gate.</summary>
+    double[] DelaysToTry(TriggerSetting setting)
+    {
+        int steps = (int)Math.Clamp(1 / (setting.LaserFrequencyHz * 0.2e-9), 8, 2000);
+        return [.. Enumerable.Range(0, steps).Select(step => step / (setting.LaserFrequencyHz * steps))];
+    }
+
+    /// <summary>The closest delay that it can make.</summary>
+    double NearestDelay(TriggerSetting setting, double seconds) => Math.Round(seconds * 1e11) / 1e11;
+
     /// <summary>Throws <see cref="BenchFaultException"/> if it knows of gates that it has missed since the last call.</summary>
     Task VerifyAsync(CancellationToken cancellation) => Task.CompletedTask;
 }

@@ -81,6 +81,7 @@ internal sealed class ScanJob(
             Cell cell = plan.CellAt(ordinal);
             await motion.MoveAsync(new Position(Maps.XMm[cell.Column], Maps.YMm[cell.Row]), cancellation);
             CountWindow[] samples = await acquisition.MeasureAsync(setup, plan.Samples, labelBase + ordinal, cancellation);
+            motion.CheckStillAt(plan.PositionOf(cell));
             queue.TryWrite(new RawPoint(ordinal, cell, motion.Position, bench.Clock.GetUtcNow(), bench.Clock.GetElapsedTime(start).TotalSeconds, samples));
             secondsPerPoint = Stopwatch.GetElapsedTime(began).TotalSeconds / done;
         }

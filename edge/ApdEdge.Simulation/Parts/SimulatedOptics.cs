@@ -15,10 +15,11 @@ internal sealed class SimulatedOptics(SimulationOptions options, Func<Position> 
     {
         if (CalibrationFlux is { } steady)
             return steady;
-        double flux = options.Ring.MeanPhotonNumber(position());
+        // A real stage may not know where it is.
+        double flux = options.Ring.MeanPhotonNumber(position()) is var light and >= 0 ? light : 0;
         if (trigger() is not { } setting)
             return flux;
-        double miss = Math.IEEERemainder(setting.GateDelaySeconds - options.PeakDelaySeconds, 1 / setting.LaserFrequencyHz) / GateSigmaSeconds;
+        double miss = Math.IEEERemainder(setting.GateDelaySeconds - options.PeakDelaySeconds, options.LightEvery / setting.LaserFrequencyHz) / GateSigmaSeconds;
         return flux * Math.Exp(-0.5 * miss * miss);
     }
 }

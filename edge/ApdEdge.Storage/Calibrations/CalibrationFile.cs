@@ -46,7 +46,8 @@ internal static class CalibrationFile
         var calibration = new Calibration
         {
             Name = json.OptionalText("name") ?? "unnamed",
-            Model = FitRequest.ParseModel(json.Text("model"), $"In {where}, the model") ?? throw new InputException($"In {where}, the model must be published or gate-exact."),
+            Model = Enum.GetValues<DetectorModel>().Where(model => FitRequest.Spell(model).Equals(json.Text("model").Trim(), StringComparison.OrdinalIgnoreCase)).ToArray() is [var named] ? named
+                : throw new InputException($"In {where}, the model must be published or gate-exact, not {UserText.Quote(json.Text("model"))}."),
             DeadTimeSeconds = json.Number("dead_time_s", Dimension.Time),
             DarkProbability = Parameter(json, "dark_probability", Dimension.Number),
             Efficiency = json.Number("efficiency"),

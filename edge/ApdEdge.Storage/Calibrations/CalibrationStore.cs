@@ -8,15 +8,11 @@ namespace ApdEdge.Storage;
 internal sealed class CalibrationStore(string dataDirectory) : ICalibrationStore
 {
     private readonly string folder = Path.Combine(dataDirectory, "calibrations");
-    private readonly string rememberedPath = Path.Combine(dataDirectory, "applied-calibration.txt");
     private readonly string lastGoodPath = Path.Combine(dataDirectory, "last-good-calibration.json");
     private Calibration? configured;
     private volatile Listing? listing;
 
     public IReadOnlyList<string> Names => [.. BuiltInCalibrations.All.Select(calibration => calibration.Name).Concat(Stored()).Concat(configured is null ? [] : [configured.Name]).Distinct()];
-
-    /// <summary>The name that was last applied, if any.</summary>
-    public string? Remembered => File.Exists(rememberedPath) ? UserFile.ReadSmall(rememberedPath).Trim() : null;
 
     /// <summary>The folder of a stored calibration's report; null if it has none.</summary>
     public string? ReportFolder(string name) => Stored().Contains(name) && Directory.Exists(Path.Combine(folder, name)) ? Path.Combine(folder, name) : null;
@@ -74,14 +70,6 @@ internal sealed class CalibrationStore(string dataDirectory) : ICalibrationStore
         Directory.Move(draft, Path.Combine(folder, name));
         listing = null;
         return outcome;
-    }
-
-    public void Remember(string name)
-    {
-        if (BuiltInCalibrations.Find(name) is not null || Stored().Contains(name))
-            WholeFile.Write(rememberedPath, System.Text.Encoding.UTF8.GetBytes(name + "\n"));
-        else if (Remembered is not null)
-            File.Delete(rememberedPath);
     }
 
     private static string FileIn(string path) => Directory.Exists(path) ? Path.Combine(path, CalibrationExport.FileName) : path;

@@ -16,6 +16,10 @@ internal sealed class Prescaler(WindowCounter bridge, GateMode mode, double widt
 
     public TriggerSetting Nearest(double frequencyHz) => new(RegisterMap.TickHz, (int)Math.Round(RegisterMap.TickHz / frequencyHz), 0);
 
+    public double[] DelaysToTry(TriggerSetting setting) => [.. Enumerable.Range(0, setting.Prescale).Select(cycle => cycle / setting.LaserFrequencyHz)];
+
+    public double NearestDelay(TriggerSetting setting, double seconds) => Math.Round(seconds * setting.LaserFrequencyHz) % setting.Prescale / setting.LaserFrequencyHz;
+
     public void Check(TriggerSetting setting)
     {
         double cycles = setting.GateDelaySeconds * setting.LaserFrequencyHz;

@@ -26,6 +26,36 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
 
     public long Retries => link.Retries;
 
+    public async Task<string> IdentifyAsync(CancellationToken cancellation)
+    {
+        await UseGateAsync(wanted, cancellation);
+        return $"{Description}, gateware {RegisterMap.Identity:X8}";
+    }
+
+    /// <summary>Counts with an acceptance of one tick at each delay in turn, and returns the delay that centres the usual width on the pulses.</summary>
+    public async Task<double> FindAcceptanceAsync(CountingRequest window, CancellationToken cancellation)
+    {
+        Acceptance usual = acceptance;
+        List<long> clicks = [];
+        try
+        {
+            while (clicks.Count < Math.Min(32, RegisterMap.TickHz / window.FrequencyHz))
+            {
+                acceptance = new Acceptance(clicks.Count / RegisterMap.TickHz, 1 / RegisterMap.TickHz);
+                await RestartAsync(window, cancellation);
+                clicks.Add((await ReadAsync(cancellation)).Clicks);
+            }
+        }
+        finally
+        {
+            acceptance = usual;
+        }
+
+        return clicks.Max() >= 20 && clicks.Max() > 0.3 * clicks.Sum()
+            ? Math.Max(0, clicks.IndexOf(clicks.Max()) - ((int)Ticks(usual.WidthSeconds) - 1) / 2) / RegisterMap.TickHz
+            : throw new BenchFaultException($"The {Description} sees too few pulses, or none in step with the gate. Let in some light, and check the cables.");
+    }
+
     /// <summary>Sets where the gate comes from. It is set again whenever the bridge turns out to have lost it.</summary>
     public Task UseGateAsync(GateSetting setting, CancellationToken cancellation) => Task.Run(() => Locked(() =>
     {

@@ -38,10 +38,15 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
 
     private double Now => (double)clock.GetTimestamp() / clock.TimestampFrequency;
 
+    public Task<string> IdentifyAsync(CancellationToken cancellation)
+    {
+        Open();
+        return Task.FromResult(Description);
+    }
+
     public Task RestartAsync(CountingRequest request, CancellationToken cancellation)
     {
-        if (events is null)
-            (events, lastNumber) = (open(), 0);
+        Open();
         Drain();
         pulses.Clear();
         (this.request, start, windows) = (request, Now, 0);
@@ -73,6 +78,12 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
     {
         events?.Dispose();
         events = null;
+    }
+
+    private void Open()
+    {
+        if (events is null)
+            (events, lastNumber) = (open(), 0);
     }
 
     private void Drain()

@@ -1,0 +1,36 @@
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Drivers;
+
+/// <summary>What a controller reports, in its own millimetres.</summary>
+/// <param name="Position">Unknown if it has not been homed.</param>
+/// <param name="Moving">Whether a move or homing is under way.</param>
+/// <param name="Hindrance">What may keep it from its target, as a clause: "its x axis is on a limit switch".</param>
+internal readonly record struct StageReport(Position Position, bool Moving, string? Hindrance = null);
+
+/// <summary>
+/// One maker's protocol, and nothing else: <see cref="ControlledStage"/> does the waiting, settling, backlash and stalls.
+/// Calls come one at a time, except <see cref="Halt"/>. Each failure is a <see cref="BenchFaultException"/> that names the instrument.
+/// </summary>
+internal interface IStageController : IDisposable
+{
+    string Description { get; }
+
+    /// <summary>Connects, and returns the model. It moves nothing.</summary>
+    Task<string> IdentifyAsync();
+
+    Task<StageReport> PollAsync();
+
+    Task BeginMoveAsync(Position target);
+
+    Task BeginHomeAsync();
+
+    /// <summary>Sends the stop at once, from any thread, even while a reply is awaited. It never throws.</summary>
+    void Halt();
+
+    /// <summary>Waits between two polls of a move.</summary>
+    Task PauseAsync() => Task.Delay(20);
+
+    /// <summary>Whatever the controller needs after a <see cref="Halt"/> before it takes another move.</summary>
+    Task RecoverAsync() => Task.CompletedTask;
+}

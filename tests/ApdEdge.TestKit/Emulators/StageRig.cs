@@ -1,0 +1,128 @@
+using ApdEdge.Instrument;
+using TangoCS;
+
+namespace ApdEdge.TestKit;
+
+public enum Trouble
+{
+    None,
+    LimitSwitch,
+    Stall,
+    Garble,
+    Silence,
+    Unplug,
+}
+
+/// <summary>One make of stage, emulated, with the same handles for every make. Troubles strike the x axis.</summary>
+internal abstract class StageRig : IDisposable
+{
+    /// <summary>For <see cref="TestBench"/>.</summary>
+    public abstract string Settings { get; }
+
+    /// <summary>Where the carriage really is, in the bench's coordinates.</summary>
+    public abstract Position Truth { get; }
+
+    /// <summary>When the first stop since the last change of speed arrived, by <see cref="Emulator.Now"/>; 0 if none has.</summary>
+    public abstract double StoppedAt { get; }
+
+    public static StageRig Of(string driver) => driver == "tango" ? new TangoRig() : new SerialRig(driver);
+
+    public abstract void SetSpeed(double mmPerSecond);
+
+    public abstract void Cause(Trouble trouble);
+
+    public abstract void Dispose();
+
+    internal sealed class SerialRig : StageRig
+    {
+        private readonly ScratchFolder folder = new();
+        private readonly string driver;
+        private readonly double origin;
+        private double stoppedAt;
+
+        public SerialRig(string driver)
+        {
+            (this.driver, origin) = (driver, driver == "grbl" ? -20 : 12.5);
+            Axes = [new(origin + 1), new(origin - 2)];
+            void Stopped() => stoppedAt = stoppedAt == 0 ? Emulator.Now : stoppedAt;
+            Controllers = driver switch
+            {
+                "esp301" => [new Esp301Emulator(folder["stage"], Axes, Stopped)],
+                "grbl" => [new GrblEmulator(folder["stage"], Axes, Stopped)],
+                _ => [new Kdc101Emulator(folder["x"], Axes[0], Stopped), new Kdc101Emulator(folder["y"], Axes[1], Stopped)],
+            };
+        }
+
+        public EmulatedAxis[] Axes { get; }
+
+        public Emulator[] Controllers { get; }
+
+        public override string Settings =>
+            $"Stage:Driver={driver} Stage:Address={string.Join(',', Controllers.Select(controller => controller.Address))} Stage:OriginX={origin} Stage:OriginY={origin} Stage:SettlingTime=0";
+
+        public override Position Truth => new(Axes[0].Position - origin, Axes[1].Position - origin);
+
+        public override double StoppedAt => stoppedAt;
+
+        public override void SetSpeed(double mmPerSecond) => (Axes[0].Speed, Axes[1].Speed, stoppedAt) = (mmPerSecond, mmPerSecond, 0);
+
+        public override void Cause(Trouble trouble)
+        {
+            (Axes[0].SwitchAhead, Axes[0].Stuck) = (trouble == Trouble.LimitSwitch, trouble == Trouble.Stall);
+            (Controllers[0].Garbling, Controllers[0].Silent) = (trouble == Trouble.Garble, trouble == Trouble.Silence);
+            Controllers[0].Plug(trouble != Trouble.Unplug);
+        }
+
+        public override void Dispose()
+        {
+            Array.ForEach(Controllers, controller => controller.Dispose());
+            folder.Dispose();
+        }
+    }
+
+    /// <summary>Two motors written in PyTango, whose positions are in micrometres.</summary>
+    private sealed class TangoRig : StageRig
+    {
+        private readonly int port = Peer.FreePort();
+        private readonly DeviceProxy x, y;
+        private Peer? server;
+
+        public TangoRig()
+        {
+            server = Start();
+            (x, y) = (new DeviceProxy(Address("x")), new DeviceProxy(Address("y")));
+        }
+
+        public override string Settings => $"Stage:Driver=tango Stage:Address={Address("x")},{Address("y")} Stage:SettlingTime=0";
+
+        public override Position Truth => new(Read(x, "Truth"), Read(y, "Truth"));
+
+        public override double StoppedAt => Read(x, "StoppedAt");
+
+        public override void SetSpeed(double mmPerSecond) => Task.WaitAll(x.CommandAsync("SetSpeed", mmPerSecond), y.CommandAsync("SetSpeed", mmPerSecond));
+
+        public override void Cause(Trouble trouble)
+        {
+            if (trouble == Trouble.Unplug)
+                Interlocked.Exchange(ref server, null)?.Dispose();
+            else if (server is null)
+                server = Start();
+            else
+                x.CommandAsync("Cause", trouble.ToString()).Wait();
+        }
+
+        public override void Dispose()
+        {
+            x.Dispose();
+            y.Dispose();
+            server?.Dispose();
+        }
+
+        private static double Read(DeviceProxy motor, string attribute) => (double)motor.ReadAsync(attribute).Result.Value!;
+
+        private string Address(string axis) => $"tango://127.0.0.1:{port}/test/motor/{axis}#dbase=no";
+
+        private Peer Start() => new("Ready to accept", null, "/usr/bin/python3", "-u", Repository.PathOf("tests/ApdEdge.TestKit/Emulators/tango_motor.py"),
+            "test", "-nodb", "-dlist", "test/motor/x,test/motor/y", "-ORBendPoint", $"giop:tcp:127.0.0.1:{port}");
+    }
+}

@@ -12,6 +12,15 @@ internal sealed record MqttOptions(string DeviceId, IPEndPoint Listen, Uri? Brok
 {
     /// <summary>The authorities that vouch for a site's broker; null for the system's.</summary>
     public X509Certificate2Collection? Trusted { get; init; }
+
+    /// <summary>Whether to obey what comes through a site's broker, whose own rules then say who may send it.</summary>
+    public bool TrustBroker { get; init; }
+
+    /// <summary>What a client of the embedded broker must give to change anything; with none, only this machine may.</summary>
+    public string? Password { get; init; }
+
+    /// <summary>For the embedded broker's TLS, its own certificate first; null for none.</summary>
+    public X509Certificate2Collection? Certificates { get; init; }
 }
 
 /// <summary>How the bench connects to a broker.</summary>

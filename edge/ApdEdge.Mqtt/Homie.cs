@@ -32,9 +32,8 @@ internal sealed class Homie(string deviceId, Catalogue catalogue)
         // The version must change whenever the description does, so it is the hash of the rest.
         return Describe(BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Describe(0))));
 
-        byte[] Describe(long version) => ValueJson.Build(json =>
+        byte[] Describe(long version) => ValueJson.Object(json =>
         {
-            json.WriteStartObject();
             json.WriteString("homie", "5.0");
             json.WriteNumber("version", version);
             json.WriteString("name", catalogue.Simulated ? $"{deviceId} (simulated)" : deviceId);
@@ -42,7 +41,6 @@ internal sealed class Homie(string deviceId, Catalogue catalogue)
             json.WriteStartObject("nodes");
             foreach (DeviceSpec device in catalogue.Devices)
                 WriteNode(json, device);
-            json.WriteEndObject();
             json.WriteEndObject();
         });
     }

@@ -9,7 +9,7 @@ using MQTTnet.Protocol;
 namespace ApdEdge.Mqtt;
 
 /// <summary>Carries out what arrives on the <c>…/set</c> topics.</summary>
-internal sealed class HomieCommands(Homie homie, Catalogue catalogue, ILogger log)
+internal sealed class HomieCommands(Homie homie, Catalogue catalogue, MqttOptions options, ILogger log)
 {
     private const int MaxPayloadBytes = 4096;
 
@@ -38,12 +38,10 @@ internal sealed class HomieCommands(Homie homie, Catalogue catalogue, ILogger lo
         }
         return new MqttApplicationMessageBuilder().WithTopic(topic).WithCorrelationData(message.CorrelationData).WithContentType("application/json")
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-            .WithPayload(ValueJson.Build(json =>
+            .WithPayload(ValueJson.Object(json =>
             {
-                json.WriteStartObject();
                 json.WriteBoolean("ok", error is null);
                 json.WriteString("error", error);
-                json.WriteEndObject();
             })).Build();
     }
 
@@ -52,18 +50,23 @@ internal sealed class HomieCommands(Homie homie, Catalogue catalogue, ILogger lo
         DeviceSpec device;
         Member member;
         object? value;
+        string origin = options.Broker is { } broker ? $"MQTT through {broker.Host}" : $"MQTT {GuardedClient.SenderOf(message.UserProperties)}";
         try
         {
+            if (options.Broker is not null && !options.TrustBroker)
+                throw new InputException("Commands through this broker are refused, until Access:TrustBroker is set.");
+            if (options.Broker is null && GuardedClient.IsReadOnly(message.UserProperties))
+                throw new InputException(options.Password is null ? "Only this machine may change the bench, until Access:Password is set." : "A change needs the bench's password.");
             string[] levels = message.Topic.Split('/');
             (device, member) = catalogue.Find(levels[^3], levels[^2]);
             value = Value(member, message);
         }
         catch (InputException refusal)
         {
-            log.LogWarning("MQTT: {Topic} refused. {Reason}", UserText.Quote(message.Topic), refusal.Message);
+            log.LogWarning("{Origin}: {Topic} refused. {Reason}", origin, UserText.Quote(message.Topic), refusal.Message);
             throw;
         }
-        catalogue.Set(device, member, value, "MQTT");
+        catalogue.Set(device, member, value, origin);
     }
 
     private static string? Value(Member member, MqttApplicationMessage message)

@@ -27,9 +27,9 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
     public async Task<string> OpenAsync()
     {
         if (options.Broker is null)
-            broker = await EmbeddedBroker.StartAsync(options.Listen, ClientId, log);
+            broker = await EmbeddedBroker.StartAsync(options, ClientId, homie.Root, log);
         Uri target = options.Broker ?? broker!.OwnAddress;
-        string address = broker is not null ? $"mqtt://{broker.EndPoint}" : BrokerClient.Plain(target);
+        string address = broker is not null ? $"{(options.Certificates is null ? "mqtt" : "mqtts")}://{broker.EndPoint}" : BrokerClient.Plain(target);
         outbox = new PointOutbox(journal, broker is null ? $"{address}/{options.DeviceId}" : null);
         outbox.SaveBookmark();
         running = Task.Run(() => StayConnectedAsync(target, address));
@@ -82,7 +82,7 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
     {
         using var broken = CancellationTokenSource.CreateLinkedTokenSource(abandoning.Token);
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
-        var commands = new HomieCommands(homie, catalogue, log);
+        var commands = new HomieCommands(homie, catalogue, options, log);
         var answers = Channel.CreateBounded<MqttApplicationMessage>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
         var lost = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         client.ApplicationMessageReceivedAsync += received =>

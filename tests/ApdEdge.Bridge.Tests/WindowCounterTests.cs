@@ -51,7 +51,7 @@ public class WindowCounterTests
 
         long[] starts = [.. firstGates.Append(rig.Board.FirstCountedGate).Where(gate => gate > 0).Distinct()];
         Assert.Equal(starts.Select(start => rig.Expected(new(6e6, 6000, 0), 1, firstGate: start).Windows[0].Clicks), bench.Journal.Points(job.RunId).Select(point => point.Total.Clicks));
-        Close.Absolute(7, job.Ended!.Ring.Ring!.RadiusMm.Value, 0.2);
+        Close.Absolute(7, job.Ended!.Findings.Ring!.RadiusMm.Value, 0.2);
     }
 
     [Fact]

@@ -117,7 +117,7 @@ public class InstrumentTests
         using var folder = new ScratchFolder();
         Dictionary<string, (bool Passed, string Text)> said = [];
         string settings = $"{rig.Settings} Data:Directory={folder.Root} Trigger:Driver=dg645 Trigger:Address={dg645.Address} Generator:Driver=scpi Generator:Address={dg645.Address} "
-            + $"Attenuator:Driver=scpi Attenuator:Address={folder["none"]} Detector:Efficiency=0.25 Instruments:Timeout=0.5 Tango:Port=off Mqtt:Port=off Scpi:Port=0";
+            + $"Attenuator:Driver=scpi Attenuator:Address={folder["none"]} Detector:Efficiency=0.25 Instruments:Timeout=0.5 Tango:Port=off Mqtt:Port=off Web:Port=off Scpi:Port=0";
         await new Cli.Checkup(new(null, new System.Collections.Hashtable(), settings.Split(' ')), (passed, part, text) => said[part] = (passed, text)).RunAsync(default);
         Assert.Equal(["attenuator", "calibration", "gates", "generator"], said.Where(check => !check.Value.Passed).Select(check => check.Key).Order());
         Assert.Contains("calls itself 'Stanford", said["generator"].Text);

@@ -9,7 +9,7 @@ public class Kdc101Tests() : StageTests("kdc101", "KDC101");
 
 public class GrblTests() : StageTests("grbl", "GRBL");
 
-public class TangoMotorsTests() : StageTests("tango", "test/motor/x");
+public class TangoMotorsTests() : StageTests("tango", "test/motor/");
 
 /// <summary>What every stage must do, through its real driver.</summary>
 public abstract class StageTests(string driver, string name) : IDisposable
@@ -31,7 +31,7 @@ public abstract class StageTests(string driver, string name) : IDisposable
         Assert.Equal(before, rig.Truth);
 
         await HomeAsync(bench);
-        Ring expected = (await plain.ScanAsync()).Ended!.Ring.Ring!, found = (await bench.ScanAsync()).Ended!.Ring.Ring!;
+        Ring expected = (await plain.ScanAsync()).Ended!.Findings.Ring!, found = (await bench.ScanAsync()).Ended!.Findings.Ring!;
         foreach (var of in new Func<Ring, Estimate>[] { ring => ring.CenterXMm, ring => ring.CenterYMm, ring => ring.RadiusMm, ring => ring.WidthMm })
             Close.Absolute(of(expected).Value, of(found).Value, 0.1 * of(expected).Error);
     }

@@ -24,7 +24,7 @@ public class AccuracyTests
         Assert.InRange(pulls.StandardDeviation(), 0.8, 1.2);
         Cell crest = maps.Brightest()!.Value;
         Assert.InRange(maps.CountRate.Values[crest.Row, crest.Column] / Truth(crest), leastRawRatio, mostRawRatio);
-        Ring ring = job.Ended!.Ring.Ring!;
+        Ring ring = job.Ended!.Findings.Ring!;
         foreach (var (found, truth) in new[] { (ring.CenterXMm, 0.6), (ring.CenterYMm, -0.4), (ring.RadiusMm, 7), (ring.WidthMm, 1.5) })
             Close.Absolute(truth, found.Value, 3.5 * found.Error);
     }

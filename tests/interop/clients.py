@@ -4,6 +4,7 @@ import re
 
 import numpy
 import pyvisa
+import requests
 import tango
 
 from harness import until
@@ -78,4 +79,19 @@ class ScpiClient:
         return None if error.startswith("0,") else error.split(";", 1)[1][:-1].replace('""', '"')
 
 
-CLIENTS = [TangoClient, MqttClient, ScpiClient]
+class HttpClient:
+    def __init__(self, server):
+        self.api = server.addresses["http"] + "api/"
+
+    def get(self, device, name, kind):
+        value = requests.get(self.api + topic(device, name)).json()["value"]
+        return numpy.array(value, float) if kind in ("map", "reals") and value is not None else value
+
+    def set(self, device, name, value=None):
+        answer = requests.put(self.api + topic(device, name), json={"value": value})
+        if answer.headers.get("allow") == "POST":
+            answer = requests.post(self.api + topic(device, name), json={"value": value})
+        return None if answer.ok else answer.json()["detail"]
+
+
+CLIENTS = [TangoClient, MqttClient, ScpiClient, HttpClient]

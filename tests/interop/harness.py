@@ -11,7 +11,7 @@ import time
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = ROOT / "artifacts/bin/ApdEdge.Cli/release/apd-edge"
-INTERFACES = ["Mqtt", "Tango", "Scpi"]
+INTERFACES = ["Mqtt", "Tango", "Scpi", "Web"]
 
 
 def free_port():

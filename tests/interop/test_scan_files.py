@@ -67,6 +67,27 @@ def test_kills_at_random_moments_leave_each_point_exactly_once(lab):
     assert points(lab.folder / "out") == points(lab.folder / "whole")
 
 
+def test_adaptive_scan_resumes_after_kills_and_exports_like_any_other(lab):
+    for attempt in range(4):
+        scan = lab.start("scan", *(["--resume"] if attempt else ["--adaptive", "--out", "out"]), Simulation__Speed=60)
+        scan.stderr.readline()
+        time.sleep(0.5)
+        scan.kill()
+        scan.wait()
+    lab.run("scan", "--resume")
+    summary, rows = json.loads((lab.folder / "out/summary.json").read_text()), points(lab.folder / "out")
+    assert 165 < summary["bench_time_s"] < 181 and summary["ring"]["radius_mm"] == pytest.approx(7, abs=0.01) and summary["ring"]["radius_mm_error"] < 0.0025
+    with h5py.File(lab.folder / "out/scan.nxs") as file:
+        assert nxdata.get_default(file).signal.shape == (12, 12) and numpy.nansum(file["entry/data/counts"]) == sum(int(row["counts"]) for row in rows)
+    assert len((lab.folder / "out/azimuthal-profile.csv").read_text().splitlines()) == 13
+
+
+def test_repeats_each_get_their_files_and_the_drift_is_plotted(lab):
+    lab.run("scan", "--samples", "1", "--repeat", "3", "--every", "10min", "--out", "out")
+    assert sorted(path.name for path in (lab.folder / "out").iterdir()) == ["drift.csv", "drift.png", "scan-1", "scan-2", "scan-3"]
+    assert [round(float(row["time_s"])) for row in csv.DictReader((lab.folder / "out/drift.csv").read_text().splitlines())] == [0, 600, 1200]
+
+
 def test_export_corrects_anew_from_the_raw_counts(lab):
     lab.run("scan", "--x", "7", "--y", "0", "--out", "first")
     lab.run("runs", "export", "1", "--out", "second", "--calibration", "id201-25")

@@ -26,6 +26,8 @@ internal static class RunsCommand
             }
             string target = parsed.GetValue(folder) ?? $"scan-{id}";
             ScanReport.Print(ScanExport.Write(journal, id, target, parsed.GetValue(Shared.Calibration) is null ? null : parsed.ChosenCalibration(settings)), target);
+            if (journal.Run(id).Header.Series is var (series, _))
+                DriftExport.Write(journal, series, target);
         });
         return new Command("runs", "Lists and exports stored runs.") { list, export };
     }
@@ -48,7 +50,7 @@ internal static class RunsCommand
         using SqliteJournal? journal = SqliteJournal.Read(settings.DataDirectory);
         Console.WriteLine($"{"run",-6}{"started (UTC)",-21}{"state",-13}{"points",-17}{"bench",-11}{"calibration",-20} name");
         var scans = (journal?.Runs() ?? []).Select(run =>
-            Line(run.Id, run.Started, run.State, $"{run.Points}/{run.Header.Plan.Points}", run.Header.Simulated, run.Header.Calibration.Name, run.Header.Name));
+            Line(run.Id, run.Started, run.State, $"{run.Points}/{(run.Header.Plan.Adaptive ? "adaptive" : run.Header.Plan.Points)}", run.Header.Simulated, run.Header.Calibration.Name, run.Header.Name));
         var calibrations = (journal?.Calibrations.All() ?? []).Select(run => Line(run.Id, run.Started, run.State,
             run.Header.Plan.Quick ? "-" : $"{run.Points}/{run.Header.Plan.Points}", run.Header.Simulated, run.Header.Name, run.Header.Plan.Quick ? "(quick calibration)" : "(calibration sweep)"));
         foreach (var (_, text) in scans.Concat(calibrations).OrderBy(line => line.Id))

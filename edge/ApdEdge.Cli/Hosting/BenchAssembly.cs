@@ -33,7 +33,8 @@ internal static class BenchAssembly
         var clock = new SimulatedClock(options.Speed);
         var real = new Instruments(settings);
         IStage stage = real.Stage(Limits(settings)) ?? new SimulatedStage(clock, Limits(settings), settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
-        var optics = new SimulatedOptics(options, () => stage.Position, () => inUse().Gates);
+        double drift = settings.Get(Keys.RingDrift);
+        var optics = new SimulatedOptics(options, () => stage.Position with { XMm = stage.Position.XMm - drift * clock.Seconds }, () => inUse().Gates);
         Calibration Truth() => options.Detector ?? inUse().Setup.Calibration;
         ICounter counter = driver switch
         {
@@ -58,6 +59,7 @@ internal static class BenchAssembly
         return new Bench(trigger, counter, stage, driver == "simulated" ? clock : TimeProvider.System, identity)
         {
             Detector = settings.Detector(),
+            DelayAsync = driver == "simulated" ? (seconds, cancellation) => clock.WaitUntilAsync(clock.Seconds + seconds, cancellation).AsTask() : Bench.RealDelayAsync,
             Generator = (real.Generator(), counter) switch
             {
                 ({ } outside, WindowCounter bridge) => new FollowedGenerator(outside, bridge),

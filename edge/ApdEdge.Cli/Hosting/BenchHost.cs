@@ -32,7 +32,7 @@ internal sealed class BenchHost : IAsyncDisposable
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
             (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (PlainLogFormatter.Id, LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
         builder.Services.AddInstrument().AddSingleton(bench).AddSingleton(first).AddSingleton(journal).AddSingleton<ICalibrationStore>(calibrations)
-            .AddSingleton<IBenchMemory>(memory).AddSingleton<IHostLifetime, CommandLifetime>();
+            .AddSingleton<IBenchMemory>(memory).AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations, settings.DataDirectory)).AddSingleton<IHostLifetime, QuietLifetime>();
         adjust?.Invoke(builder.Services);
         host = builder.Build();
     }
@@ -82,13 +82,5 @@ internal sealed class BenchHost : IAsyncDisposable
         await Task.WhenAll(open.Select(control => control.DisposeAsync().AsTask()));
         Get<Bench>().Dispose();
         await ((IAsyncDisposable)host).DisposeAsync();
-    }
-
-    /// <summary>The command, not the host, answers signals.</summary>
-    private sealed class CommandLifetime : IHostLifetime
-    {
-        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
-
-        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
     }
 }

@@ -4,6 +4,7 @@ using ApdEdge.Instrument;
 using ApdEdge.Mqtt;
 using ApdEdge.Scpi;
 using ApdEdge.Tango;
+using ApdEdge.Web;
 using Microsoft.Extensions.DependencyInjection;
 using TangoCS;
 
@@ -20,8 +21,13 @@ internal static class Interfaces
         return settings.Get(Keys.TangoDatabase);
     }
 
-    public static MqttOptions Mqtt(BenchSettings settings) =>
-        new(settings.Get(Keys.Name), new(settings.Get(Keys.Listen), settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker));
+    public static MqttOptions Mqtt(BenchSettings settings) => new(settings.Get(Keys.Name), new(settings.Get(Keys.Listen), settings.Get(Keys.MqttPort) ?? 0), settings.Get(Keys.MqttBroker))
+    {
+        Trusted = settings.Get(Keys.BrokerAuthority) is { } path ? Certificates.Read(path) : null,
+        TrustBroker = settings.IsGiven(Keys.TrustBroker) ? settings.Get(Keys.TrustBroker) : settings.Get(Keys.MqttBroker)?.IsLoopback == true,
+        Password = settings.Get(Keys.Password),
+        Certificates = Certificates.Own(settings),
+    };
 
     /// <summary>Binds each port for a moment, and serves nobody.</summary>
     public static string ProbePorts(BenchSettings settings)
@@ -69,5 +75,10 @@ internal static class Interfaces
             yield return ("MQTT", Make<MqttInterface>(Mqtt(settings)));
         if (settings.Get(Keys.ScpiPort) is { } scpiPort)
             yield return ("SCPI", Make<ScpiInterface>(new ScpiOptions(name, new(listen, scpiPort), MayChange)));
+        if (settings.Get(Keys.WebPort) is { } webPort)
+        {
+            string[] hosts = settings.Get(Keys.WebHosts)?.Split(',', StringSplitOptions.TrimEntries) ?? [];
+            yield return ("HTTP", Make<WebInterface>(new WebOptions(name, new(listen, webPort), settings.Get(Keys.Token), hosts, Certificates.Own(settings))));
+        }
     }
 }

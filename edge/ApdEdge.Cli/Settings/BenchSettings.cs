@@ -25,7 +25,7 @@ internal sealed class BenchSettings
         foreach (string assignment in assignments)
         {
             if (assignment.Split('=', 2) is not [var key, var value])
-                throw new InputException($"--set takes Section:Key=value, not {UserText.Quote(assignment)}.");
+                throw new InputException($"--set takes Section:Key=value, but one has no = in it.");
             Add(key, value, "--set");
         }
     }

@@ -64,6 +64,7 @@ internal static class Keys
     public static readonly Setting<double> StageXMax = Number("Stage:XMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of x.");
     public static readonly Setting<double> StageYMin = Number("Stage:YMin", "-25mm", ScanAxis.PositionBounds, "The lower soft limit of y.");
     public static readonly Setting<double> StageYMax = Number("Stage:YMax", "25mm", ScanAxis.PositionBounds, "The upper soft limit of y.");
+    public static readonly Setting<bool> ResumeAtStart = Flag("Scan:ResumeAtStart", false, "Whether `serve` by itself finishes a scan that a crash or a stop interrupted. That moves the stage.");
     public static readonly Setting<double> StageSettling = Number("Stage:SettlingTime", "50ms", new(Dimension.Time, 0, 60), "The wait between a move's end and counting.");
     public static readonly Setting<double> StageTolerance = Number("Stage:Tolerance", "10um", Distance, "A move that ends further from its target is a stall.");
 
@@ -84,6 +85,15 @@ internal static class Keys
             (word.Contains(':') || word.Count('.') == 3) && IPNetwork.TryParse(word.Contains('/') ? word : word + (word.Contains(':') ? "/128" : "/32"), out IPNetwork network)
                 ? network
                 : throw new InputException($"{what} must list IP addresses or networks, unlike {UserText.Quote(word)}."))]);
+
+    public static readonly Setting<string?> Token = Secret("Access:Token", "What a change over HTTP must bring. With none, only this machine may make one.");
+    public static readonly Setting<string?> Password = Secret("Access:Password", "What a client of the embedded broker must give to publish. With none, only this machine may.");
+    public static readonly Setting<bool> TrustBroker = Flag("Access:TrustBroker", false, "Whether to obey commands through `Mqtt:Broker`. If this is not set, only a broker on this machine is trusted.");
+    public static readonly Setting<string?> TlsCertificate = Text("Tls:Certificate", null, "A PEM file with the bench's certificate and its chain. It turns HTTP and the embedded broker to TLS.");
+    public static readonly Setting<string?> TlsKey = Text("Tls:Key", null, "The PEM file of its key, unless that is in the same file.");
+
+    public static readonly Setting<int?> WebPort = Port("Web:Port", 8080, "The port for the dashboard and the HTTP API.");
+    public static readonly Setting<string?> WebHosts = Text("Web:Hosts", null, "Names by which browsers reach the bench, beside its addresses, `localhost` and its host name.");
 
     public static readonly Setting<int?> TangoPort = Port("Tango:Port", 45450, "The port for Tango calls.");
     public static readonly Setting<double> TangoEventPort = Number("Tango:EventPort", "0", Bounds.Count(0, 65_535), "The port for events; 0 takes a free one.");
@@ -108,6 +118,7 @@ internal static class Keys
         Uri.TryCreate(text, UriKind.Absolute, out Uri? uri) && uri is { Scheme: "mqtt" or "mqtts", Host.Length: > 0 }
             ? uri
             : throw new InputException($"{what} must be an address such as mqtt://broker:1883 or mqtts://broker."));
+    public static readonly Setting<string?> BrokerAuthority = Text("Mqtt:Authority", null, "A PEM file of the authority that vouches for that broker. By default the system's are trusted.");
 
     public static readonly Setting<string> Physics = Choice("Simulation:Physics", "How the simulated detector clicks.", "published", "gate-level") with { ShapesCounts = true };
 
@@ -125,6 +136,7 @@ internal static class Keys
     public static readonly Setting<double> RingRadius = Number("Simulation:Ring:Radius", "7mm", Distance with { Min = 0 }, "Its radius.") with { ShapesCounts = true };
     public static readonly Setting<double> RingWidth = Number("Simulation:Ring:Width", "1.5mm", Distance, "Its standard deviation across the crest.") with { ShapesCounts = true };
     public static readonly Setting<double> RingPeak = Number("Simulation:Ring:Peak", "0.02", new(Dimension.Number, 0, 1000), "Photons per gate on the crest.") with { ShapesCounts = true };
+    public static readonly Setting<double> RingDrift = Number("Simulation:Ring:Drift", "0", new(Dimension.Speed, -1, 1), "How fast its centre moves along x.") with { ShapesCounts = true };
     public static readonly Setting<double> PeakDelay = Number("Simulation:PeakDelay", "0", TriggerSetting.GateDelayBounds, "The gate delay that meets the photons.") with { ShapesCounts = true };
     public static readonly Setting<double> LightEvery = Number("Simulation:LightEvery", "1", TriggerSetting.PrescaleBounds, "Laser periods from one pulse of light to the next.") with { ShapesCounts = true };
     public static readonly Setting<double> StageSpeed = Number("Simulation:StageSpeed", "10mm/s", new(Dimension.Speed, 1e-3, 1e6), "The simulated stage's speed.");

@@ -15,6 +15,10 @@ internal abstract record Setting(string Key, string? Default, string Description
 
     public static Setting<string?> Text(string key, string? initial, string description) => new(key, initial, description, (text, _) => text);
 
+    /// <summary>Its message never quotes the value.</summary>
+    public static Setting<string?> Secret(string key, string description) => new(key, null, description, (text, what) =>
+        Regex.IsMatch(text, @"^[!-~]{8,200}\z") ? text : throw new InputException($"{what} must be 8 to 200 ASCII letters, digits and signs, with no space."));
+
     public static Setting<string> Matching(string key, string? initial, string pattern, string form, string description) => new(key, initial, description, (text, what) =>
         Regex.IsMatch(text, $@"^(?:{pattern})\z") ? text : throw new InputException($"{what} must be {form}, not {UserText.Quote(text)}."));
 

@@ -11,7 +11,7 @@ internal static class ScanReport
     {
         var (run, maps, search) = result;
         Console.WriteLine($"Scan {run.Id} {run.State.ToText()}{(run.Header.Simulated ? " on a SIMULATED bench" : "")}: "
-            + $"{maps.Measured} of {maps.Plan.Points} points in {Printed.Duration(maps.BenchSeconds)} of bench time.");
+            + $"{maps.Plan.Count(maps.Measured)} in {Printed.Duration(maps.BenchSeconds)} of bench time.");
         Console.WriteLine($"  gating     {run.Header.Trigger.GateFrequencyHz / 1e6:0.######} MHz, calibration {run.Header.Calibration.Name}");
         if (maps.Brightest() is { } cell)
         {
@@ -28,6 +28,8 @@ internal static class ScanReport
         {
             Console.WriteLine($"  no ring    {search.Reason}");
         }
+        if (search.Advice is { } advice)
+            Console.WriteLine($"  window     {advice}");
         if (maps.Flagged > 0)
             Console.WriteLine($"  flagged    {maps.Flagged} points: {maps.AllFlags.ToText()}");
         Console.WriteLine($"  files      {Path.Join(folder, "{maps.png,points.csv,scan.nxs,summary.json}")}");

@@ -83,18 +83,18 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         }
     }
 
-    /// <summary>A job's measurement: windows that all began after this call.</summary>
-    public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation)
+    /// <summary>A job's measurement: windows that all began after this call, so many or until their sum is enough.</summary>
+    public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation, Func<CountWindow, bool>? enough = null)
     {
         (measuring, borrowed) = (true, false);
         try
         {
             await RestartAsync(with, label, cancellation);
-            var windows = new CountWindow[samples];
-            for (int i = 0; i < samples; i++)
-                windows[i] = await ReadAsync(with, cancellation);
+            List<CountWindow> windows = [];
+            for (CountWindow total = default; windows.Count < samples && (windows.Count == 0 || enough?.Invoke(total) != true); total += windows[^1])
+                windows.Add(await ReadAsync(with, cancellation));
             await bench.Trigger.VerifyAsync(cancellation);
-            return windows;
+            return [.. windows];
         }
         catch (BenchFaultException error)
         {

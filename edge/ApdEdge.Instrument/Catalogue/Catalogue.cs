@@ -18,8 +18,8 @@ internal sealed class Catalogue
         Devices =
         [
             ApdDevice.Describe(bench, sequencer, acquisition, aligner, calibrations, Labelled(() => acquisition.Status)),
-            StageDevice.Describe(sequencer, motion, Labelled(() => motion.Status)),
-            ScanDevice.Describe(scanner, Labelled(() => scanner.Status)),
+            StageDevice.Describe(sequencer, motion, scanner, Labelled(() => motion.Status)),
+            ScanDevice.Describe(scanner, sequencer, Labelled(() => scanner.Status)),
             CalibrationDevice.Describe(calibrator, bench, calibrations, Labelled(() => calibrator.Status)),
         ];
     }

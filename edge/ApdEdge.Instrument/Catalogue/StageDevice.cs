@@ -3,7 +3,7 @@ namespace ApdEdge.Instrument;
 /// <summary>The catalogue's entries for the stage.</summary>
 internal static class StageDevice
 {
-    public static DeviceSpec Describe(Sequencer sequencer, Motion motion, Func<DeviceStatus> status)
+    public static DeviceSpec Describe(Sequencer sequencer, Motion motion, Scanner scanner, Func<DeviceStatus> status)
     {
         AttributeSpec Axis(string name, Bounds limits, Func<Position, double> read, Func<Position, double, Position> with) =>
             new(name, ValueKind.Real, "mm", $"The position along {name.ToLowerInvariant()}. Writing it starts a move.", () =>
@@ -31,7 +31,7 @@ internal static class StageDevice
         [
             new("MoveTo", ValueKind.Reals, "Moves to x, y in mm.", MoveTo) { Bounds = ScanAxis.PositionBounds },
             new("Home", "Finds the reference position.", () => sequencer.Move(stage => stage.BeginHome())),
-            new("Stop", "Stops the stage where it is, and pauses a scan.", sequencer.StopStage),
+            new("Stop", "Stops the stage where it is, pauses a scan, and ends a series that waits.", scanner.StopStage),
         ]);
     }
 }

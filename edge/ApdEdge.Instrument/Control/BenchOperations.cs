@@ -6,8 +6,8 @@ namespace ApdEdge.Instrument;
 internal sealed class BenchOperations(
     Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, CountingSetup initial, ChangeSignal changes, ILogger<BenchOperations> log)
 {
-    /// <summary>Whether nothing will change without another command: no move, and no job that is running.</summary>
-    public bool IsSettled => !motion.IsMoving && sequencer.Active is not { Phase: JobPhase.Running or JobPhase.Aborting };
+    /// <summary>Whether nothing will change without another command: no move, no job that is running, and no repeat that is due.</summary>
+    public bool IsSettled => !motion.IsMoving && sequencer.Active is not { Phase: JobPhase.Running or JobPhase.Aborting } && (scanner.Series is not { IsOver: false } || sequencer.Active is not null);
 
     public Task SettledAsync(CancellationToken cancellation) => changes.UntilAsync(() => IsSettled, cancellation);
 
@@ -24,6 +24,7 @@ internal sealed class BenchOperations(
     public async Task ResetAsync(string origin, CancellationToken cancellation)
     {
         log.LogInformation("{Origin}: reset", origin);
+        scanner.Abort();
         sequencer.Abort<IJob>();
         sequencer.StopStage();
         await SettledAsync(cancellation);

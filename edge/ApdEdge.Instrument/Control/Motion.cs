@@ -65,11 +65,8 @@ internal sealed class Motion
     }
 
     /// <summary>After counting at a point: the stage must not have been moved meanwhile, nor have dropped out.</summary>
-    public void CheckStillAt(Position place)
-    {
-        if (!(Position.DistanceTo(place) <= Limits.ToleranceMm))
-            throw new BenchFaultException(stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {Position}.");
-    }
+    public Position CheckStillAt(Position place) => Position is var now && now.DistanceTo(place) <= Limits.ToleranceMm ? now
+        : throw new BenchFaultException(stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}.");
 
     /// <summary>A move by hand. It replaces one that is under way.</summary>
     public void BeginMove(Position to)

@@ -15,6 +15,8 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
 
     public ActiveJob? Active => active;
 
+    public bool IsFree => active is null && !motion.IsMoving;
+
     /// <summary>Starts a job, which is created only if the bench is free.</summary>
     public T Start<T>(string what, Func<T> create) where T : IJob
     {

@@ -31,6 +31,9 @@ internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, T
     /// <summary>The detector's settings, as far as the operator has entered them.</summary>
     public DetectorSettings Detector { get; init; }
 
+    /// <summary>Lets so many seconds of bench time pass.</summary>
+    public Func<double, CancellationToken, Task> DelayAsync { get; init; } = RealDelayAsync;
+
     public IEnumerable<IBenchPart> Parts => new IBenchPart?[] { Trigger, Counter, Stage, Generator, Attenuator }.OfType<IBenchPart>().Distinct();
 
     /// <summary>Why a counter that is no <see cref="IIntervalCounter"/> is none, as a clause.</summary>
@@ -39,6 +42,8 @@ internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, T
         : $"the {Counter.Description} does not follow each gate. The FPGA bridge does.";
 
     public bool Simulated => Trigger.Simulated || Counter.Simulated || Stage.Simulated;
+
+    public static Task RealDelayAsync(double seconds, CancellationToken cancellation) => Task.Delay(TimeSpan.FromSeconds(seconds), cancellation);
 
     /// <summary>What is known against a calibration, on this bench and today.</summary>
     public Quality Doubts(Calibration calibration) =>

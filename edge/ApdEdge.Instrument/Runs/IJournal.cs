@@ -22,6 +22,9 @@ internal sealed record ScanHeader(
     IReadOnlyDictionary<string, string> Bench)
 {
     public DetectorSettings Detector { get; init; }
+
+    /// <summary>For one scan of a series: the first one's id, and the bench time since that began.</summary>
+    public (long Id, double Seconds)? Series { get; init; }
 }
 
 /// <summary>A stored run. Ids give the order of runs; the dates only label them.</summary>
@@ -63,7 +66,10 @@ internal interface IJournal
     ScanRun Run(long id);
 
     /// <summary>The scans, newest first.</summary>
-    IReadOnlyList<ScanRun> Runs();
+    IReadOnlyList<ScanRun> Runs(long before = long.MaxValue, int limit = int.MaxValue);
+
+    /// <summary>The scans of a series, oldest first.</summary>
+    IReadOnlyList<ScanRun> Series(long id);
 
     /// <summary>A run's points in the order of measuring, read as they are enumerated.</summary>
     IEnumerable<RawPoint> Points(long runId);

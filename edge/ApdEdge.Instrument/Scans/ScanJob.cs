@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Threading.Channels;
-using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
@@ -15,7 +14,9 @@ internal sealed class ScanJob(
     private const int QueuedSamples = 20_000;
 
     private volatile Outcome? outcome;
-    private double secondsPerPoint = run.Header.Plan.Samples * setup.SampleTimeSeconds;
+
+    /// <summary>Wall-clock seconds for the whole scan, at the pace so far.</summary>
+    private double pace = run.Header.Plan is { Adaptive: true } plan ? plan.BudgetSeconds : (double)run.Header.Plan.Points * run.Header.Plan.Samples * setup.SampleTimeSeconds;
 
     public string Name => $"scan {run.Id}";
 
@@ -26,10 +27,10 @@ internal sealed class ScanJob(
     /// <summary>Null until the scan has stopped.</summary>
     public Outcome? Ended => outcome;
 
-    public double Progress => (double)Maps.Measured / Maps.Plan.Points;
+    public double Progress => outcome?.State == RunState.Completed ? 1 : ShareOf(Maps.Measured, Maps.BenchSeconds);
 
     /// <summary>Wall-clock seconds, at the pace so far.</summary>
-    public double RemainingSeconds => outcome is { State: not RunState.Faulted } ? 0 : (Maps.Plan.Points - Maps.Measured) * secondsPerPoint;
+    public double RemainingSeconds => outcome is { State: not RunState.Faulted } ? 0 : (1 - Progress) * pace;
 
     public async Task RunAsync(CancellationToken cancellation)
     {
@@ -41,7 +42,7 @@ internal sealed class ScanJob(
                 Maps.Add(stored);
         }
 
-        var queue = Channel.CreateBounded<RawPoint>(Math.Max(1, QueuedSamples / Maps.Plan.Samples));
+        var queue = Channel.CreateBounded<RawPoint>(Math.Max(1, QueuedSamples / (Maps.Plan.Adaptive ? 1000 : Maps.Plan.Samples)));
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         Task storing = Task.Run(() => StoreAsync(queue.Reader, either), CancellationToken.None);
         try
@@ -57,33 +58,44 @@ internal sealed class ScanJob(
 
     public Task CloseAsync(RunState state, string? reason)
     {
-        RingSearch ring = Maps.FindRing();
+        var findings = new ScanFindings(Maps);
         try
         {
             journal.SetState(run.Id, state, reason);
         }
         finally
         {
-            outcome = new Outcome(state, reason, ring);
+            outcome = new Outcome(state, reason, findings);
         }
         return Task.CompletedTask;
     }
 
+    private double ShareOf(int points, double benchSeconds) => Maps.Plan.Adaptive ? Math.Min(1, benchSeconds / Maps.Plan.BudgetSeconds) : (double)points / Maps.Plan.Points;
+
     private async Task MeasureAsync(ChannelWriter<RawPoint> queue, CancellationToken cancellation)
     {
         ScanPlan plan = Maps.Plan;
-        long began = Stopwatch.GetTimestamp();
-        for (int ordinal = Maps.Measured, done = 1; ordinal < plan.Points; ordinal++, done++)
+        var (ordinal, spent, began, shareBefore) = (Maps.Measured, Maps.BenchSeconds, Stopwatch.GetTimestamp(), Progress);
+        AdaptiveRoute? route = plan.Adaptive ? new(Maps, setup.SampleTimeSeconds, () => spent) : null;
+        Func<CountWindow, bool>? enough = plan is { Adaptive: false } and ({ PrecisionPercent: > 0 } or { ErrorHz: > 0 }) ? total => plan.IsPreciseEnough(total.CorrectedBy(setup.Corrector)) : null;
+        IEnumerable<Visit>? NextPass() => route is not null ? route.NextPass(motion.Position)
+            : Enumerable.Range(ordinal, plan.Points - ordinal).Select(next => new Visit(plan.CellAt(next), plan.Samples));
+
+        for (int before = -1; ordinal > before && NextPass() is { } pass; await changes.UntilAsync(() => Maps.Measured == ordinal, cancellation))
         {
-            // Room is reserved first, so that a pause can never drop a point that is already measured.
-            await queue.WaitToWriteAsync(cancellation);
-            long start = bench.Clock.GetTimestamp();
-            Cell cell = plan.CellAt(ordinal);
-            await motion.MoveAsync(new Position(Maps.XMm[cell.Column], Maps.YMm[cell.Row]), cancellation);
-            CountWindow[] samples = await acquisition.MeasureAsync(setup, plan.Samples, labelBase + ordinal, cancellation);
-            motion.CheckStillAt(plan.PositionOf(cell));
-            queue.TryWrite(new RawPoint(ordinal, cell, motion.Position, bench.Clock.GetUtcNow(), bench.Clock.GetElapsedTime(start).TotalSeconds, samples));
-            secondsPerPoint = Stopwatch.GetElapsedTime(began).TotalSeconds / done;
+            before = ordinal;
+            foreach (var (cell, most) in pass)
+            {
+                // Room is reserved first, so that a pause can never drop a point that is already measured.
+                await queue.WaitToWriteAsync(cancellation);
+                long start = bench.Clock.GetTimestamp();
+                var place = new Position(Maps.XMm[cell.Column], Maps.YMm[cell.Row]);
+                await motion.MoveAsync(place, cancellation);
+                CountWindow[] samples = await acquisition.MeasureAsync(setup, most, labelBase + ordinal, cancellation, enough);
+                var point = new RawPoint(ordinal, cell, motion.CheckStillAt(place), bench.Clock.GetUtcNow(), bench.Clock.GetElapsedTime(start).TotalSeconds, samples);
+                queue.TryWrite(point);
+                pace = Stopwatch.GetElapsedTime(began).TotalSeconds / Math.Max(1e-9, ShareOf(++ordinal, spent += point.BenchSeconds) - shareBefore);
+            }
         }
     }
 
@@ -113,5 +125,5 @@ internal sealed class ScanJob(
         }
     }
 
-    internal sealed record Outcome(RunState State, string? Reason, RingSearch Ring);
+    internal sealed record Outcome(RunState State, string? Reason, ScanFindings Findings);
 }

@@ -47,6 +47,16 @@ public static class RingFit
         return new RingSearch(new Ring(Of(CenterX), Of(CenterY), Of(Radius), Of(Width), Of(Peak), Of(Background), reduced), null);
     }
 
+    /// <summary>A point's deviation in units of its error, and the model's derivatives in the same.</summary>
+    internal static double Residual(MapPoint point, double[] p, Span<double> slopes)
+    {
+        double dx = point.XMm - p[CenterX], dy = point.YMm - p[CenterY], r = Math.Sqrt(dx * dx + dy * dy) + 1e-300;
+        double z = (r - p[Radius]) / p[Width], shape = Math.Exp(-0.5 * z * z);
+        double weight = 1 / point.Error, outward = weight * p[Peak] * shape * z / p[Width];
+        (slopes[CenterX], slopes[CenterY], slopes[Radius], slopes[Width], slopes[Peak], slopes[Background]) = (outward * dx / r, outward * dy / r, outward, outward * z, weight * shape, weight);
+        return weight * (point.Value - p[Background] - p[Peak] * shape);
+    }
+
     private static RingSearch None(string reason) => new(null, reason);
 
     /// <summary>Circles through the bright points, at several thresholds and widths.</summary>
@@ -80,14 +90,9 @@ public static class RingFit
         if (!(p[Radius] >= 0 && p[Radius] < 100 * size && p[Width] > size * 1e-6 && p[Peak] > 0))
             return null;
         var equations = new NormalEquations(Count);
+        Span<double> slopes = stackalloc double[Count];
         foreach (MapPoint point in points)
-        {
-            double dx = point.XMm - p[CenterX], dy = point.YMm - p[CenterY], r = Math.Sqrt(dx * dx + dy * dy) + 1e-300;
-            double z = (r - p[Radius]) / p[Width], shape = Math.Exp(-0.5 * z * z);
-            double weight = 1 / point.Error, outward = weight * p[Peak] * shape * z / p[Width];
-            equations.Add(weight * (point.Value - p[Background] - p[Peak] * shape),
-                [outward * dx / r, outward * dy / r, outward, outward * z, weight * shape, weight]);
-        }
+            equations.Add(Residual(point, p, slopes), slopes);
         return equations;
     }
 }

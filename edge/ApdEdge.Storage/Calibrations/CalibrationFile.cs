@@ -75,12 +75,10 @@ internal static class CalibrationFile
     }
 
     /// <summary>A whole file, with further keys for the reader.</summary>
-    public static byte[] ToBytes(Calibration calibration, Action<Utf8JsonWriter> writeMore) => ValueJson.Build(json =>
+    public static byte[] ToBytes(Calibration calibration, Action<Utf8JsonWriter> writeMore) => ValueJson.Object(json =>
     {
-        json.WriteStartObject();
         WriteFields(json, calibration);
         writeMore(json);
-        json.WriteEndObject();
     }, indented: true);
 
     /// <summary>Writes the calibration's keys into an object that the caller has opened.</summary>

@@ -10,6 +10,9 @@ internal static class MapsPicture
     private const int Side = 360;
     private static readonly PixelPadding Margins = new(left: 70, right: 120, bottom: 56, top: 38);
 
+    public static string Title(ScanRun run) => $"{(run.Header.Simulated ? "SIMULATED scan" : "Scan")} {run.Id}{(run.Header.Name.Length > 0 ? ": " + run.Header.Name : "")}"
+        + (run.State == RunState.Completed ? "" : $" ({run.State.ToText()}, {run.Header.Plan.Count(run.Points)})");
+
     public static byte[] Render(ScanResult result)
     {
         var (run, maps, search) = result;
@@ -22,8 +25,6 @@ internal static class MapsPicture
         }
 
         ScanHeader header = run.Header;
-        string title = $"{(header.Simulated ? "SIMULATED scan" : "Scan")} {run.Id}{(header.Name.Length > 0 ? ": " + header.Name : "")}"
-            + (run.State == RunState.Completed ? "" : $" ({run.State.ToText()}, {maps.Measured} of {maps.Plan.Points} points)");
         string caption = $"Gates at {header.Trigger.GateFrequencyHz / 1e6:0.####} MHz, calibration {header.Calibration.Name}. "
             + (search.Ring is { } fit ? $"Dashed: fitted ring, radius {Printed.Of(fit.RadiusMm)} mm, width {Printed.Of(fit.WidthMm)} mm." : "No ring was found.")
             + (maps.Flagged > 0 ? $" {maps.Flagged} points are flagged: {maps.AllFlags.ToText()}." : "");
@@ -32,7 +33,7 @@ internal static class MapsPicture
             Panel(maps, "(a) Total counts", maps.CountRate, isRate: true), photons,
             Panel(maps, "(c) Noise counts", maps.NoiseRate, isRate: true), Panel(maps, "(d) Signal-to-noise ratio", maps.Snr, isRate: false),
         ];
-        return Figure.Render(title, caption, panels, 2, Side + (int)Margins.Horizontal, Side + (int)Margins.Vertical);
+        return Figure.Render(Title(run), caption, panels, 2, Side + (int)Margins.Horizontal, Side + (int)Margins.Vertical);
     }
 
     private static Plot Panel(ScanMaps maps, string title, LiveMap map, bool isRate)

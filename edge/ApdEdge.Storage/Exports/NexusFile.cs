@@ -13,6 +13,15 @@ internal sealed class RawMaps(ScanPlan plan)
 
     public LiveMap CalibrationError { get; } = new(plan.Rows, plan.Columns);
 
+    /// <summary>The time counted at each cell.</summary>
+    public double[,] Seconds(double frequencyHz)
+    {
+        double[,] seconds = (double[,])Gates.Values.Clone();
+        foreach (ref double cell in LiveMap.Flat(seconds))
+            cell /= frequencyHz;
+        return seconds;
+    }
+
     public void Add(RawPoint point, CorrectedCounts result)
     {
         Gates.Set(point.Cell, Gates.Values[point.Cell.Row, point.Cell.Column] is var gates && gates > 0 ? gates + point.Total.Gates : point.Total.Gates);
@@ -46,7 +55,7 @@ internal static class NexusFile
                 {
                     ["gate_frequency"] = Field(header.Trigger.GateFrequencyHz, "Hz"),
                     ["dead_time"] = Field(header.Calibration.DeadTimeSeconds, "s"),
-                    ["count_time"] = Field(header.SampleTimeSeconds * header.Plan.Samples, "s"),
+                    ["count_time"] = Field(raw.Seconds(header.Trigger.GateFrequencyHz), "s"),
                     ["calibration_name"] = header.Calibration.Name,
                 }),
             }),

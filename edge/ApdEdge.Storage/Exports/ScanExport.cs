@@ -5,7 +5,7 @@ using ApdEdge.Physics;
 namespace ApdEdge.Storage;
 
 /// <summary>A stored run with its results, computed from the raw counts.</summary>
-internal sealed record ScanResult(ScanRun Run, ScanMaps Maps, RingSearch Ring);
+internal sealed record ScanResult(ScanRun Run, ScanMaps Maps, ScanFindings Findings);
 
 /// <summary>Writes a run's files from the journal.</summary>
 internal static class ScanExport
@@ -33,9 +33,10 @@ internal static class ScanExport
         WholeFile.PrepareFolder(folder);
         File.Delete(Path.Combine(folder, SummaryName));
         WholeFile.Write(Path.Combine(folder, "points.csv"), stream => WritePoints(stream, points, run, maps, raw));
-        var result = new ScanResult(run, maps, maps.FindRing());
+        var result = new ScanResult(run, maps, new ScanFindings(maps));
         WholeFile.Write(Path.Combine(folder, "scan.nxs"), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(Path.Combine(folder, "maps.png"), MapsPicture.Render(result));
+        ProfileExport.Write(result, folder);
         WholeFile.Write(Path.Combine(folder, SummaryName), ValueJson.Build(json => WriteSummary(json, result), indented: true));
         return result;
     }
@@ -54,13 +55,12 @@ internal static class ScanExport
         csv.Row(["x_mm", "y_mm", "gates", "counts", .. ResultColumns.Names, "gate_frequency_hz", "simulated"]);
         foreach (RawPoint point in points)
         {
-            CorrectedCounts result = maps.Add(point);
-            raw.Add(point, result);
+            raw.Add(point, maps.Add(point));
             csv.Number(maps.XMm[point.Cell.Column]);
             csv.Number(maps.YMm[point.Cell.Row]);
             csv.Number(point.Total.Gates);
             csv.Number(point.Total.Clicks);
-            csv.Result(result);
+            csv.Result(point.Total.CorrectedBy(maps.Corrector));
             csv.Number(run.Header.Trigger.GateFrequencyHz);
             csv.Text(ValueText.Format(run.Header.Simulated));
             csv.EndRow();
@@ -78,7 +78,7 @@ internal static class ScanExport
         json.Write("ended", run.Ended);
         json.WriteNumber("bench_time_s", maps.BenchSeconds);
         json.WriteNumber("points", maps.Measured);
-        json.WriteNumber("planned_points", maps.Plan.Points);
+        json.Write("planned_points", maps.Plan.Adaptive ? null : maps.Plan.Points);
         json.WriteNumber("flagged_points", maps.Flagged);
         json.WriteString("quality", maps.AllFlags.ToText());
         if (search.Ring is { } ring)
@@ -97,6 +97,8 @@ internal static class ScanExport
             json.WriteNull("ring");
             json.WriteString("no_ring_because", search.Reason);
         }
+        json.WriteString("advice", search.Advice);
+        json.Write("brightest_mm", search.Brightest is var (x, y) ? new[] { x, y } : null);
         json.WriteNumber("gate_frequency_hz", run.Header.Trigger.GateFrequencyHz);
         HeaderJson.WriteFields(json, run.Header);
         json.WriteString("program", $"apd-edge {Product.Version}");

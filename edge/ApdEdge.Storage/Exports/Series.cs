@@ -1,3 +1,4 @@
+using ApdEdge.Physics;
 using ScottPlot;
 using ScottPlot.Plottables;
 using ScottPlot.TickGenerators;
@@ -7,9 +8,19 @@ namespace ApdEdge.Storage;
 /// <summary>What the figures draw, in one style. Points with no finite value are left out.</summary>
 internal static class Series
 {
+    public static readonly Color Blue = Color.FromHex("#0072B2");
+
     public static Scatter Dots(this Plot plot, double[] x, IEnumerable<double> y, Color ink) => Add(plot, x, y, ink, markerSize: 5, lineWidth: 0);
 
     public static Scatter Curve(this Plot plot, double[] x, IEnumerable<double> y, Color ink) => Add(plot, x, y, ink, markerSize: 0, lineWidth: 1.5f);
+
+    public static void DotsWithErrors(this Plot plot, double[] x, Estimate[] y)
+    {
+        int[] known = [.. Enumerable.Range(0, x.Length).Where(i => double.IsFinite(y[i].Value))];
+        if (known.Length > 0)
+            plot.Add.ErrorBar([.. known.Select(i => x[i])], [.. known.Select(i => y[i].Value)], [.. known.Select(i => y[i].Error)]).Color = Blue;
+        plot.Dots(x, y.Select(estimate => estimate.Value), Blue);
+    }
 
     /// <summary>Fills the plot with cells, the first row at the top, and adds their colour bar.</summary>
     public static Heatmap ColourMap(this Plot plot, double[,] cells, CoordinateRect edges, string label)

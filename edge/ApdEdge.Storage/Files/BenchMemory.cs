@@ -14,12 +14,10 @@ internal sealed class BenchMemory(string dataDirectory) : IBenchMemory
         Dictionary<string, string?> all = Read();
         all[what] = value;
         WholeFile.PrepareFolder(dataDirectory);
-        WholeFile.Write(path, ValueJson.Build(json =>
+        WholeFile.Write(path, ValueJson.Object(json =>
         {
-            json.WriteStartObject();
             foreach (var (key, text) in all.Where(entry => entry.Value is not null))
                 json.WriteString(key, text);
-            json.WriteEndObject();
         }, indented: true));
     }
 

@@ -35,9 +35,8 @@ internal sealed class CalibrationJournal(SqliteJournal journal, JournalDatabase 
         row => PointRows.ReadSamples(row.GetString(2)).Aggregate((sum, window) => sum + window) is var total ? new SweepPoint(row.GetDouble(0), row.GetDouble(1), total.Clicks, total.Gates) : default,
         "SELECT frequency_hz, mean_photon_number, samples FROM sweep_points WHERE run = $0 ORDER BY ordinal", runId);
 
-    private static string ToText(CalibrationHeader header) => Encoding.UTF8.GetString(ValueJson.Build(json =>
+    private static string ToText(CalibrationHeader header) => Encoding.UTF8.GetString(ValueJson.Object(json =>
     {
-        json.WriteStartObject();
         json.WriteString("name", header.Name);
         json.WriteBoolean("simulated", header.Simulated);
         json.WriteBoolean("quick", header.Plan.Quick);
@@ -49,7 +48,6 @@ internal sealed class CalibrationJournal(SqliteJournal journal, JournalDatabase 
         json.WriteNumber("traps", header.Plan.Fit.Traps);
         json.WriteBoolean("sub_counting", header.Plan.Fit.SubCounting);
         HeaderJson.WriteBench(json, header.Detector, header.Bench);
-        json.WriteEndObject();
     }));
 
     private CalibrationRun Read(SqliteDataReader row)

@@ -8,11 +8,9 @@ namespace ApdEdge.Storage;
 /// <summary>A run's settings as JSON, for the journal and for <c>summary.json</c>. The keys are a stored format.</summary>
 internal static class HeaderJson
 {
-    public static string ToText(ScanHeader header) => Encoding.UTF8.GetString(ValueJson.Build(json =>
+    public static string ToText(ScanHeader header) => Encoding.UTF8.GetString(ValueJson.Object(json =>
     {
-        json.WriteStartObject();
         WriteFields(json, header);
-        json.WriteEndObject();
     }));
 
     public static void WriteFields(Utf8JsonWriter json, ScanHeader header)
@@ -23,6 +21,13 @@ internal static class HeaderJson
         WriteAxis(json, "y", header.Plan.Y);
         json.WriteNumber("samples", header.Plan.Samples);
         json.WriteBoolean("snake", header.Plan.Snake);
+        json.WriteNumber("target_precision_percent", header.Plan.PrecisionPercent);
+        json.WriteNumber("target_error_hz", header.Plan.ErrorHz);
+        json.WriteBoolean("adaptive", header.Plan.Adaptive);
+        json.WriteNumber("budget_s", header.Plan.BudgetSeconds);
+        json.WriteNumber("target_radius_error_mm", header.Plan.RadiusErrorMm);
+        json.Write("series", header.Series?.Id);
+        json.Write("series_time_s", header.Series?.Seconds);
         json.WriteNumber("sample_time_s", header.SampleTimeSeconds);
         json.WriteNumber("laser_frequency_hz", header.Trigger.LaserFrequencyHz);
         json.WriteNumber("prescale", header.Trigger.Prescale);
@@ -47,7 +52,14 @@ internal static class HeaderJson
         var json = JsonFields.Parse(text, where);
         return new ScanHeader(
             json.Text("name"),
-            new ScanPlan(ReadAxis(json.Object("x")), ReadAxis(json.Object("y")), (int)json.Number("samples"), json.Flag("snake")),
+            new ScanPlan(ReadAxis(json.Object("x")), ReadAxis(json.Object("y")), (int)json.Number("samples"), json.Flag("snake"))
+            {
+                PrecisionPercent = json.Number("target_precision_percent"),
+                ErrorHz = json.Number("target_error_hz"),
+                Adaptive = json.Flag("adaptive"),
+                BudgetSeconds = json.Number("budget_s"),
+                RadiusErrorMm = json.Number("target_radius_error_mm"),
+            },
             new TriggerSetting(json.Number("laser_frequency_hz"), (int)json.Number("prescale"), json.Number("gate_delay_s")),
             json.Number("sample_time_s"),
             CalibrationFile.Read(json.Object("calibration"), where),
@@ -55,6 +67,7 @@ internal static class HeaderJson
             ReadBench(json))
         {
             Detector = ReadDetector(json),
+            Series = json.OptionalNumber("series") is { } series ? ((long)series, json.Number("series_time_s")) : null,
         };
     }
 

@@ -101,7 +101,9 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     public ScanRun Run(long id) => reader.Query(ReadRun, $"{Scans} AND id = $0", id).FirstOrDefault()
         ?? throw new InputException($"There is no run {id}. `apd-edge runs list` shows those there are.", Refusal.UnknownName);
 
-    public IReadOnlyList<ScanRun> Runs() => reader.Query(ReadRun, $"{Scans} ORDER BY id DESC");
+    public IReadOnlyList<ScanRun> Runs(long before = long.MaxValue, int limit = int.MaxValue) => reader.Query(ReadRun, $"{Scans} AND id < $0 ORDER BY id DESC LIMIT $1", before, limit);
+
+    public IReadOnlyList<ScanRun> Series(long id) => reader.Query(ReadRun, $"{Scans} AND id >= $0 AND header ->> 'series' = $0 ORDER BY id", id);
 
     public IEnumerable<RawPoint> Points(long runId)
     {

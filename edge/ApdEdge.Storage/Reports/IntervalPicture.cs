@@ -10,7 +10,7 @@ internal static class IntervalPicture
     public static ReportPicture Render(FitOutcome outcome, IntervalResult fit)
     {
         const string Delay = "time after an isolated click (µs)", Caption = "Dots: measured, with photons and dark counts taken out. Line: fitted.";
-        Color ink = Color.FromHex("#0072B2");
+        Color ink = Series.Blue;
         double[] delays = [.. fit.Bins.Select(bin => 1e6 * bin.DelaySeconds)];
         Plot decay = Figure.Panel("Afterpulse probability", Delay, "Paf"), residuals = Figure.Panel("Deviations", Delay, "(measured − fitted) / error");
         double floor = fit.Bins.Min(bin => bin.Measured.Error) / 10;

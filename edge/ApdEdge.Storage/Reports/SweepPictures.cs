@@ -106,7 +106,7 @@ internal sealed class SweepPictures(FitOutcome outcome, SweepResult fit)
             }
 
             plot.Dots(Megahertz(curve), curve.Points.Select(point => Math.Log10(point.Measured)), Colors.Black).LegendText = "measured";
-            Draw(FitRequest.Spell(calibration.Model), curve.Points.Select(point => point.Model), Color.FromHex("#0072B2"), LinePattern.Solid);
+            Draw(FitRequest.Spell(calibration.Model), curve.Points.Select(point => point.Model), Series.Blue, LinePattern.Solid);
             if (outcome.Rival is { } rival)
                 Draw(FitRequest.Spell(rival.Calibration.Model), rival.Curves.First(other => other.MeanPhotonNumber == curve.MeanPhotonNumber).Points.Select(point => point.Model), Color.FromHex("#CC79A7"), LinePattern.Solid);
             Draw("last-click", curve.Points.Select(point => SimpleModels.LastClick(calibration, point.FrequencyHz, curve.Seed.Value)), Color.FromHex("#009E73"), LinePattern.Dashed);

@@ -1,0 +1,45 @@
+// Puts the page together: its views, its theme, and the connection.
+import { connect, readJson, values, watch } from './bench.js';
+import { bindAll } from './bindings.js';
+import { startCalibrations } from './calibrations.js';
+import { startLive } from './live.js';
+import { startMaps } from './maps.js';
+import { all, one, showProblem } from './page.js';
+import { startRuns } from './runs.js';
+import { startScan } from './scan.js';
+
+function showView() {
+  /** @type {HTMLAnchorElement[]} */
+  const links = all('nav a');
+  const chosen = links.find(link => link.hash === location.hash) ?? links[0];
+  for (const link of links) {
+    link.ariaCurrent = link === chosen ? 'page' : null;
+    one(`${link.hash}-view`).hidden = link !== chosen;
+  }
+  dispatchEvent(new Event('view'));
+}
+
+/** @param {string} theme */
+function useTheme(theme) {
+  document.documentElement.dataset.theme = theme;
+  Object.assign(one('#theme'), { textContent: theme === 'dark' ? 'Light' : 'Dark', ariaLabel: `${theme === 'dark' ? 'Light' : 'Dark'} theme` });
+  dispatchEvent(new Event('theme'));
+}
+
+useTheme(localStorage.getItem('theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light'));
+one('#theme').onclick = () => {
+  const other = document.documentElement.dataset.theme === 'dark' ? 'light' : 'dark';
+  localStorage.setItem('theme', other);
+  useTheme(other);
+};
+one('#problem button').onclick = () => showProblem(null);
+addEventListener('hashchange', showView);
+watch(['apd/simulated'], async () => {
+  if (values.size === 0) return;
+  one('#simulated').hidden = !values.get('apd/simulated');
+  const name = (await readJson('api'))?.name ?? 'apd-edge';
+  one('#bench-name').textContent = name;
+  document.title = values.get('apd/simulated') ? `${name} (simulated)` : name;
+});
+
+for (const start of [bindAll, startLive, startMaps, startScan, startCalibrations, startRuns, showView, connect]) start();

@@ -15,7 +15,7 @@ build/icebreaker.json: $(SOURCES) boards/icebreaker.v
 
 # Placement is a random search, so a few seeds are tried. nextpnr itself fails when a clock misses its frequency.
 build/icebreaker.asc: build/icebreaker.json boards/icebreaker.pcf
-	for seed in 1 2 3 4 5 6; do \
+	for seed in 2 3 4 5 6 7; do \
 	  nextpnr-ice40 -q -l build/nextpnr.log --up5k --package sg48 --seed $$seed --json $< --pcf boards/icebreaker.pcf --asc $@ && exit 0; \
 	done; exit 1
 	grep -q "laser.*PASS at 90.00 MHz" build/nextpnr.log

@@ -7,7 +7,7 @@ var root = new RootCommand("Counts a gated avalanche photodiode, takes out its a
 {
     Shared.Config, Shared.Set,
     ScanCommand.Create(), ServeCommand.Create(), CorrectCommand.Create(), PredictCommand.Create(),
-    CalibrateCommand.Create(), FitCommand.Create(), CalibrationsCommand.Create(), AlignCommand.Create(), DoctorCommand.Create(),
+    CalibrateCommand.Create(), FitCommand.Create(), CalibrationsCommand.Create(), AlignCommand.Create(), DoctorCommand.Create(), HealthCommand.Create(),
     RunsCommand.Create(), TangoCommand.Create(),
 };
 ParseResult parsed = root.Parse(args.Length == 0 ? ["--help"] : TangoCommand.FromStarter(args), new ParserConfiguration { ResponseFileTokenReplacer = null });

@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Cryptography;
 using ApdEdge.Instrument;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
@@ -21,7 +20,8 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
     private const int MaxClients = 100;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    private readonly string ownPassword = RandomNumberGenerator.GetHexString(32);
+    /// <summary>122 bits from the system's secure source, without loading OpenSSL for them.</summary>
+    private readonly string ownPassword = Guid.NewGuid().ToString("N");
     private readonly MqttServer server;
     private ConnectionListener? outside;
 

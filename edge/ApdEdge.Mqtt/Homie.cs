@@ -1,5 +1,4 @@
-using System.Buffers.Binary;
-using System.Security.Cryptography;
+using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
 using ApdEdge.Instrument;
@@ -30,7 +29,7 @@ internal sealed class Homie(string deviceId, Catalogue catalogue)
     public byte[] Description()
     {
         // The version must change whenever the description does, so it is the hash of the rest.
-        return Describe(BinaryPrimitives.ReadUInt32LittleEndian(SHA256.HashData(Describe(0))));
+        return Describe(Crc32.HashToUInt32(Describe(0)));
 
         byte[] Describe(long version) => ValueJson.Object(json =>
         {

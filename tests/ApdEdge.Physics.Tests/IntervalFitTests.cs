@@ -9,7 +9,7 @@ public class IntervalFitTests
     [InlineData(4)]
     public void Gated_click_times_give_the_trap_the_dead_time_and_the_dark(int recoveryGates)
     {
-        IntervalResult fit = IntervalFit.Run(Clicks(0.01, recoveryGates, 1), Clicks(0.001, recoveryGates, 2), 5e6, null);
+        IntervalResult fit = IntervalFit.RunOnTimes(Clicks(0.01, recoveryGates, 1), Clicks(0.001, recoveryGates, 2), 5e6, null);
         Assert.All(new[] { 0.001, Truth.QSeconds, Truth.TauSeconds }.Zip(fit.Calibration.Parameters(), fit.Calibration.ParameterErrors()!),
             entry => Close.Absolute(entry.First, entry.Second, 3.5 * entry.Third));
         Close.Relative(5e6 * 0.009 / 0.999, fit.Corrected.PhotonRateHz, 0.02);
@@ -25,7 +25,7 @@ public class IntervalFitTests
         List<double> times = [0];
         while (times.Count < 200_000)
             times.Add(times[^1] + 85e-9 + Math.Min(-Math.Log(random.NextDouble()) / 50_000, random.NextDouble() < 0.05 ? -200e-9 * Math.Log(random.NextDouble()) : 1));
-        IntervalResult fit = IntervalFit.Run(times, null, null, null);
+        IntervalResult fit = IntervalFit.RunOnTimes(times, null, null, null);
         Close.Relative(50_000, fit.Corrected.PhotonRateHz, 0.007);
         Close.Relative(200e-9, fit.Calibration.Traps[0].TauSeconds, 0.06);
         Assert.Contains(fit.Notes, note => note.Contains("no dark phase"));
@@ -36,11 +36,11 @@ public class IntervalFitTests
     {
         List<double> clicks = Clicks(0.01, 4, 1);
         static string Refusal(Func<IntervalResult> fit) => Assert.Throws<ArgumentException>(fit).Message;
-        Assert.Contains("too few", Refusal(() => IntervalFit.Run(clicks[..50], null, 5e6, null)));
-        Assert.Contains("do not fall on gates", Refusal(() => IntervalFit.Run(clicks, null, 6e6, null)));
-        Assert.Contains("dead time", Refusal(() => IntervalFit.Run(clicks, null, 5e6, 0)));
-        Assert.Contains("dead time", Refusal(() => IntervalFit.Run(clicks, null, 5e6, 10e-6)));
-        Assert.Contains("Fit fewer", Refusal(() => IntervalFit.Run(clicks, null, 5e6, null, traps: 2)));
+        Assert.Contains("too few", Refusal(() => IntervalFit.RunOnTimes(clicks[..50], null, 5e6, null)));
+        Assert.Contains("do not fall on gates", Refusal(() => IntervalFit.RunOnTimes(clicks, null, 6e6, null)));
+        Assert.Contains("dead time", Refusal(() => IntervalFit.RunOnTimes(clicks, null, 5e6, 0)));
+        Assert.Contains("dead time", Refusal(() => IntervalFit.RunOnTimes(clicks, null, 5e6, 10e-6)));
+        Assert.Contains("Fit fewer", Refusal(() => IntervalFit.RunOnTimes(clicks, null, 5e6, null, traps: 2)));
     }
 
     /// <summary>Every gate of 5 MHz is played against all of its past, and stamped by a clock with jitter and 30 ppm of error.</summary>

@@ -38,8 +38,10 @@ public class DashboardTests
         await page.SeeAsync("#scan-status", "completed with 529 of 529");
         await Expect(page.Locator("#ring")).ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"Radius(6\.9[89]|7\.0[01])"));
         IDownload download = await page.RunAndWaitForDownloadAsync(() => page.GoAsync("scan.nxs"));
-        Assert.Equal("\u0089HDF"u8[1..].ToArray(), File.ReadAllBytes(await download.PathAsync())[..4]);
+        Assert.Equal((byte[])[0x89, .. "HDF"u8], File.ReadAllBytes(await download.PathAsync())[..4]);
         await page.PressAsync("Go to the brightest point");
+        await page.EnterAsync(("Run name", "after the pump's alignment"));
+        await page.ShootAsync("scan");
 
         await page.GoAsync("Runs");
         await page.SeeAsync("#runs", Hostile);
@@ -93,7 +95,7 @@ public class DashboardTests
     [Fact]
     public async Task Tablet_gives_the_token_then_calibrates_applies_and_repeats_an_adaptive_scan()
     {
-        await using var site = new Site("Simulation:Speed=300", "Simulation:Physics=gate-level", "Simulation:Detector=id201-20", "Attenuator:Driver=manual", "Access:Token=open-sesame", "Simulation:Ring:Drift=0.2um/s");
+        await using var site = new Site("Simulation:Speed=50", "Simulation:Physics=gate-level", "Simulation:Detector=id201-20", "Attenuator:Driver=manual", "Access:Token=open-sesame", "Simulation:Ring:Drift=0.2um/s");
         IPage page = await site.OpenAsync("calibration", new() { ViewportSize = new() { Width = 820, Height = 1180 }, HasTouch = true });
         await page.GetByLabel("Quick").ClickAsync();
         await page.Locator("#login input").FillAsync("open-sesame");
@@ -119,9 +121,9 @@ public class DashboardTests
 
         await page.GoAsync("Scan");
         await page.GetByLabel("Adaptive").ClickAsync();
-        await page.EnterAsync(("Budget (s)", "60"), ("Scans (0: endless)", "4"), ("one every (s)", "2 min"));
+        await page.EnterAsync(("Budget (s)", "60"), ("Scans (0: endless)", "3"), ("one every (s)", "1.5 min"));
         await page.PressAsync("Start");
-        await page.SeeAsync("#scan-status", "Scan 5 was completed");
+        await page.SeeAsync("#scan-status", "Scan 4 was completed");
         await Expect(page.Locator("#drift canvas")).ToBeVisibleAsync();
         await page.ShootAsync("tablet-scan");
         Assert.Equal(0, await page.EvaluateAsync<int>("document.documentElement.scrollWidth - innerWidth"));

@@ -23,7 +23,7 @@ public class ServerTests
         async Task<(TangoServer, AttributeSource)> StartAsync()
         {
             var device = new TangoDevice("a/b/c", "Test");
-            AttributeSource attribute = device.AddAttribute(new AttributeConfig("Level", TangoType.DevDouble).With(AttributeProperty.AbsChange, "-5,1"), () => new(level));
+            AttributeSource attribute = device.AddAttribute(new AttributeConfig("Level", TangoType.DevDouble).With(AttributeProperty.AbsChange, "-5,1"), () => new(level), null);
             attribute.PollPeriod = null;
             return (await TangoServer.StartAsync(options, device), attribute);
         }

@@ -29,7 +29,7 @@ def over_http(server, source, token=None, context=None):
 
 def over_scpi(server, source):
     with socket.create_connection(("127.0.0.1", server.ports["scpi"]), source_address=(source, 0)) as connection:
-        connection.sendall(b"APD:Prescale 20;:SYST:ERR?\n")
+        connection.sendall(b"APD:Prescale 20\nSYST:ERR?\n")
         return connection.makefile().readline().startswith("0,")
 
 

@@ -58,7 +58,7 @@ public sealed class TangoDevice
         () => new AttributeValue(read()), write is null ? null : value => write((T)value));
 
     /// <summary>Adds an attribute with its own configuration, quality, time and set point.</summary>
-    public AttributeSource AddAttribute(AttributeConfig config, Func<AttributeValue> read, Action<object>? write = null)
+    public AttributeSource AddAttribute(AttributeConfig config, Func<AttributeValue> read, Action<object>? write)
     {
         var attribute = new AttributeSource(this, config with { Writable = write is null ? AttrWriteType.Read : AttrWriteType.ReadWrite }, read, write);
         attributes.Insert(attributes.Count < 2 ? attributes.Count : attributes.Count - 2, config.Name, attribute);

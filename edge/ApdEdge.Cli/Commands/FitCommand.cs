@@ -67,6 +67,6 @@ internal static class FitCommand
             using Table darkTable = input.Read(parsed, path, darkSource, [Quantity.ClickTime]);
             dark = RecordedCounts.ClickTimes(darkTable);
         }
-        return (FitOutcome.OfIntervals(InputException.Guard(() => IntervalFit.Run(lit, dark, frequency, deadTime, request.Traps)), parsed.ChosenCalibration(settings)), false);
+        return (FitOutcome.OfIntervals(InputException.Guard(() => IntervalFit.RunOnTimes(lit, dark, frequency, deadTime, request.Traps)), parsed.ChosenCalibration(settings)), false);
     }
 }

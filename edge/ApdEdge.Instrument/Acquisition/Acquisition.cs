@@ -16,6 +16,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     private volatile CrossCheck crossCheck = new(initial.Corrector);
     private volatile TriggerSetting gates = initial.Trigger;
     private volatile bool borrowed;
+    private volatile Wait? awaited;
     private TriggerSetting? applied;
     private long sequence;
     private long freeStarts;
@@ -37,6 +38,9 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
 
     /// <summary>A word, a colon and the figures.</summary>
     public string CrossCheckText => bench.Counter is IIntervalCounter ? crossCheck.Text : $"unavailable: {bench.NoGateHistory}";
+
+    /// <summary>Whether the counter has been a minute late, in real time and in bench time, and has not even reported a fault.</summary>
+    public bool IsStuck => awaited is { } wait && Environment.TickCount64 - wait.Ticks > 60_000 && bench.Clock.GetElapsedTime(wait.BenchTime).TotalSeconds > 60 + wait.Seconds;
 
     public Feed<Sample> Samples { get; } = new();
 
@@ -139,7 +143,17 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     private async ValueTask<CountWindow> ReadAsync(CountingSetup with, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        CountWindow window = await bench.Counter.ReadAsync(cancellation);
+        CountWindow window;
+        try
+        {
+            awaited = new Wait(Environment.TickCount64, bench.Clock.GetTimestamp(), with.SampleTimeSeconds);
+            window = await bench.Counter.ReadAsync(cancellation);
+        }
+        finally
+        {
+            awaited = null;
+        }
+
         if (!measuring && Environment.TickCount64 >= nextVerification)
         {
             await bench.Trigger.VerifyAsync(cancellation);
@@ -169,6 +183,8 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         (latest, fault) = (null, text);
         changes.Raise();
     }
+
+    private sealed record Wait(long Ticks, long BenchTime, double Seconds);
 
     private sealed record Tagged(Sample Sample, CountingSetup Setup);
 }

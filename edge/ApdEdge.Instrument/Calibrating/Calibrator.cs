@@ -5,6 +5,7 @@ namespace ApdEdge.Instrument;
 /// <summary>The calibration device: the plan for the next calibration, and the one that runs or ran last.</summary>
 internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition acquisition, IJournal journal, ICalibrationStore store, IBenchMemory memory, ChangeSignal changes)
 {
+    private readonly CalibrationRun? unfinished = journal.Calibrations.All() is [{ State: RunState.Interrupted or RunState.Faulted } run, ..] ? run : null;
     private volatile CalibrationPlan plan = CalibrationPlan.Default;
     private volatile string nextName = "";
     private volatile CalibrationJob? current;
@@ -26,7 +27,7 @@ internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition a
         {
             ActiveJob? active = sequencer.Active;
             if (current is not { } job)
-                return new(DeviceState.On, $"Calibration {acquisition.Setup.Calibration.Name} is in use.");
+                return new(DeviceState.On, $"Calibration {acquisition.Setup.Calibration.Name} is in use." + (unfinished is null ? "" : $" {unfinished.Header.Name} was {unfinished.State.ToText()}; Resume finishes it."));
             string name = $"Calibration {job.Run.Header.Name}";
             return (active?.Job == job ? active.Phase : (JobPhase?)null) switch
             {
@@ -76,13 +77,13 @@ internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition a
         return Adopt(run, MethodFor(run.Header));
     });
 
-    /// <summary>The newest calibration, if a crash or a fault left it unfinished.</summary>
-    public CalibrationRun? Unfinished() => journal.Calibrations.All() is [{ State: RunState.Interrupted or RunState.Faulted } run, ..] ? run : null;
+    /// <summary>The newest calibration, if an earlier start left it unfinished and none has run since.</summary>
+    public CalibrationRun? Unfinished => current is null ? unfinished : null;
 
     public void Resume()
     {
         if (!sequencer.Resume<CalibrationJob>())
-            Reopen(Unfinished()?.Id ?? throw new InputException("There is no paused or interrupted calibration to resume.", Refusal.Conflict));
+            Reopen(Unfinished?.Id ?? throw new InputException("There is no paused or interrupted calibration to resume.", Refusal.Conflict));
     }
 
     public void Continue() => (current ?? throw new InputException("The calibration is not waiting for the operator.", Refusal.Conflict)).Continue();

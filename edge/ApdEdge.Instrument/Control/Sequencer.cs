@@ -15,6 +15,16 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
 
     public ActiveJob? Active => active;
 
+    /// <summary>For a watchdog. It takes the lock, so that a deadlock shows as no answer.</summary>
+    public bool IsAlive
+    {
+        get
+        {
+            lock (gate)
+                return ExecuteTask is { IsCompleted: false } && !acquisition.IsStuck;
+        }
+    }
+
     public bool IsFree => active is null && !motion.IsMoving;
 
     /// <summary>Starts a job, which is created only if the bench is free.</summary>

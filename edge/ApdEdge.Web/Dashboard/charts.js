@@ -1,5 +1,5 @@
 // Line charts in the page's theme, on Apache ECharts.
-import { brief } from './format.js';
+import { brief, whole } from './format.js';
 import { colour, one } from './page.js';
 
 /** @typedef {{init: (element: HTMLElement) => {setOption: (option: object, how: object) => void, resize: () => void}}} Library */
@@ -25,12 +25,13 @@ export function chart(selector, title, xAxis) {
     const axis = { axisLabel: { ...text, hideOverlap: true }, nameTextStyle: text, axisLine: { onZero: false, lineStyle: { color: colour('line') } }, splitLine: { lineStyle: { color: colour('line') } } };
     drawing.setOption({
       animation: false,
-      title: { text: title, left: 0, top: 0, padding: 0, textStyle: { color: colour('text'), fontSize: 15 } },
-      legend: { show: shown.length > 1, right: 0, top: 0, padding: 0, textStyle: text, icon: 'roundRect', itemHeight: 4, data: shown.map(line => line.name) },
+      title: { text: title, left: 0, top: 6, padding: 0, textStyle: { color: colour('text'), fontSize: 15 } },
+      legend: { show: shown.length > 1, right: 0, top: 8, padding: 0, textStyle: text, icon: 'roundRect', itemHeight: 4, data: shown.map(line => line.name) },
       tooltip: { trigger: 'axis', renderMode: 'richText', valueFormatter: (/** @type {number | null} */ value) => value === null || value === undefined ? '' : brief(value) },
-      grid: { left: 4, right: 16, top: 38, bottom: 8, outerBoundsMode: 'same', outerBoundsContain: 'all' },
+      grid: { left: 4, right: 16, top: 42, bottom: 8, outerBoundsMode: 'same', outerBoundsContain: 'all' },
       xAxis: { ...axis, nameLocation: 'middle', nameGap: 26, ...xAxis },
-      yAxis: axis,
+      // Noise around zero is not worth a whole division below it.
+      yAxis: { ...axis, min: (/** @type {{min: number, max: number}} */ { min, max }) => min < 0 && min > -0.05 * max ? min : null, axisLabel: { ...text, formatter: tick } },
       series: shown.flatMap(series),
     }, { replaceMerge: ['series'] });
   }
@@ -45,6 +46,12 @@ export function chart(selector, title, xAxis) {
     draw();
   };
 }
+
+/**
+ * A limit that the data have set is no round number, and gets no label.
+ * @param {number} value
+ */
+const tick = value => Number(value.toPrecision(3)) !== value ? '' : Math.abs(value) >= 1000 ? whole(value) : brief(value);
 
 /**
  * The line, and its error band as two stacked series.

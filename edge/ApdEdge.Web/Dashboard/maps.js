@@ -72,7 +72,7 @@ async function refresh() {
     const began = performance.now();
     stale = false;
     await fetchMaps();
-    await new Promise(resolve => setTimeout(resolve, Math.max(150, 4 * (performance.now() - began))));
+    await new Promise(resolve => setTimeout(resolve, Math.min(2000, Math.max(150, 4 * (performance.now() - began)))));
   }
   fetching = false;
 }

@@ -62,7 +62,7 @@ public static class IntervalFit
     /// <param name="deadTimeSeconds">The dead time; null to take it from the shortest gap.</param>
     /// <param name="traps">The number of traps.</param>
     /// <exception cref="ArgumentException">The clicks cannot determine the model; the message says what is missing.</exception>
-    public static IntervalResult Run(IReadOnlyList<double> lit, IReadOnlyList<double>? dark, double? frequencyHz, double? deadTimeSeconds, int traps = 1)
+    public static IntervalResult RunOnTimes(IReadOnlyList<double> lit, IReadOnlyList<double>? dark, double? frequencyHz, double? deadTimeSeconds, int traps = 1)
     {
         Require(lit.Count >= FewestClicks, $"{lit.Count} clicks are too few to show their afterpulses. Record at least some thousands.");
         var clicks = new ClickTimes(lit, frequencyHz, deadTimeSeconds);

@@ -1,0 +1,51 @@
+import os
+import statistics
+import subprocess
+import time
+
+from bench_program import peak_of
+from harness import INTERFACES, ROOT, free_port, status_of
+
+ALL = {f"{name}__Port": 0 for name in INTERFACES}
+
+
+def median_start(start):
+    times = []
+    for _ in range(7):
+        began = time.perf_counter()
+        process = start()
+        times.append(time.perf_counter() - began)
+        process.kill()
+        process.wait()
+    return statistics.median(times)
+
+
+def bench_start_memory_and_idle(lab):
+    def pytango():
+        process = lab.spawn("/usr/bin/python3", "-u", ROOT / "tests/benchmarks/pytango_server.py", "test", "-nodb", "-dlist", "a/b/c",
+                            "-ORBendPoint", f"giop:tcp:127.0.0.1:{free_port()}", stdout=subprocess.PIPE)
+        assert b"Ready" in process.stdout.readline()
+        return process
+
+    subprocess.run([ROOT / "packaging/publish", lab.folder / "release", "linux-x64"], check=True)
+    peer = median_start(pytango)
+    for name, program in [("release", {"program": [lab.folder / "release/apd-edge"]}), ("plain build", {})]:
+        ours = median_start(lambda: lab.serve(**ALL, **program))
+        server = lab.serve(**ALL, **program)
+
+        def seconds_used():
+            return sum(map(int, open(f"/proc/{server.pid}/stat").read().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+
+        time.sleep(40)
+        before = seconds_used()
+        time.sleep(40)
+        yield (f"{name}: ready in {ours:.2f} s, {ours / peer:.1f} times PyTango's {peer:.2f} s (target 4); {status_of(server, 'VmHWM') / 1024:.0f} MB (target 150); "
+               f"idles at {100 * (seconds_used() - before) / 40:.2f} % of a core (target 1)")
+        server.kill()
+        server.wait()
+
+
+def bench_ten_times_the_points(lab):
+    (few, small), (many, large) = (peak_of(lab.start("scan", "--x", "-10:9.96:0.04", "--y", f"-10:9.96:{step}", "--samples", 1, stderr=subprocess.DEVNULL))
+                                   for step in (0.4, 0.04))
+    yield f"250,000 points take {many / few:.1f} times the {few:.1f} s of 25,000 (target 11), and {large - small:.0f} MB more than their {small:.0f} MB"

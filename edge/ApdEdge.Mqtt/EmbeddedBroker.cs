@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Security;
 using System.Net.Sockets;
+using System.Security.Cryptography;
 using ApdEdge.Instrument;
 using Microsoft.Extensions.Logging;
 using MQTTnet;
@@ -20,8 +21,7 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
     private const int MaxClients = 100;
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
-    /// <summary>122 bits from the system's secure source, without loading OpenSSL for them.</summary>
-    private readonly string ownPassword = Guid.NewGuid().ToString("N");
+    private readonly string ownPassword = RandomNumberGenerator.GetHexString(32);
     private readonly MqttServer server;
     private ConnectionListener? outside;
 

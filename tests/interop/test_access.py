@@ -130,9 +130,15 @@ def test_tls_as_client_trusts_only_the_named_authority_and_commands_need_trust(l
 @pytest.mark.parametrize("scheme, limit", [("http", 200), ("mqtt", 100), ("scpi", 64), ("tango", 200)])
 def test_connections_beyond_the_limit_are_closed_and_the_listener_recovers(lab, scheme, limit):
     server = lab.serve(**ALL)
-    held = [socket.create_connection(("127.0.0.1", server.ports[scheme]), timeout=0.2) for _ in range(limit + 20)]
+
+    def open_one():
+        connection = socket.create_connection(("127.0.0.1", server.ports[scheme]))
+        connection.settimeout(0.2)
+        return connection
+
+    held = [open_one() for _ in range(limit + 20)]
     until(lambda: sum(closed(connection) for connection in held[limit:]) >= 15)
     assert not closed(held[0])
     for connection in held:
         connection.close()
-    until(lambda: not closed(socket.create_connection(("127.0.0.1", server.ports[scheme]), timeout=0.2)))
+    until(lambda: not closed(open_one()))

@@ -52,7 +52,8 @@ def test_all_interfaces_give_the_same_sample(lab):
 
 def test_all_interfaces_take_and_refuse_the_same(clients):
     def refusal(device, name, value=None):
-        (text,) = {client.set(device, name, value) for client in clients}
+        text, *others = [client.set(device, name, value) for client in clients]
+        assert others == [text] * len(others)
         return text
 
     for device, name, kind, writable in ATTRIBUTES:

@@ -29,7 +29,7 @@ def test_deb_has_a_hardened_unit_and_its_program_gives_the_x64_numbers_under_qem
     assert "apd-edge" not in subprocess.run(["systemd-analyze", "verify", "--man=no", unit], capture_output=True, text=True).stderr
     call("systemd-analyze", "security", "--offline=true", "--threshold=25", unit)
 
-    arm = ["qemu-aarch64-static", "-L", "/usr/aarch64-linux-gnu", root / "usr/lib/apd-edge/apd-edge"]
+    arm = ["qemu-aarch64-static", "-L", call(ROOT / "tests/arm64-libraries").strip(), root / "usr/lib/apd-edge/apd-edge"]
     lab.environment["DOTNET_EnableWriteXorExecute"] = "0"
     server = lab.serve("serve", "--config", root / "etc/apd-edge/settings.json", program=arm, Tango__Port=0, Mqtt__Port=0, Simulation__Speed=100)
     scan = tango.DeviceProxy(server.addresses["tango"].replace("/apd/", "/scan/"))

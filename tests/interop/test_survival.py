@@ -26,14 +26,16 @@ def query(lab, sql):
         return journal.execute(sql).fetchall()
 
 
-def kill_often(lab, kills, seed, first, again, **settings):
-    """Most kills fall in the run, and one in five in the start before it."""
+def kill_often(lab, kills, seed, first, again, progress, **settings):
+    """Three kills in four fall among the points, and the others in the start before them."""
     chance = random.Random(seed)
     for kill in range(kills):
         process = lab.start(*(again if kill else first), **settings)
-        if kill == 0 or chance.random() < 0.8:
+        if among_points := kill == 0 or chance.random() < 0.75:
             assert "SIMULATED" in process.stderr.readline()
-        time.sleep(chance.uniform(0, 0.25))
+            before = progress()
+            until(lambda: progress() > before)
+        time.sleep(chance.uniform(0, 0.05 if among_points else 0.6))
         process.kill()
         process.communicate()
         yield
@@ -44,7 +46,8 @@ def test_50_kills_of_a_scan_lose_and_double_no_announced_point(lab, seed):
     port, plan = free_port(), ["--x", "-11:11:0.25", "--y", "-11:11:0.5", "--samples", "1"]
     lab.mosquitto(port)
     with Controller(port) as homie:
-        for _ in kill_often(lab, 50, seed, ["scan", *plan, "--out", "out"], ["scan", "--resume"], Mqtt__Broker=f"mqtt://127.0.0.1:{port}", Simulation__Speed=400):
+        for _ in kill_often(lab, 50, seed, ["scan", *plan, "--out", "out"], ["scan", "--resume"], lambda: len(homie.points),
+                            Mqtt__Broker=f"mqtt://127.0.0.1:{port}", Simulation__Speed=300):
             pass
         assert len(homie.points) > 100 and query(lab, "PRAGMA integrity_check") == [("ok",)]
         lab.run("scan", "--resume", Mqtt__Broker=f"mqtt://127.0.0.1:{port}")
@@ -60,9 +63,13 @@ def test_50_kills_of_a_scan_lose_and_double_no_announced_point(lab, seed):
 
 def test_50_kills_of_a_sweep_lose_and_double_no_point(lab):
     plan, stored = ["--model", "published", "--samples", "30"], [0]
-    for _ in kill_often(lab, 50, 4, ["calibrate", *plan, "--out", "out"], ["calibrate", "--resume"], Simulation__Speed=500):
-        stored.append(query(lab, "SELECT count(*) FROM sweep_points")[0][0])
-    assert stored == sorted(stored) and stored[-1] > 5
+
+    def count():
+        return query(lab, "SELECT count(*) FROM sweep_points")[0][0]
+
+    for _ in kill_often(lab, 50, 4, ["calibrate", *plan, "--out", "out"], ["calibrate", "--resume"], count, Simulation__Speed=500):
+        stored.append(count())
+    assert stored == sorted(stored) and stored[-1] > 30
     lab.run("calibrate", "--resume")
     lab.run("calibrate", *plan, "--out", "whole", Data__Directory="other")
     assert (lab.folder / "out/sweep.csv").read_text() == (lab.folder / "whole/sweep.csv").read_text()
@@ -86,6 +93,8 @@ def test_full_and_read_only_disks_give_a_fault_and_lose_nothing(lab):
     run("runs", "export", "1", "--out", "saved")
     remount("rw,size=20m")
     run("scan", "--resume")
+    remount("ro")
+    assert "completed" in run("runs", "list").stdout
     lab.run("scan", *SMALL, "--out", "whole", Data__Directory="other")
     saved, final, whole = ((lab.folder / name / "points.csv").read_text() for name in ("saved", "out", "whole"))
     assert final == whole and whole.startswith(saved) and saved.count("\n") > 1

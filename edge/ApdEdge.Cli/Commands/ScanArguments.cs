@@ -37,7 +37,7 @@ internal static class ScanArguments
             (int?)(parsed.Number(Samples, ScanPlan.SamplesBounds) ?? parsed.Number(MaxDwell, new(Dimension.Time, sampleSeconds, sampleSeconds * ScanPlan.SamplesBounds.Max)) / sampleSeconds + 1e-9) ?? usual.Samples,
             Snake: !parsed.GetValue(OneWay))
         {
-            PrecisionPercent = relative ? ScanPlan.PrecisionBounds.Parse(precision![..^1], Precision.Name) : 0,
+            PrecisionPercent = relative ? ScanPlan.PrecisionBounds.Parse(precision!, Precision.Name) : 0,
             ErrorHz = relative ? 0 : parsed.Number(Precision, ScanPlan.ErrorBounds) ?? 0,
             Adaptive = parsed.GetValue(Adaptive),
             BudgetSeconds = parsed.Number(Budget, ScanPlan.BudgetBounds) ?? usual.BudgetSeconds,

@@ -51,7 +51,7 @@ internal static class ScanDevice
             .. Axis("Y", plan => plan.Y, (plan, axis) => plan with { Y = axis }),
             Planned("Samples", ScanPlan.SamplesBounds, "Samples at each point; with a target, the most.", plan => plan.Samples, (plan, value) => plan with { Samples = (int)value }),
             Planned("TargetPrecision", ScanPlan.PrecisionBounds, "A point ends once its photon rate has this relative error; 0 for none.",
-                plan => plan.PrecisionPercent, (plan, value) => plan with { PrecisionPercent = value }) with { Unit = "%" },
+                plan => plan.PrecisionPercent, (plan, value) => plan with { PrecisionPercent = value }),
             Planned("TargetError", ScanPlan.ErrorBounds, "Or once it has this absolute error; 0 for none.", plan => plan.ErrorHz, (plan, value) => plan with { ErrorHz = value }),
             Of("Adaptive", ValueKind.Boolean, "", "Whether to find the ring quickly, and then count where that tells most about it.", () => scanner.Plan.Adaptive)
                 with { Write = value => scanner.Edit(plan => plan with { Adaptive = (bool)value }) },

@@ -7,6 +7,7 @@ namespace ApdEdge.Instrument;
 internal sealed partial class Dimension
 {
     public static readonly Dimension Number = new("", "0.02");
+    public static readonly Dimension Percent = new("%", "2%", ("%", 1));
     public static readonly Dimension Frequency = new("Hz", "6MHz", ("hz", 1), ("khz", 1e3m), ("mhz", 1e6m), ("ghz", 1e9m));
     public static readonly Dimension Length = new("mm", "2.5mm", ("um", 1e-3m), ("mm", 1), ("cm", 10), ("m", 1e3m));
     public static readonly Dimension Speed = new("mm/s", "10mm/s", ("um/s", 1e-3m), ("mm/s", 1), ("cm/s", 10));

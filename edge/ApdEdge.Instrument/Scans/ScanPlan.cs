@@ -15,7 +15,7 @@ internal sealed record ScanPlan(ScanAxis X, ScanAxis Y, int Samples, bool Snake)
 
     public static readonly Bounds SamplesBounds = Bounds.Count(1, 100_000);
 
-    public static readonly Bounds PrecisionBounds = new(Dimension.Number, 0, 100);
+    public static readonly Bounds PrecisionBounds = new(Dimension.Percent, 0, 100);
     public static readonly Bounds ErrorBounds = new(Dimension.Frequency, 0, 1e8);
     public static readonly Bounds BudgetBounds = new(Dimension.Time, 1, 1e6);
     public static readonly Bounds RadiusErrorBounds = new(Dimension.Length, 0, 100);

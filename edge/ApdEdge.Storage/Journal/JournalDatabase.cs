@@ -30,12 +30,16 @@ internal sealed class JournalDatabase : IDisposable
     private readonly Lock gate = new();
     private readonly string path;
 
-    public JournalDatabase(string path, bool create)
+    /// <param name="path">The file.</param>
+    /// <param name="create">Whether this is the writer.</param>
+    /// <param name="frozen">Reads without locks or a log, which is safe only where nobody can write.</param>
+    public JournalDatabase(string path, bool create, bool frozen = false)
     {
         this.path = path;
         // Readers open for writing where they may, since recovery after a crash writes.
-        SqliteOpenMode mode = create ? SqliteOpenMode.ReadWriteCreate : SqliteOpenMode.ReadWrite;
-        connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = path, Mode = mode, Pooling = false, DefaultTimeout = 10 }.ToString());
+        SqliteOpenMode mode = create ? SqliteOpenMode.ReadWriteCreate : frozen ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWrite;
+        string source = frozen ? $"file:{Uri.EscapeDataString(path)}?immutable=1" : path;
+        connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false, DefaultTimeout = 10 }.ToString());
         try
         {
             Guarded(() => Open(create));
@@ -49,6 +53,19 @@ internal sealed class JournalDatabase : IDisposable
 
     /// <summary>Whether the tables exist; a reader may come before the first writer has made them.</summary>
     public bool HasSchema { get; private set; }
+
+    /// <summary>For a program that only reads. It also opens a journal that was closed on a disk that is now read-only.</summary>
+    public static JournalDatabase ToRead(string path)
+    {
+        try
+        {
+            return new JournalDatabase(path, create: false);
+        }
+        catch (BenchFaultException fault) when (fault.InnerException is SqliteException { SqliteErrorCode: 8 or 14 } && !File.Exists(path + "-wal"))
+        {
+            return new JournalDatabase(path, create: false, frozen: true);
+        }
+    }
 
     /// <summary>Runs one statement, whose parameters are <c>$0</c>, <c>$1</c> and so on.</summary>
     public void Execute(string sql, params object?[] values) => Guarded(() => Bind(sql, values).ExecuteNonQuery());

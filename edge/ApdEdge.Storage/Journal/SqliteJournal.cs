@@ -21,7 +21,7 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     private SqliteJournal(string directory, DataLock? ownership, TimeProvider calendar)
     {
         (this.directory, this.ownership, this.calendar) = (directory, ownership, calendar);
-        writer = new JournalDatabase(PathIn(directory), create: ownership is not null);
+        writer = ownership is null ? JournalDatabase.ToRead(PathIn(directory)) : new JournalDatabase(PathIn(directory), create: true);
         reader = ownership is null ? writer : new JournalDatabase(PathIn(directory), create: false);
         lastSequence = reader.HasSchema ? reader.Number("SELECT max(sequence) FROM points") ?? 0 : 0;
         Calibrations = new CalibrationJournal(this, writer, reader);

@@ -28,7 +28,7 @@ public class WindowCounterTests
         Close.Relative(frequency, request.GatesPerWindow / (await rig.Counter.ReadAsync(default)).MeasuredSeconds!.Value, 1e-4);
 
         request = request with { GatesPerWindow = 6 * request.GatesPerWindow };
-        IntervalCounts intervals = await rig.Counter.CountIntervalsAsync(request, uart ? 1 : 0, default);
+        var (intervals, _) = await rig.Counter.CountIntervalsAsync(request, uart ? 1 : 0, default);
         Assert.Equal(rig.Expected(request, 1, uart ? 1 : 0).Bins, intervals.Bins);
         Assert.True(intervals.Bins.Sum() > 3);
         Assert.Equal(0, rig.Counter.Retries);

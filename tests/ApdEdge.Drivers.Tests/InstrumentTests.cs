@@ -110,6 +110,55 @@ public class InstrumentTests
     }
 
     [Fact]
+    public async Task Esp301_that_has_lost_power_must_be_homed_and_one_axis_then_moves_from_outside_the_limits()
+    {
+        using var rig = new StageRig.SerialRig("esp301");
+        rig.Axes[0].MoveTo(0);
+        SpinWait.SpinUntil(() => !rig.Axes[0].Moving);
+        await using var bench = new TestBench($"{rig.Settings} Stage:XMin=-12 Stage:YMin=-12");
+        await bench.UntilAsync("stage", DeviceState.Alarm);
+        Assert.Contains("not homed", (await Assert.ThrowsAsync<BenchFaultException>(() => bench.Host.Get<Motion>().MoveAsync(default, default))).Message);
+        await bench.Host.Get<Motion>().HomeAsync(default);
+        bench.Set("stage/X", 3.0);
+        await bench.UntilAsync("stage", DeviceState.On);
+        Assert.Equal(new Position(3, -12.5), rig.Truth);
+    }
+
+    [Fact]
+    public async Task Move_that_is_not_ours_spoils_no_point_and_can_be_stopped()
+    {
+        using var rig = new StageRig.SerialRig("esp301");
+        var optics = OpticsBehind.Stage(rig);
+        await using var bench = new TestBench(rig.Settings, real => real with { Counter = optics });
+        optics.OnRestart = _ =>
+        {
+            rig.SetSpeed(0.01);
+            rig.Axes[0].MoveTo(20);
+        };
+        Assert.Contains("during the count", (await Assert.ThrowsAsync<InvalidOperationException>(() => bench.ScanAsync("1", "1", samples: 1))).Message);
+        Assert.Equal((0, DeviceState.Moving), (bench.Journal.Run(1).Points, bench.Read("stage/State")));
+        bench.Set("stage/Stop");
+        await bench.UntilAsync("stage", DeviceState.On);
+        Assert.False(rig.Axes[0].Moving);
+    }
+
+    [Fact]
+    public async Task Abort_puts_back_what_a_lost_link_left_changed()
+    {
+        using var generator = new GeneratorEmulator("33220A");
+        using var attenuator = new AttenuatorEmulator();
+        var before = attenuator.State;
+        await using TestBench bench = SweepBench(generator, attenuator);
+        ((OpticsBehind)bench.Host.Get<Bench>().Counter).OnRestart = label => attenuator.Plug((int)label < 8);
+        await Assert.ThrowsAsync<InvalidOperationException>(bench.CalibrateAsync);
+        Assert.NotEqual(before, attenuator.State);
+        attenuator.Plug(true);
+        bench.Set("calibration/Abort");
+        await bench.UntilAsync("calibration", DeviceState.On);
+        Assert.Equal(before, attenuator.State);
+    }
+
+    [Fact]
     public async Task Doctor_names_each_fault_and_moves_nothing()
     {
         using var rig = new StageRig.SerialRig("esp301");

@@ -62,6 +62,28 @@ public class AutonomousScanTests
     }
 
     [Fact]
+    public async Task Adaptive_scan_shows_its_samples_outlasts_an_early_pause_and_leaves_the_settings_alone()
+    {
+        await using var watched = new WatchedBench("Simulation:StageSpeed=3");
+        TestBench bench = watched.Bench;
+        List<object?> seen = [];
+        watched.Stage.Before = (move, target, _) =>
+        {
+            seen.Add(bench.Read("apd/PhotonRate"));
+            if (move == 1)
+                bench.Set("scan/Pause");
+            return Task.FromResult(target);
+        };
+        bench.Scanner.Edit(plan => plan with { Adaptive = true });
+        ScanJob job = bench.Scanner.Start();
+        await bench.UntilAsync("scan", DeviceState.Standby);
+        bench.Set("scan/Resume");
+        Assert.NotNull((await bench.FinishAsync(job)).Ended!.Findings.Ring);
+        Assert.All(seen[3..], Assert.NotNull);
+        Assert.Equal(1, bench.Host.Get<Acquisition>().Setup.SampleTimeSeconds);
+    }
+
+    [Fact]
     public async Task Dwell_ends_at_the_precision_or_at_the_longest_time()
     {
         await using var bench = new TestBench("Detector:SampleTime=0.1");

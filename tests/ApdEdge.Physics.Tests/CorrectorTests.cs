@@ -4,6 +4,23 @@ namespace ApdEdge.Physics.Tests;
 
 public class CorrectorTests
 {
+    [Fact]
+    public void Advice_weighs_more_photons_against_the_calibrations_error()
+    {
+        double[] frequencies = [0.4e6, 1e6, 2e6, 3e6, 4.5e6, 6e6, 7.5e6];
+        FrequencyAdvice Best(Calibration calibration, double error) => FrequencyAdvice.Best(calibration, 0.02, error, frequencies);
+
+        // With no afterpulses the counts are binomial, and the fastest gates win.
+        double chance = 1 - Math.Exp(-0.2 * 0.02);
+        FrequencyAdvice ideal = Best(new Calibration { DarkProbability = 0, Efficiency = 0.2, Traps = [] }, 0.01);
+        Assert.Equal(7.5e6, ideal.FrequencyHz);
+        Close.Relative((1 - chance) / (chance * 7.5e6 * 1e-4), ideal.Seconds, 1e-3);
+
+        FrequencyAdvice rough = Best(BuiltInCalibrations.Id201At20, 0.1), fine = Best(BuiltInCalibrations.Id201At20, 0.01);
+        Assert.True(fine.FrequencyHz < rough.FrequencyHz && fine.CalibrationError < 0.01 && fine.Seconds > 100 * rough.Seconds);
+        Assert.Equal((0.4e6, double.PositiveInfinity), Best(BuiltInCalibrations.Id201At20, 1e-4) is var never ? (never.FrequencyHz, never.Seconds) : default);
+    }
+
     private static readonly Calibration Plain = BuiltInCalibrations.Id201At20;
 
     [Theory]

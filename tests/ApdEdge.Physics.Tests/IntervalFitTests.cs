@@ -18,6 +18,10 @@ public class IntervalFitTests
     }
 
     [Fact]
+    public void Dark_phase_that_was_lit_is_called_poor() =>
+        Assert.Contains(IntervalFit.RunOnTimes(Clicks(0.01, 1, 1), Clicks(0.01, 1, 2), 5e6, null).Faults, fault => fault.Contains("not blocked"));
+
+    [Fact]
     public void Free_running_clicks_give_their_true_rate()
     {
         // Poisson arrivals at 50,000 a second; 5 % of the clicks have an afterpulse 200 ns after the dead time, on average.

@@ -76,8 +76,9 @@ public class SweepFitTests
     }
 
     [Fact]
-    public void Wrong_model_and_missing_sub_counting_are_called_poor()
+    public void Wrong_model_missing_sub_counting_and_a_wrong_flux_are_called_poor()
     {
+        Assert.NotEmpty(SweepFit.Run(Plain.Select(point => point.MeanPhotonNumber == 0.14 ? point with { MeanPhotonNumber = 0.3 } : point), new FitOptions()).Faults);
         Assert.NotEmpty(SweepFit.Run(Vectors.Sweep("gate-level-id201-20.csv"), new FitOptions()).Faults);
         Assert.NotEmpty(SweepFit.Run(Vectors.Sweep("sweep-id201-25-sub.csv"), new FitOptions()).Faults);
     }

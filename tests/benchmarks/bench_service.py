@@ -1,4 +1,5 @@
 import os
+import pathlib
 import statistics
 import subprocess
 import time
@@ -34,7 +35,7 @@ def bench_start_memory_and_idle(lab):
         server = lab.serve(**ALL, **program)
 
         def seconds_used():
-            return sum(map(int, open(f"/proc/{server.pid}/stat").read().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+            return sum(map(int, pathlib.Path(f"/proc/{server.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
         time.sleep(40)
         before = seconds_used()

@@ -7,7 +7,7 @@ import tempfile
 from harness import Lab
 
 for path in sorted(pathlib.Path(__file__).parent.glob("bench_*.py")):
-    for name, benchmark in vars(importlib.import_module(path.stem)).items():
+    for name, benchmark in list(vars(importlib.import_module(path.stem)).items()):
         if name.startswith("bench_") and "".join(sys.argv[1:2]).lower() in f"{path.stem}.{name}":
             with tempfile.TemporaryDirectory() as folder:
                 lab = Lab(folder)

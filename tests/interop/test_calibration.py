@@ -5,8 +5,9 @@ import time
 
 import numpy
 import pytest
+import requests
 
-from harness import ROOT
+from harness import ROOT, until
 
 SWEEP = ["--frequencies", "1MHz:7MHz:1MHz", "--fluxes", "0,0.01,0.3", "--samples", "20", "--model", "published"]
 
@@ -26,6 +27,17 @@ def test_fit_reads_a_lab_table_and_its_result_corrects(lab):
     assert lab.run("correct", "-", "--calibration", "<b>", feed="counts\n120000\n").stdout.strip().endswith(",ok")
     lab.run("fit", "sweep.csv", "--out", "<b>")
     assert (lab.folder / "<b>/calibration.1.json").exists()
+    lab.run("fit", "sweep.csv", "--out", ".")
+    assert (lab.folder / "sweep.csv").read_text("utf-16") == table
+
+
+def test_predict_advises_on_the_frequency(lab):
+    _, row = lab.run("predict", "--mean-photon-number", "0.02", "--precision", "2%").stdout.splitlines()
+    _, frequency, prescale, seconds, rate, floor = map(float, row.split(","))
+    assert frequency == 90e6 / prescale and 1e6 < frequency < 6e6
+    shown = dict(zip(*(line.split(",") for line in lab.run("predict", "--mean-photon-number", "0.02", "--gate-frequency", frequency).stdout.splitlines())))
+    assert numpy.hypot(float(shown["photon_rate_error_hz"]) / seconds ** 0.5 / rate, floor) == pytest.approx(0.02)
+    assert "no time reaches" in lab.run("predict", "--mean-photon-number", "0.02", "--precision", "0.01%").stderr
 
 
 def test_best_says_which_model_suits(lab):
@@ -63,6 +75,18 @@ def test_manual_attenuator_is_asked_for_each_flux(lab):
     assert "no input" in lab.run("calibrate", *SWEEP, feed="\n", expect=1, Attenuator__Driver="manual").stderr
     asked = lab.run("calibrate", "--resume", feed="\n\n", Attenuator__Driver="manual").stderr
     assert "Block" not in asked and "0.01 photons" in asked and "0.3 photons" in asked
+
+
+def test_resumed_scan_keeps_its_calibration_to_itself(lab):
+    scan = lab.start("scan", Simulation__Speed=1)
+    scan.stderr.readline()
+    scan.kill()
+    scan.wait()
+    lab.run("calibrations", "apply", "id201-25")
+    api = lab.serve(Web__Port=0, Simulation__Speed=3000, Scan__ResumeAtStart=True).addresses["http"] + "api/"
+    until(lambda: requests.get(api + "scan").json()["outcome"] == "completed")
+    until(lambda: requests.get(api + "apd").json()["calibration"] == "id201-25")
+    assert requests.get(api + "runs").json()["runs"][0]["calibration"] == "id201-20"
 
 
 def test_emptied_calibration_falls_back_on_its_last_good_copy(lab):

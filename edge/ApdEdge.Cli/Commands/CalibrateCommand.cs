@@ -49,9 +49,9 @@ internal static class CalibrateCommand
             Calibrator calibrator = host.Get<Calibrator>();
             calibrator.Edit(_ => plan);
             calibrator.Rename(parsed.GetValue(Name) ?? "");
-            journal.NextFolder = earlier is null ? Path.GetFullPath(folder.Length == 0 ? "." : folder) : null;
-            job = earlier is null ? calibrator.Start() : calibrator.Reopen(earlier.Id);
             WholeFile.PrepareFolder(folder);
+            journal.NextFolder = earlier is null ? Path.GetFullPath(folder) : null;
+            job = earlier is null ? calibrator.Start() : calibrator.Reopen(earlier.Id);
             CancellationToken stopping = await host.StartForAsync($"Calibration {job.Run.Id}: {(job.Run.Header.Plan.Quick ? "quick," : $"a sweep of {job.Run.Header.Plan.Points} points")}", interrupt);
             await FollowAsync(job, host.Get<ChangeSignal>(), stopping);
         }
@@ -83,6 +83,12 @@ internal static class CalibrateCommand
                 changes.UntilAsync(() => job.Ended is not null || job.Request is not null, stopping));
             if (job.Request is not { } request)
                 continue;
+            // An Enter that was typed before the request must not confirm it.
+            if (!Console.IsInputRedirected && line?.IsCompleted != false)
+            {
+                for (line = null; Console.KeyAvailable;)
+                    Console.ReadKey(intercept: true);
+            }
             await Console.Error.WriteLineAsync($"{request} Then press Enter.");
             if (await Task.WhenAny(line ??= Task.Run(Console.ReadLine, CancellationToken.None), changes.UntilAsync(() => job.Request != request, stopping)) != line)
                 continue;

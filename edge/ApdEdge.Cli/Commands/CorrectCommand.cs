@@ -22,7 +22,7 @@ internal static class CorrectCommand
         BenchSettings settings = parsed.Settings();
         Calibration calibration = parsed.ChosenCalibration(settings);
         var defaults = new CountingDefaults(parsed.Frequency(), parsed.SampleSeconds(), settings.ConfiguredFrequency());
-        var correction = new TableCorrection(calibration, calibration.Doubts(DateTimeOffset.UtcNow, settings.Detector()));
+        var correction = new TableCorrection(calibration, calibration.Doubts(DateTimeOffset.UtcNow, settings.Detector(), simulated: calibration.Simulated));
         using Stream source = input.Open(parsed);
 
         void Write(Stream target)
@@ -30,7 +30,7 @@ internal static class CorrectCommand
             using var csv = new CsvWriter(target);
             using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts], csv.Flush);
             var columns = new CountColumns(table, defaults);
-            Console.Error.WriteLine($"Correcting with {calibration.Name}: {columns.Description}.");
+            Console.Error.WriteLine($"Correcting with {(calibration.Simulated ? "the SIMULATED calibration " : "")}{calibration.Name}: {columns.Description}.");
             correction.Run(table, columns, csv);
         }
 

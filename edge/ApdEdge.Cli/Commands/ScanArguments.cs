@@ -28,16 +28,14 @@ internal static class ScanArguments
             throw new InputException("--budget and --radius-error go with --adaptive.");
         ScanPlan usual = ScanPlan.Default;
         string? precision = parsed.GetValue(Precision)?.Trim();
-        bool relative = precision?.EndsWith('%') == true;
-        if (!relative && precision?.EndsWith("hz", StringComparison.OrdinalIgnoreCase) == false)
-            throw new InputException($"--precision needs its unit, as in 2% or 50Hz, unlike {UserText.Quote(precision)}.");
+        bool relative = precision?.EndsWith("hz", StringComparison.OrdinalIgnoreCase) == false;
         return new ScanPlan(
             parsed.GetValue(X) is { } x ? ScanAxis.Parse(x, X.Name) : usual.X,
             parsed.GetValue(Y) is { } y ? ScanAxis.Parse(y, Y.Name) : usual.Y,
             (int?)(parsed.Number(Samples, ScanPlan.SamplesBounds) ?? parsed.Number(MaxDwell, new(Dimension.Time, sampleSeconds, sampleSeconds * ScanPlan.SamplesBounds.Max)) / sampleSeconds + 1e-9) ?? usual.Samples,
             Snake: !parsed.GetValue(OneWay))
         {
-            PrecisionPercent = relative ? ScanPlan.PrecisionBounds.Parse(precision!, Precision.Name) : 0,
+            PrecisionPercent = relative ? Shared.Percent(precision!, Precision.Name) : 0,
             ErrorHz = relative ? 0 : parsed.Number(Precision, ScanPlan.ErrorBounds) ?? 0,
             Adaptive = parsed.GetValue(Adaptive),
             BudgetSeconds = parsed.Number(Budget, ScanPlan.BudgetBounds) ?? usual.BudgetSeconds,

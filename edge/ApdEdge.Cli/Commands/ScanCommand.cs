@@ -30,7 +30,7 @@ internal static class ScanCommand
 
         using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
         ScanRun? earlier = parsed.GetResult(Resume) is null ? null : ToResume(journal, parsed.GetValue(Resume));
-        string folder = parsed.GetValue(Out) ?? (earlier is null ? null : journal.Delivery(earlier.Id).Folder) ?? Shared.FreeFolder("scan", earlier?.Id ?? journal.NextRunId);
+        string folder = parsed.GetValue(Out) ?? (earlier is null ? null : journal.Delivery(earlier.Header.Series?.Id ?? earlier.Id).Folder) ?? Shared.FreeFolder("scan", earlier?.Id ?? journal.NextRunId);
         ScanRun last = earlier?.State == RunState.Completed ? earlier : journal.Run(await MeasureAsync(settings, journal, earlier, plan, parsed, folder, interrupt));
         if (last.Header.Series is var (series, _))
         {
@@ -38,7 +38,7 @@ internal static class ScanCommand
             DriftExport.Write(journal, series, folder);
             Console.WriteLine($"The drift is in {Path.Join(folder, "drift.{csv,png}")}");
         }
-        else
+        else if (last == earlier || !journal.Delivery(last.Id).Exported)
         {
             Export(journal, last.Id, folder, folder);
         }
@@ -81,6 +81,9 @@ internal static class ScanCommand
             await Console.Error.WriteLineAsync($"The series has ended early. {trouble}");
         if (parsed.GetValue(GoToBrightest) && job.Ended is { State: RunState.Completed, Findings.Brightest: { } brightest } && !stopping.IsCancellationRequested)
         {
+            // First, so that a move that fails costs no files.
+            if (series is null)
+                Export(journal, job.RunId, folder, folder);
             await motion.MoveAsync(brightest, stopping);
             Console.WriteLine($"The stage is on the brightest point, {brightest}.");
         }
@@ -104,6 +107,7 @@ internal static class ScanCommand
     /// <summary>A kill may also fall between the last point and the files, or after them. Then only the files are written.</summary>
     private static ScanRun ToResume(SqliteJournal journal, string? given) => given is not null
         ? journal.Run(Shared.RunId(given))
-        : journal.Runs().FirstOrDefault(run => run.State is RunState.Interrupted or RunState.Faulted || (run.State == RunState.Completed && journal.Delivery(run.Id) is (not null, false)))
+        : journal.Runs().FirstOrDefault(run => run.State is RunState.Interrupted or RunState.Faulted || (run.State == RunState.Aborted && run.Id == journal.NextRunId - 1)
+                || (run.State == RunState.Completed && journal.Delivery(run.Id) is (not null, false)))
             ?? (journal.Runs(limit: 1) is [{ State: RunState.Completed } latest] ? latest : throw new InputException("There is no interrupted scan to resume."));
 }

@@ -37,6 +37,10 @@ internal static class Shared
         parsed.GetValue(Calibration) is { } calibration ? $"{Keys.Calibration.Key}={calibration}" : null,
     }.OfType<string>());
 
+    /// <summary>A bare 0.02 could mean either, so the sign is required.</summary>
+    public static double Percent(string text, string what) => text.TrimEnd().EndsWith('%') ? ScanPlan.PrecisionBounds.Parse(text, what)
+        : throw new InputException($"{what} needs its unit, as in 2%, unlike {UserText.Quote(text)}.");
+
     public static Option<string> Resume(string kind) =>
         new("--resume") { Description = $"Finishes an interrupted {kind}, by default the latest.", HelpName = "RUN", Arity = ArgumentArity.ZeroOrOne };
 

@@ -35,7 +35,7 @@ internal static class BenchAssembly
         IStage stage = real.Stage(Limits(settings)) ?? new SimulatedStage(clock, Limits(settings), settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
         double drift = settings.Get(Keys.RingDrift);
         var optics = new SimulatedOptics(options, () => stage.Position with { XMm = stage.Position.XMm - drift * clock.Seconds }, () => inUse().Gates);
-        Calibration Truth() => options.Detector ?? inUse().Setup.Calibration;
+        Calibration Truth() => options.Detector ?? inUse().InEffect.Calibration;
         ICounter counter = driver switch
         {
             "simulated" when options.Physics == DetectorPhysics.GateLevel => new SimulatedGateCounter(options, clock, optics.MeanPhotonNumber, Truth),

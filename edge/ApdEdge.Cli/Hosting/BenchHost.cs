@@ -32,7 +32,7 @@ internal sealed class BenchHost : IAsyncDisposable
         builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
             (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (PlainLogFormatter.Id, LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
         builder.Services.AddInstrument().AddSingleton(bench).AddSingleton(first).AddSingleton(journal).AddSingleton<ICalibrationStore>(calibrations)
-            .AddSingleton<IBenchMemory>(memory).AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations, settings.DataDirectory)).AddSingleton<IHostLifetime, QuietLifetime>();
+            .AddSingleton<IBenchMemory>(memory).AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations)).AddSingleton<IHostLifetime, QuietLifetime>();
         adjust?.Invoke(builder.Services);
         host = builder.Build();
     }

@@ -30,7 +30,7 @@ internal sealed class BenchSettings
         }
     }
 
-    public string DataDirectory => Path.GetFullPath(Get(Keys.DataDirectory)
+    public string DataDirectory => Path.GetFullPath(Get(Keys.DataDirectory) ?? (Environment.UserName == "apd-edge" ? "/var/lib/apd-edge" : null)
         ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "apd-edge"));
 
     /// <summary>The settings that shape the counts.</summary>

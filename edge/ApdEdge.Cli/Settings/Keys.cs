@@ -20,7 +20,7 @@ internal static class Keys
         : IPAddress.TryParse(text, out IPAddress? address) && (text.Contains(':') || text.Count('.') == 3) ? address
         : throw new InputException($"{what} must be an IP address of this machine, or 0.0.0.0 for all, not {UserText.Quote(text)}."));
 
-    public static readonly Setting<string?> DataDirectory = Text("Data:Directory", null, "Holds the journal and the calibrations. By default `~/.local/share/apd-edge`.");
+    public static readonly Setting<string?> DataDirectory = Text("Data:Directory", null, "Holds the journal and the calibrations. By default `~/.local/share/apd-edge`, and for the service's user `/var/lib/apd-edge`.");
 
     public static readonly Setting<string?> Calibration = Text("Detector:Calibration", "id201-20", "A built-in or stored calibration's name, or a file. If this is not set, the one last applied.");
     public static readonly Setting<double?> Efficiency =

@@ -23,28 +23,35 @@ internal sealed class Esp301(LinkAddress address, int xAxis, int yAxis) : IStage
         bool done = await link.AskFlagAsync($"{xAxis}MD?") && await link.AskFlagAsync($"{yAxis}MD?");
         var position = new Position(await link.AskNumberAsync($"{xAxis}TP?"), await link.AskNumberAsync($"{yAxis}TP?"));
         return await NextErrorAsync() is { } error ? throw new BenchFaultException($"The {Description} reports error {error}, at ({position.XMm}, {position.YMm}) mm on its own scale.")
+            : await HasLostPowerAsync(xAxis, position.XMm) || await HasLostPowerAsync(yAxis, position.YMm) ? new StageReport(Position.Unknown, !done, StageReport.Unhomed)
             : new StageReport(position, !done);
     });
 
-    public Task BeginMoveAsync(Position target) => BeginAsync($"{xAxis}PA{target.XMm:0.######};{yAxis}PA{target.YMm:0.######}");
+    public Task BeginMoveAsync(Position target) => BeginAsync(homing: false, $"{xAxis}PA{target.XMm:0.######};{yAxis}PA{target.YMm:0.######}");
 
     /// <summary>With no number, each axis homes in the mode that its stage has stored.</summary>
-    public Task BeginHomeAsync() => BeginAsync($"{xAxis}OR;{yAxis}OR");
+    public Task BeginHomeAsync() => BeginAsync(homing: true, $"{xAxis}OR;{yAxis}OR");
 
     public void Halt() => link.Interject(Encoding.ASCII.GetBytes($"{xAxis}ST;{yAxis}ST\r"));
 
     public void Dispose() => link.Dispose();
 
     /// <summary>A limit switch or a following error turns a motor off, so each move looks whether they are on.</summary>
-    private Task BeginAsync(string commands) => link.UseAsync(GreetAsync, async () =>
+    private Task BeginAsync(bool homing, string commands) => link.UseAsync(GreetAsync, async () =>
     {
         foreach (int axis in new[] { xAxis, yAxis })
         {
-            if (!await link.AskFlagAsync($"{axis}MO?"))
-                link.Send($"{axis}MO");
+            if (await link.AskFlagAsync($"{axis}MO?"))
+                continue;
+            if (!homing && await HasLostPowerAsync(axis, await link.AskNumberAsync($"{axis}TP?")))
+                throw new BenchFaultException($"The {Description} cannot move: {StageReport.Unhomed}.");
+            link.Send($"{axis}MO");
         }
         link.Send(commands);
     });
+
+    /// <summary>It has no word for "homed". It starts with its motors off, and calls wherever it is 0.</summary>
+    private async Task<bool> HasLostPowerAsync(int axis, double position) => position == 0 && !await link.AskFlagAsync($"{axis}MO?");
 
     private async Task GreetAsync()
     {

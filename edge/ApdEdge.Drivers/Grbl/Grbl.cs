@@ -16,7 +16,6 @@ internal sealed class Grbl(LinkAddress address) : IStageController
     private static readonly TimeSpan ReportEvery = TimeSpan.FromMilliseconds(200);
 
     private const int MaxLines = 100;
-    private const string Unhomed = "it is locked until it is homed. Give stage/Home, or scan with --home";
 
     private readonly LineLink link = new(address, "\n");
     private string banner = "";
@@ -38,7 +37,7 @@ internal sealed class Grbl(LinkAddress address) : IStageController
         string report = await ListenAsync(link.Timeout, line => line.StartsWith('<')) ?? throw link.Silent();
         if (Regex.Match(report, @"^<([A-Za-z]+)(?::[0-9])?\|MPos:(-?[0-9]+\.[0-9]+),(-?[0-9]+\.[0-9]+)[ -~]*>\z") is not { Success: true, Groups: var fields })
             throw link.Garbled(report);
-        return fields[1].Value is "Alarm" or "Sleep" ? new StageReport(Position.Unknown, Moving: false, Unhomed)
+        return fields[1].Value is "Alarm" or "Sleep" ? new StageReport(Position.Unknown, Moving: false, StageReport.Unhomed)
             : new StageReport(new(double.Parse(fields[2].Value), double.Parse(fields[3].Value)), queued || fields[1].Value is "Run" or "Jog", fields[1].Value is "Hold" or "Door" ? "it is on hold" : null);
     });
 
@@ -131,7 +130,7 @@ internal sealed class Grbl(LinkAddress address) : IStageController
         "ALARM:1" => "hit a limit switch, and has lost its position. Clear it, and home it",
         "ALARM:2" => "refused a target beyond its travel. Check Stage:OriginX and OriginY, since its coordinates are negative, and home it",
         "ALARM:6" or "ALARM:7" or "ALARM:8" or "ALARM:9" => $"failed to home ({line}). Check its switches",
-        "error:9" => $"cannot move: {Unhomed}",
+        "error:9" => $"cannot move: {StageReport.Unhomed}",
         _ when line.StartsWith("Grbl ", StringComparison.Ordinal) => "has restarted. Check its power, and home it",
         _ => Regex.IsMatch(line, "^(ALARM|error):[0-9]+$") ? $"reports {line}" : null,
     } is { } text ? new($"The {Description} {text}.") : link.Garbled(line);

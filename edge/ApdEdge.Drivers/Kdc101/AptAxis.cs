@@ -50,7 +50,7 @@ internal sealed class AptAxis(LinkAddress address, string name) : IDisposable
         uint bits = BinaryPrimitives.ReadUInt32LittleEndian(status.AsSpan(16));
         WasHomed = (bits & IsHomed) != 0;
         return new AptStatus(BinaryPrimitives.ReadInt32LittleEndian(status.AsSpan(8)), WasHomed, awaitingEnd || (bits & InMotion) != 0,
-            !WasHomed ? $"its {name} axis is not homed. Give stage/Home, or scan with --home"
+            !WasHomed ? StageReport.Unhomed
             : (bits & Switches) != 0 ? $"its {name} axis is on a limit switch"
             : (bits & (PositionError | CurrentLimit)) != 0 ? $"its {name} axis has stalled" : null);
     });

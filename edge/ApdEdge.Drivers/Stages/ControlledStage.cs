@@ -38,11 +38,27 @@ internal sealed class ControlledStage : IStage, IDisposable
 
     public string? Fault => known.Fault;
 
+    public string? Hindrance => known.Hindrance;
+
+    public bool IsMoving => known.Moving;
+
+    public Task RefreshAsync(CancellationToken cancellation) => ExclusivelyAsync(PollAsync, cancellation);
+
+    public void Halt()
+    {
+        controller.Halt();
+        _ = ExclusivelyAsync(async () =>
+        {
+            await ComeToRestAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            return true;
+        }, CancellationToken.None);
+    }
+
     public void Watch() => _ = Task.Run(async () =>
     {
         while (!closing.IsCancellationRequested)
         {
-            await ((Task)ExclusivelyAsync(PollAsync, closing.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await RefreshAsync(closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await Task.Delay(AtRestEvery, closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     });
@@ -50,7 +66,9 @@ internal sealed class ControlledStage : IStage, IDisposable
     public Task<string> IdentifyAsync(CancellationToken cancellation) => ExclusivelyAsync(async () =>
     {
         string model = await controller.IdentifyAsync();
-        return (await PollAsync()).Hindrance is { } hindrance ? $"{model}; {hindrance}" : $"{model}, at {Position}";
+        // Not being homed is how some start, and no fault.
+        return (await PollAsync()).Hindrance is not { } hindrance ? $"{model}, at {Position}"
+            : double.IsNaN(Position.XMm) ? $"{model}; {hindrance}" : throw new BenchFaultException($"The {Description} is at {Position}: {hindrance}. Clear that.");
     }, cancellation);
 
     public async Task MoveAsync(Position target, CancellationToken cancellation)
@@ -125,7 +143,7 @@ internal sealed class ControlledStage : IStage, IDisposable
         try
         {
             StageReport report = await controller.PollAsync();
-            Know(new(new(Math.Round(report.Position.XMm - options.Origin.XMm, 9), Math.Round(report.Position.YMm - options.Origin.YMm, 9)), null));
+            Know(new(new(Math.Round(report.Position.XMm - options.Origin.XMm, 9), Math.Round(report.Position.YMm - options.Origin.YMm, 9)), null, report.Moving, report.Hindrance));
             return report;
         }
         catch (BenchFaultException fault)
@@ -155,5 +173,5 @@ internal sealed class ControlledStage : IStage, IDisposable
         }
     }
 
-    private sealed record Known(Position Position, string? Fault);
+    private sealed record Known(Position Position, string? Fault, bool Moving = false, string? Hindrance = null);
 }

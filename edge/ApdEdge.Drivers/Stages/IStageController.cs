@@ -6,7 +6,10 @@ namespace ApdEdge.Drivers;
 /// <param name="Position">Unknown if it has not been homed.</param>
 /// <param name="Moving">Whether a move or homing is under way.</param>
 /// <param name="Hindrance">What may keep it from its target, as a clause: "its x axis is on a limit switch".</param>
-internal readonly record struct StageReport(Position Position, bool Moving, string? Hindrance = null);
+internal readonly record struct StageReport(Position Position, bool Moving, string? Hindrance = null)
+{
+    public const string Unhomed = "it is not homed. Give stage/Home, or scan with --home";
+}
 
 /// <summary>
 /// One maker's protocol, and nothing else: <see cref="ControlledStage"/> does the waiting, settling, backlash and stalls.

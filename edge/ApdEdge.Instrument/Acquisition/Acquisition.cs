@@ -12,7 +12,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     private volatile Tagged? latest;
     private volatile string? fault;
     private volatile bool enabled;
-    private volatile bool measuring;
+    private volatile CountingSetup? jobSetup;
     private volatile CrossCheck crossCheck = new(initial.Corrector);
     private volatile TriggerSetting gates = initial.Trigger;
     private volatile bool borrowed;
@@ -23,7 +23,11 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     private long movesSeen;
     private long nextVerification;
 
+    /// <summary>As the operator has set it.</summary>
     public CountingSetup Setup => setup;
+
+    /// <summary>That, or a job's own while it measures.</summary>
+    public CountingSetup InEffect => jobSetup ?? setup;
 
     /// <summary>Whether to count while no job runs.</summary>
     public bool Enabled { get => enabled; set => enabled = value; }
@@ -31,7 +35,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     public string? Fault => fault;
 
     /// <summary>The newest sample, unless counting has since stopped, failed or been set up differently.</summary>
-    public Sample? Latest => latest is { } tagged && tagged.Setup == setup && (enabled || measuring) ? tagged.Sample : null;
+    public Sample? Latest => latest is { } tagged && tagged.Setup == InEffect && (enabled || jobSetup is not null) ? tagged.Sample : null;
 
     /// <summary>How the detector is gated now, which during a sweep or an alignment is not as set up.</summary>
     public TriggerSetting Gates => gates;
@@ -47,20 +51,20 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     public DeviceStatus Status =>
         fault is { } text ? new(DeviceState.Fault, text)
         : borrowed ? new(DeviceState.Running, "A calibration has the counter, so there are no samples.")
-        : !enabled && !measuring ? new(DeviceState.Standby, "Counting is stopped.")
+        : !enabled && jobSetup is null ? new(DeviceState.Standby, "Counting is stopped.")
         : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0 ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.{Explain(quality)}")
-        : new(DeviceState.Running, $"Counting with the {bench.Counter.Description} at {setup.FrequencyHz / 1e6:0.######} MHz.");
+        : new(DeviceState.Running, $"Counting with the {bench.Counter.Description} at {InEffect.FrequencyHz / 1e6:0.######} MHz.");
 
     public void Use(CountingSetup next)
     {
         bench.Trigger.Check(next.Trigger);
-        setup = next;
+        (setup, jobSetup) = (next, null);
     }
 
     /// <summary>Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.</summary>
     public async Task CountFreelyAsync(CancellationToken cancellation)
     {
-        (measuring, borrowed) = (false, false);
+        (jobSetup, borrowed) = (null, false);
         while (true)
         {
             try
@@ -90,7 +94,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>A job's measurement: windows that all began after this call, so many or until their sum is enough.</summary>
     public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation, Func<CountWindow, bool>? enough = null)
     {
-        (measuring, borrowed) = (true, false);
+        (jobSetup, borrowed) = (with, false);
         try
         {
             await RestartAsync(with, label, cancellation);
@@ -110,15 +114,15 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     /// <summary>Sets the gates for a job that reads the counter itself. The usual trigger is set again when sampling resumes.</summary>
     public Task BorrowAsync(ITrigger source, TriggerSetting setting, CancellationToken cancellation)
     {
-        (borrowed, gates, applied) = (true, setting, null);
+        (borrowed, jobSetup, gates, applied) = (true, null, setting, null);
         SetFault(null);
         return source.ApplyAsync(setting, cancellation);
     }
 
     private string Explain(Quality quality) =>
         (quality.HasFlag(Quality.CrossCheckFailed) ? $" The cross-check {crossCheck.Text}" : "")
-        + (quality.HasFlag(Quality.WrongDeadTime) && Latest?.Window.ShortestGap / setup.FrequencyHz is { } gap
-            ? $" The shortest gap between clicks is {gap * 1e6:G3} µs, but the dead time is taken as {setup.Calibration.DeadTimeSeconds * 1e6:G3} µs." : "");
+        + (quality.HasFlag(Quality.WrongDeadTime) && Latest?.Window.ShortestGap / InEffect.FrequencyHz is { } gap
+            ? $" The shortest gap between clicks is {gap * 1e6:G3} µs, but the dead time is taken as {InEffect.Calibration.DeadTimeSeconds * 1e6:G3} µs." : "");
 
     private async Task RestartAsync(CountingSetup with, long label, CancellationToken cancellation)
     {
@@ -154,7 +158,7 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
             awaited = null;
         }
 
-        if (!measuring && Environment.TickCount64 >= nextVerification)
+        if (jobSetup is null && Environment.TickCount64 >= nextVerification)
         {
             await bench.Trigger.VerifyAsync(cancellation);
             nextVerification = Environment.TickCount64 + 500;

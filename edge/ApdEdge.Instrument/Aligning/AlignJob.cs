@@ -49,10 +49,11 @@ internal sealed class AlignJob(double[] delays, Bench bench, Acquisition acquisi
 
         if (Peak(rates) is not { } place)
             return;
-        Found = bench.Trigger.NearestDelay(usual.Trigger, place * delays[1]);
-        acquisition.Use(usual.With(usual.Trigger with { GateDelaySeconds = Found.Value }));
+        double delay = bench.Trigger.NearestDelay(usual.Trigger, place * delays[1]);
+        acquisition.Use(usual.With(usual.Trigger with { GateDelaySeconds = delay }));
         await acquisition.MeasureAsync(acquisition.Setup.With(sampleTimeSeconds: Math.Min(SecondsEach, usual.SampleTimeSeconds)), 1, 1L << 61, cancellation);
-        memory.Remember(IBenchMemory.GateDelayOf(bench.Trigger), ValueText.Format(Found));
+        memory.Remember(IBenchMemory.GateDelayOf(bench.Trigger), ValueText.Format(delay));
+        Found = delay;
     }
 
     public Task CloseAsync(RunState state, string? reason)

@@ -23,6 +23,9 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
     private volatile Question? question;
     private volatile Outcome? outcome;
     private volatile FitOutcome? result;
+
+    /// <summary>The states that the borrowed parts are still to be put back to, if any.</summary>
+    private string[]? owed = journal.Found(run.Id);
     private (long Time, double Progress) paceFrom;
 
     public string Name => $"calibration {run.Id}";
@@ -47,8 +50,8 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
     {
         outcome = null;
         journal.SetState(run.Id, RunState.Running, null);
-        string[] found = journal.Found(run.Id) ?? await Task.WhenAll(method.Borrowed.Select(part => part.ReadStateAsync(cancellation)));
-        journal.SetFound(run.Id, found);
+        owed ??= await Task.WhenAll(method.Borrowed.Select(part => part.ReadStateAsync(cancellation)));
+        journal.SetFound(run.Id, owed);
         Func<CancellationToken, FitOutcome> fit;
         try
         {
@@ -57,8 +60,7 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
         finally
         {
             question = null;
-            using var patience = new CancellationTokenSource(RestorePatience);
-            await Task.WhenAll(method.Borrowed.Zip(found, (part, state) => part.RestoreAsync(state, patience.Token)));
+            await PutBackAsync();
         }
 
         Advance(1);
@@ -66,8 +68,18 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
         result = await Task.Run(() => store.Save(fit(cancellation).Stamped(header.Name, run.Started, header.Detector, header.Simulated)), cancellation);
     }
 
-    public Task CloseAsync(RunState state, string? reason)
+    public async Task CloseAsync(RunState state, string? reason)
     {
+        try
+        {
+            if (state != RunState.Faulted)
+                await PutBackAsync();
+        }
+        catch (BenchFaultException fault)
+        {
+            reason = $"{reason} The bench could not be put back. {fault.Message}";
+        }
+
         try
         {
             journal.SetState(run.Id, state, reason);
@@ -76,7 +88,6 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
         {
             outcome = new Outcome(state, reason);
         }
-        return Task.CompletedTask;
     }
 
     public void Continue()
@@ -106,6 +117,15 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
         await asked.Answer.Task.WaitAsync(cancellation);
         BeginAt(Progress);
         changes.Raise();
+    }
+
+    private async Task PutBackAsync()
+    {
+        if (owed is null)
+            return;
+        using var patience = new CancellationTokenSource(RestorePatience);
+        await Task.WhenAll(method.Borrowed.Zip(owed, (part, state) => part.RestoreAsync(state, patience.Token)));
+        journal.SetFound(run.Id, owed = null);
     }
 
     internal sealed record Outcome(RunState State, string? Reason);

@@ -36,7 +36,7 @@ internal sealed class Calibrator(Sequencer sequencer, Bench bench, Acquisition a
                 null when job.Result is { } result => new(result.IsPoor ? DeviceState.Alarm : DeviceState.On,
                     $"Calibration {result.Calibration.Name} is stored, and {(acquisition.Setup.Calibration.Name == result.Calibration.Name ? "in use" : "not applied")}. {result.Verdict}"
                     + (bench.Attenuator.IsManual ? " Put the light back as it was." : "")),
-                null when job.Ended is { } ended => new(DeviceState.On, $"{name} was {ended.State.ToText()}."),
+                null when job.Ended is { } ended => new(DeviceState.On, $"{name} was {ended.State.ToText()}. {ended.Reason}"),
                 _ when job.Request is { } request => new(DeviceState.Standby, $"{request} Then give Continue."),
                 _ => new(DeviceState.Running, job.Progress < 1 ? $"{name} is at {job.Progress:P0}." : $"{name} is being fitted."),
             };

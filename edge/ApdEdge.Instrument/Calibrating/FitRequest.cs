@@ -80,7 +80,7 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
     public bool IsPoor => Fit.Faults.Count > 0;
 
     public string Verdict => !IsPoor ? "The fit is good."
-        : $"The fit is POOR. {string.Join(' ', Fit.Faults)} Try {(Fit is SweepResult && Rival is null ? "the model best, " : "")}more traps{(Fit is SweepResult ? " or sub-counting" : "")}, and check the dead time.";
+        : $"The fit is POOR. {string.Join(' ', Fit.Faults)} If the bench and the dead time are right, try {(Fit is SweepResult && Rival is null ? "the model best, " : "")}more traps{(Fit is SweepResult ? " or sub-counting" : "")}.";
 
     public IEnumerable<string> Notes => new[] { Comparison, EfficiencyNote }.OfType<string>().Concat(Fit.Notes);
 

@@ -24,16 +24,18 @@ internal sealed class QuickMethod(Bench bench, IIntervalCounter counter, Calibra
             IntervalCounts? sum = null;
             for (double end = done + seconds; done < end; job.Advance(++done / Seconds))
             {
-                IntervalCounts more = await counter.CountIntervalsAsync(
+                var (more, quality) = await counter.CountIntervalsAsync(
                     new(gating.FrequencyHz, (long)gating.FrequencyHz, labelBase + (long)done, gating.RecoveryGates, plan.QuietAfter), plan.BinShift, cancellation);
+                if (quality != Quality.Ok)
+                    throw new BenchFaultException($"The counts are flagged {quality.ToText()}, and would spoil the calibration. Run `apd-edge doctor`.");
                 sum = sum?.Plus(more) ?? more;
             }
             await bench.Trigger.VerifyAsync(cancellation);
             return sum!;
         }
 
-        // Isolated clicks come fastest at about one seed in each quiet spell.
-        double Flux() => Math.Max(0.1, 0.8 - plan.QuietAfter * setup.Calibration.DarkProbability) / plan.QuietAfter / setup.Calibration.Efficiency;
+        // Isolated clicks come fastest at about one seed in each quiet spell, but the light must also stand out from the dark.
+        double Flux() => Math.Max(setup.Calibration.DarkProbability, 0.8 / plan.QuietAfter - setup.Calibration.DarkProbability) / setup.Calibration.Efficiency;
 
         job.BeginAt(0);
         await acquisition.BorrowAsync(bench.Trigger, setup.Trigger, cancellation);

@@ -15,6 +15,7 @@ internal sealed class SweepMethod(Bench bench, IGenerator generator, Calibration
         double light = double.NaN;
         int stored = journal.Calibration(job.Run.Id).Points;
         job.BeginAt((double)stored / plan.Points);
+        await acquisition.BorrowAsync(bench.Trigger, acquisition.Setup.Trigger, cancellation);
         for (int ordinal = stored; ordinal < plan.Points; ordinal++)
         {
             double flux = plan.Fluxes[ordinal / plan.FrequenciesHz.Length];

@@ -29,19 +29,19 @@ internal static class ApdDevice
 
         return new DeviceSpec("apd", "The gated detector, counted and corrected.", status,
         [
-            Of("GateFrequency", ValueKind.Real, "Hz", "The laser's frequency over the prescale.", () => acquisition.Setup.FrequencyHz) with { Format = "%.0f" },
+            Of("GateFrequency", ValueKind.Real, "Hz", "The laser's frequency over the prescale.", () => acquisition.InEffect.FrequencyHz) with { Format = "%.0f" },
             Setting("Prescale", TriggerSetting.PrescaleBounds, "Laser pulses per gate.",
-                () => acquisition.Setup.Trigger.Prescale, value => Change(setup => setup.With(setup.Trigger with { Prescale = (int)value }))),
+                () => acquisition.InEffect.Trigger.Prescale, value => Change(setup => setup.With(setup.Trigger with { Prescale = (int)value }))),
             Setting("GateDelay", TriggerSetting.GateDelayBounds, "From the laser pulse to the gate.",
-                () => acquisition.Setup.Trigger.GateDelaySeconds, value => Change(setup => setup.With(setup.Trigger with { GateDelaySeconds = value }))),
-            Of("DeadTime", ValueKind.Real, "s", "The dead time that the calibration was made at.", () => acquisition.Setup.Calibration.DeadTimeSeconds),
+                () => acquisition.InEffect.Trigger.GateDelaySeconds, value => Change(setup => setup.With(setup.Trigger with { GateDelaySeconds = value }))),
+            Of("DeadTime", ValueKind.Real, "s", "The dead time that the calibration was made at.", () => acquisition.InEffect.Calibration.DeadTimeSeconds),
             Setting("SampleTime", CountingSetup.SampleTimeBounds, "The length of one sample.",
-                () => acquisition.Setup.SampleTimeSeconds, value => Change(setup => setup.With(sampleTimeSeconds: value))),
-            Of("Calibration", ValueKind.Text, "", "The name of the calibration in use. A write lasts until the program ends.", () => acquisition.Setup.Calibration.Name)
+                () => acquisition.InEffect.SampleTimeSeconds, value => Change(setup => setup.With(sampleTimeSeconds: value))),
+            Of("Calibration", ValueKind.Text, "", "The name of the calibration in use. A write lasts until the program ends.", () => acquisition.InEffect.Calibration.Name)
                 with { Write = name => Change(setup => setup.With(calibration: calibrations.Load((string)name))) },
-            Of("CalibrationAge", ValueKind.Real, "s", "Its age, in whole hours; no value if that is unknown.", () => bench.AgeSeconds(acquisition.Setup.Calibration)) with { Format = "%.0f" },
+            Of("CalibrationAge", ValueKind.Real, "s", "Its age, in whole hours; no value if that is unknown.", () => bench.AgeSeconds(acquisition.InEffect.Calibration)) with { Format = "%.0f" },
             Of("Correction", ValueKind.Text, "", "The correction in use: no-dead-time or dead-time.",
-                () => acquisition.Setup.Corrector.Gating.RecoveryGates == 1 ? "no-dead-time" : "dead-time"),
+                () => acquisition.InEffect.Corrector.Gating.RecoveryGates == 1 ? "no-dead-time" : "dead-time"),
             Sampled("SampleNumber", ValueKind.Integer, "", "The last sample's sequence number.", sample => sample.Sequence),
             Sampled("Counts", ValueKind.Integer, "", "Clicks in the last sample.", sample => sample.Window.Clicks),
             Sampled("Gates", ValueKind.Integer, "", "Gates in the last sample.", sample => sample.Window.Gates),

@@ -34,11 +34,11 @@ internal sealed class Motion
         get
         {
             lock (gate)
-                return IsMoving && !double.IsNaN(target.XMm) ? target : Position;
+                return moving > 0 && !double.IsNaN(target.XMm) ? target : Position;
         }
     }
 
-    public bool IsMoving => Volatile.Read(ref moving) > 0;
+    public bool IsMoving => Volatile.Read(ref moving) > 0 || stage.IsMoving;
 
     /// <summary>Grows with each move, so that a counter can tell whether one fell into its window.</summary>
     public long MovesEnded => Interlocked.Read(ref movesEnded);
@@ -46,6 +46,7 @@ internal sealed class Motion
     public DeviceStatus Status =>
         IsMoving ? new(DeviceState.Moving, $"The {stage.Description} is moving.")
         : (fault ?? stage.Fault) is { } text ? new(DeviceState.Fault, text)
+        : stage.Hindrance is { } hindrance ? new(DeviceState.Alarm, $"The {stage.Description} is at {Position}: {hindrance}.")
         : new(DeviceState.On, $"The {stage.Description} is at {Position}.");
 
     /// <summary>A job's move. It completes once the stage has settled on the target.</summary>
@@ -65,15 +66,21 @@ internal sealed class Motion
     }
 
     /// <summary>After counting at a point: the stage must not have been moved meanwhile, nor have dropped out.</summary>
-    public Position CheckStillAt(Position place) => Position is var now && now.DistanceTo(place) <= Limits.ToleranceMm ? now
-        : throw new BenchFaultException(stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}.");
+    public async ValueTask<Position> CheckStillAtAsync(Position place)
+    {
+        // Not cancelled, so that a pause cannot drop a point that is counted.
+        await stage.RefreshAsync(CancellationToken.None);
+        return Position is var now && now.DistanceTo(place) <= Limits.ToleranceMm && !stage.IsMoving ? now
+            : throw new BenchFaultException(stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}.");
+    }
 
     /// <summary>A move by hand. It replaces one that is under way.</summary>
     public void BeginMove(Position to)
     {
         if (double.IsNaN(to.XMm + to.YMm))
             throw new InputException("The stage's position is unknown. Home it, or give both axes with MoveTo.", Refusal.Conflict);
-        Limits.Check(to);
+        // Homing may leave an axis outside the limits. It may stay there.
+        Limits.Check(new(to.XMm == Position.XMm ? Limits.X.Min : to.XMm, to.YMm == Position.YMm ? Limits.Y.Min : to.YMm));
         BeginManual(to);
     }
 
@@ -82,12 +89,18 @@ internal sealed class Motion
     public void Stop()
     {
         lock (gate)
+        {
+            target = Position.Unknown;
             cancelManual?.Invoke();
+            if (moving == 0)
+                stage.Halt();
+        }
     }
 
+    /// <summary>For the program's end. It stops only our own move.</summary>
     public Task StopAsync()
     {
-        Stop();
+        cancelManual?.Invoke();
         return manual;
     }
 
@@ -95,7 +108,7 @@ internal sealed class Motion
     {
         lock (gate)
         {
-            Stop();
+            cancelManual?.Invoke();
             Begin(to);
             var source = new CancellationTokenSource();
             cancelManual = () => _ = source.CancelAsync();

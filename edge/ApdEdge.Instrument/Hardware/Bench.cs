@@ -46,8 +46,7 @@ internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, T
     public static Task RealDelayAsync(double seconds, CancellationToken cancellation) => Task.Delay(TimeSpan.FromSeconds(seconds), cancellation);
 
     /// <summary>What is known against a calibration, on this bench and today.</summary>
-    public Quality Doubts(Calibration calibration) =>
-        calibration.Doubts(Clock.GetUtcNow(), Detector) | (calibration.Simulated && !Counter.Simulated ? Quality.OtherDetectorSettings : Quality.Ok);
+    public Quality Doubts(Calibration calibration) => calibration.Doubts(Clock.GetUtcNow(), Detector, Counter.Simulated);
 
     /// <summary>In whole hours, so that it does not change with every reading.</summary>
     public double? AgeSeconds(Calibration calibration) => Clock.GetUtcNow() - calibration.Date is { } age ? 3600 * Math.Max(0, Math.Floor(age.TotalHours)) : null;

@@ -64,5 +64,5 @@ internal interface ICounter : IBenchPart
 internal interface IIntervalCounter : ICounter
 {
     /// <summary>Counts one window, with its histogram. <see cref="ICounter.ReadAsync"/> then needs a restart.</summary>
-    Task<IntervalCounts> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation);
+    Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation);
 }

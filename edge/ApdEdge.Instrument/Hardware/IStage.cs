@@ -34,6 +34,20 @@ internal interface IStage : IBenchPart
     /// <summary>Why the position is unknown, if the stage cannot be reached.</summary>
     string? Fault => null;
 
+    /// <summary>What keeps it from moving, as a clause; null if nothing does.</summary>
+    string? Hindrance => null;
+
+    /// <summary>Whether it last reported itself moving, whoever made it move.</summary>
+    bool IsMoving => false;
+
+    /// <summary>Asks for the position now.</summary>
+    Task RefreshAsync(CancellationToken cancellation) => Task.CompletedTask;
+
+    /// <summary>Stops a move that is not ours. It returns at once.</summary>
+    void Halt()
+    {
+    }
+
     /// <summary>Begins to follow the position while the stage is at rest.</summary>
     void Watch()
     {

@@ -21,10 +21,10 @@ internal interface ICalibrationJournal
 
     void SetState(long runId, RunState state, string? reason);
 
-    /// <summary>The states of the borrowed parts before the run first changed them; null until they are stored.</summary>
+    /// <summary>The states of the borrowed parts before the run changed them; null while they need no putting back.</summary>
     string[]? Found(long runId);
 
-    void SetFound(long runId, string[] states);
+    void SetFound(long runId, string[]? states);
 
     /// <summary>Throws <see cref="InputException"/> if there is no such run.</summary>
     CalibrationRun Calibration(long id);

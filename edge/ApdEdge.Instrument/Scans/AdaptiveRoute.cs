@@ -25,13 +25,13 @@ internal sealed class AdaptiveRoute(ScanMaps maps, double sampleSeconds, Func<do
 
     private double Left => plan.BudgetSeconds - spent();
 
-    /// <summary>The mean time from one count to the next.</summary>
-    private double Overhead => maps.Measured == 0 ? 0 : maps.MovingSeconds / maps.Measured;
+    /// <summary>The mean time from one count to the next. The first move is a long one, and says little.</summary>
+    private double Overhead => maps.MovingSeconds / Math.Max(10, maps.Measured);
 
     /// <summary>The next visits; null when the scan is done.</summary>
     public IEnumerable<Visit>? NextPass(Position from)
     {
-        if (Left < 10 * (Overhead + GlanceSeconds))
+        if (Left < 4 * (Overhead + GlanceSeconds))
             return null;
         Ring? ring = maps.FindRing().Ring;
         IEnumerable<Visit>? coarse = ring is not null && IsSure(ring) ? null : CoarsePass(from);
@@ -60,7 +60,7 @@ internal sealed class AdaptiveRoute(ScanMaps maps, double sampleSeconds, Func<do
                 .Where(cell => maps.SecondsAt(cell) < (level.Samples - 0.5) * sampleSeconds)];
             if (cells.Length == 0)
                 continue;
-            return maps.Measured > 0 && cells.Length * (Overhead + level.Samples * sampleSeconds) > Left - (level == levels[2] ? 0 : 0.4 * plan.BudgetSeconds) ? null
+            return level != levels[0] && cells.Length * (Overhead + level.Samples * sampleSeconds) > Left - (level == levels[2] ? 0 : 0.4 * plan.BudgetSeconds) ? null
                 : Tour.InRows(cells, cell => plan.PositionOf(cell).DistanceTo(from)).Select(cell => new Visit(cell, level.Samples)).TakeWhile(_ => Left > 3 * Overhead + level.Samples * sampleSeconds);
         }
         return null;

@@ -5,7 +5,7 @@ namespace ApdEdge.Instrument;
 /// <summary>What a scan's maps show. The profiles are in photons per second, and empty with no ring.</summary>
 internal sealed class ScanFindings
 {
-    public ScanFindings(ScanMaps maps)
+    public ScanFindings(ScanMaps maps, RunState state)
     {
         ScanPlan plan = maps.Plan;
         (Ring, Reason) = maps.FindRing();
@@ -14,7 +14,7 @@ internal sealed class ScanFindings
         if (Ring is not { } ring)
         {
             Position middle = Brightest ?? new((left + right) / 2, (bottom + top) / 2);
-            if (plan.Rows > 1 && plan.Columns > 1)
+            if (state == RunState.Completed && plan.Rows > 1 && plan.Columns > 1)
                 Advice = $"{(Brightest is null ? "There is no light in the window" : $"The brightest point is at {Brightest}")}; try {Window(plan, middle, Math.Max(right - left, top - bottom))}.";
             return;
         }

@@ -58,7 +58,7 @@ internal sealed class ScanJob(
 
     public Task CloseAsync(RunState state, string? reason)
     {
-        var findings = new ScanFindings(Maps);
+        var findings = new ScanFindings(Maps, state);
         try
         {
             journal.SetState(run.Id, state, reason);
@@ -92,7 +92,7 @@ internal sealed class ScanJob(
                 var place = new Position(Maps.XMm[cell.Column], Maps.YMm[cell.Row]);
                 await motion.MoveAsync(place, cancellation);
                 CountWindow[] samples = await acquisition.MeasureAsync(setup, most, labelBase + ordinal, cancellation, enough);
-                var point = new RawPoint(ordinal, cell, motion.CheckStillAt(place), bench.Clock.GetUtcNow(), bench.Clock.GetElapsedTime(start).TotalSeconds, samples);
+                var point = new RawPoint(ordinal, cell, await motion.CheckStillAtAsync(place), bench.Clock.GetUtcNow(), bench.Clock.GetElapsedTime(start).TotalSeconds, samples);
                 queue.TryWrite(point);
                 pace = Stopwatch.GetElapsedTime(began).TotalSeconds / Math.Max(1e-9, ShareOf(++ordinal, spent += point.BenchSeconds) - shareBefore);
             }

@@ -97,7 +97,7 @@ internal sealed class Scanner(Sequencer sequencer, Bench bench, Acquisition acqu
         bench.CheckSame(header.Bench, $"Scan {runId}");
         header.Plan.Check(motion.Limits);
         var setup = new CountingSetup(header.Trigger, header.SampleTimeSeconds, header.Calibration);
-        acquisition.Use(header.Plan.Adaptive ? setup.With(sampleTimeSeconds: acquisition.Setup.SampleTimeSeconds) : setup);
+        bench.Trigger.Check(header.Trigger);
         (plan, runName) = (header.Plan, header.Name);
         return Adopt(run, setup);
     });

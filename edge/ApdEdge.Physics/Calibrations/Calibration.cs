@@ -60,10 +60,10 @@ public sealed record Calibration
     /// <summary>Whether it was measured on a simulated detector.</summary>
     public bool Simulated { get; init; }
 
-    /// <summary>The flags that results get for this calibration's age, and for the detector's settings.</summary>
-    public Quality Doubts(DateTimeOffset now, DetectorSettings settings) =>
+    /// <summary>The flags that results get for this calibration's age, and for a detector that is set otherwise, or is real where this one was not.</summary>
+    public Quality Doubts(DateTimeOffset now, DetectorSettings settings, bool simulated) =>
         (now - Date > TimeSpan.FromDays(183) ? Quality.OldCalibration : Quality.Ok)
-        | (settings.Contradicts(new(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)) ? Quality.OtherDetectorSettings : Quality.Ok);
+        | (settings.Contradicts(new(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)) || (Simulated && !simulated) ? Quality.OtherDetectorSettings : Quality.Ok);
 
     /// <summary>Pdc, then for each trap Q, τ and, with sub-counting, α, centre and width.</summary>
     public double[] Parameters() =>

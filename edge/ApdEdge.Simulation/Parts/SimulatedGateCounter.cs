@@ -9,10 +9,10 @@ internal sealed class SimulatedGateCounter(SimulationOptions options, SimulatedC
 {
     public override Task RestartAsync(CountingRequest request, CancellationToken cancellation) => RestartAsync(request, 0, cancellation);
 
-    public async Task<IntervalCounts> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation)
+    public async Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation)
     {
         IntervalTally tally = await RestartAsync(request, binShift, cancellation);
-        return tally.Total((await ReadAsync(cancellation)).Gates);
+        return (tally.Total((await ReadAsync(cancellation)).Gates), Quality.Ok);
     }
 
     private async Task<IntervalTally> RestartAsync(CountingRequest request, int binShift, CancellationToken cancellation)

@@ -13,9 +13,9 @@ internal static class CalibrationExport
     {
         MakeRoom(folder);
         if (outcome.Fit is IntervalResult intervals)
-            WholeFile.Write(Path.Combine(folder, "intervals.csv"), stream => WriteIntervals(stream, intervals));
+            WholeFile.Write(FreePath(folder, "intervals.csv"), stream => WriteIntervals(stream, intervals));
         else
-            WriteSweep(Path.Combine(folder, "sweep.csv"), outcome.Sweep, outcome.Calibration.Simulated);
+            WriteSweep(FreePath(folder, "sweep.csv"), outcome.Sweep, outcome.Calibration.Simulated);
         List<ReportPicture> pictures = outcome.Fit is SweepResult sweep ? SweepPictures.Render(outcome, sweep) : [IntervalPicture.Render(outcome, (IntervalResult)outcome.Fit)];
         foreach (ReportPicture picture in pictures)
             WholeFile.Write(Path.Combine(folder, picture.FileName), picture.Png);
@@ -27,7 +27,7 @@ internal static class CalibrationExport
     {
         MakeRoom(to);
         foreach (string file in Directory.GetFiles(from).OrderBy(file => Path.GetFileName(file) == FileName))
-            WholeFile.Write(Path.Combine(to, Path.GetFileName(file)), File.ReadAllBytes(file));
+            WholeFile.Write(Path.GetExtension(file) == ".csv" ? FreePath(to, Path.GetFileName(file)) : Path.Combine(to, Path.GetFileName(file)), File.ReadAllBytes(file));
     }
 
     /// <summary>In the form that <c>fit</c> reads.</summary>
@@ -45,8 +45,12 @@ internal static class CalibrationExport
         WholeFile.PrepareFolder(folder);
         string path = Path.Combine(folder, FileName);
         if (File.Exists(path))
-            File.Move(path, Enumerable.Range(1, int.MaxValue - 1).Select(copy => Path.ChangeExtension(path, $".{copy}.json")).First(aside => !Path.Exists(aside)));
+            File.Move(path, FreePath(folder, FileName));
     }
+
+    /// <summary>A table that is there already may be the user's own, or the very input, so ours takes a number.</summary>
+    private static string FreePath(string folder, string name) => Enumerable.Range(0, int.MaxValue)
+        .Select(copy => Path.Combine(folder, copy == 0 ? name : Path.ChangeExtension(name, $".{copy}{Path.GetExtension(name)}"))).First(path => !Path.Exists(path));
 
     private static void WriteIntervals(Stream stream, IntervalResult fit)
     {

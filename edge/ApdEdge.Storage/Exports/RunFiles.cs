@@ -2,11 +2,11 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
 
-/// <summary>Exports one scan at a time into the data directory's <c>download</c> folder, and keeps only the last.</summary>
-internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations, string dataDirectory) : IRunFiles, IDisposable
+/// <summary>Exports one scan at a time into a temporary folder, which works when the data's disk is full, and keeps only the last.</summary>
+internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations) : IRunFiles, IDisposable
 {
-    private readonly string folder = Path.Combine(dataDirectory, "download");
     private readonly SemaphoreSlim turn = new(1);
+    private string folder = "";
     private (long Id, int Points, RunState State, long Newest)? held;
 
     public async Task<Stream> OpenScanFileAsync(long runId, string name, CancellationToken cancellation)
@@ -16,11 +16,10 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations, 
         {
             ScanRun run = journal.Run(runId);
             var wanted = (run.Id, run.Points, run.State, run.Header.Series is null ? 0 : journal.NextRunId);
-            if (held != wanted)
+            if (held != wanted || !File.Exists(Path.Combine(folder, ScanExport.SummaryName)))
             {
-                held = null;
-                if (Directory.Exists(folder))
-                    Directory.Delete(folder, recursive: true);
+                Forget();
+                folder = Directory.CreateTempSubdirectory("apd-edge-").FullName;
                 await Task.Run(() => ScanExport.Write(journal, runId, folder), CancellationToken.None);
                 held = wanted;
             }
@@ -39,12 +38,23 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations, 
 
     public bool HasReport(string calibration) => calibrations.ReportFolder(calibration) is not null;
 
-    public void Dispose() => turn.Dispose();
+    public void Dispose()
+    {
+        Forget();
+        turn.Dispose();
+    }
 
     private static FileStream Open(string directory, string name, string owner)
     {
         string[] names = [.. Directory.EnumerateFiles(directory).Select(path => Path.GetFileName(path)).Order()];
         return names.Contains(name) ? new FileStream(Path.Combine(directory, name), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
             : throw new InputException($"{owner} has no file {UserText.Quote(name)}; it has {string.Join(", ", names)}.", Refusal.UnknownName);
+    }
+
+    private void Forget()
+    {
+        held = null;
+        if (Directory.Exists(folder))
+            Directory.Delete(folder, recursive: true);
     }
 }

@@ -23,7 +23,7 @@ internal static class ScanExport
         if (calibration is not null)
         {
             run = run with { Header = run.Header with { Calibration = SameDeadTime(run, calibration) } };
-            Quality doubts = calibration.Doubts(run.Started, run.Header.Detector);
+            Quality doubts = calibration.Doubts(run.Started, run.Header.Detector, run.Header.Simulated);
             points = points.Select(point => point with { Samples = [.. point.Samples.Select(sample => sample with { Quality = (sample.Quality & ~OfCalibration) | doubts })] });
         }
 
@@ -33,7 +33,7 @@ internal static class ScanExport
         WholeFile.PrepareFolder(folder);
         File.Delete(Path.Combine(folder, SummaryName));
         WholeFile.Write(Path.Combine(folder, "points.csv"), stream => WritePoints(stream, points, run, maps, raw));
-        var result = new ScanResult(run, maps, new ScanFindings(maps));
+        var result = new ScanResult(run, maps, new ScanFindings(maps, run.State));
         WholeFile.Write(Path.Combine(folder, "scan.nxs"), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(Path.Combine(folder, "maps.png"), MapsPicture.Render(result));
         ProfileExport.Write(result, folder);

@@ -24,7 +24,7 @@ internal sealed class CalibrationJournal(SqliteJournal journal, JournalDatabase 
     public string[]? Found(long runId) =>
         reader.Query(row => JsonSerializer.Deserialize<string[]>(row.GetString(0)), "SELECT found FROM runs WHERE id = $0 AND found NOT NULL", runId).FirstOrDefault();
 
-    public void SetFound(long runId, string[] states) => writer.Execute("UPDATE runs SET found = $1 WHERE id = $0", runId, JsonSerializer.Serialize(states));
+    public void SetFound(long runId, string[]? states) => writer.Execute("UPDATE runs SET found = $1 WHERE id = $0", runId, states is null ? null : JsonSerializer.Serialize(states));
 
     public CalibrationRun Calibration(long id) => reader.Query(Read, $"{Select} AND id = $0", id).FirstOrDefault()
         ?? throw new InputException($"There is no calibration run {id}. `apd-edge runs list` shows those there are.", Refusal.UnknownName);

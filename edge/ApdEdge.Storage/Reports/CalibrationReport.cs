@@ -16,7 +16,7 @@ internal static class CalibrationReport
     private const string Style = """
         :root { color-scheme: light dark; } body { font: 16px/1.5 system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem; }
         table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums; } th, td { padding: .2rem .9rem; text-align: right; border-bottom: 1px solid #8886; }
-        th:first-child, td:first-child { text-align: left; } figure { margin: 2rem 0; } img { max-width: 100%; max-height: 34rem; }
+        td { white-space: nowrap; } th:first-child, td:first-child { text-align: left; } figure { margin: 2rem 0; } img { max-width: 100%; max-height: 34rem; }
         .good, .poor { padding: .5rem 1rem; border-left: .4rem solid #2a8; background: #2a82; } .poor { border-color: #d43; background: #d432; }
         """;
 
@@ -30,7 +30,8 @@ internal static class CalibrationReport
             var (scale, unit) = key.EndsWith("_hz", StringComparison.Ordinal) ? (1e-6, "MHz") : !key.EndsWith("_s", StringComparison.Ordinal) ? (1e4, "× 10⁻⁴") : value < 1e-5 ? (1e9, "ns") : (1e6, "µs");
             string[] words = key.Split('_');
             string symbol = words[0] switch { "dark" => "Pdc", "q" => "Q", "tau" => "τ", "alpha" => "α", "center" => "centre", var other => other };
-            return (calibration.Traps.Length > 1 && words.Length > 2 ? $"{symbol} {words[1]}" : symbol, $"{Printed.Of(new Estimate(value, error), scale)} {unit}", value / error);
+            string number = Printed.Of(new Estimate(value, error), scale);
+            return (calibration.Traps.Length > 1 && words.Length > 2 ? $"{symbol} {words[1]}" : symbol, value == 0 ? "0" : unit[0] == '×' ? $"({number}) {unit}" : $"{number} {unit}", value / error);
         });
 
     /// <summary>The figures that sum a fit up, beside its parameters.</summary>
@@ -45,7 +46,7 @@ internal static class CalibrationReport
         {
             yield return ("χ²/dof", $"{fit.ReducedChiSquare:F2}, with {fit.DegreesOfFreedom} degrees of freedom");
             yield return ("clicks", $"{fit.Corrected.CountRateHz:F0} /s, of which {100 * fit.Corrected.AfterpulseRateHz / fit.Corrected.CountRateHz:G3} % are afterpulses");
-            yield return ("photons", $"{Printed.Of(new Estimate(fit.Corrected.PhotonRateHz, fit.Corrected.PhotonRateErrorHz))} /s corrected, {Printed.Of(fit.QuietPhotonRateHz)} /s from quiet gates");
+            yield return ("photons", $"{Printed.Of(new Estimate(fit.Corrected.PhotonRateHz, double.Hypot(fit.Corrected.PhotonRateErrorHz, fit.Corrected.PhotonRateCalibrationErrorHz)))} /s corrected, {Printed.Of(fit.QuietPhotonRateHz)} /s from quiet gates");
         }
         else
         {
@@ -77,7 +78,7 @@ internal static class CalibrationReport
         double[] errors = calibration.ParameterErrors()!;
         static string Figure(double value, string format) => double.IsFinite(value) ? value.ToString(format) : "";
         Table(["", "value", $"t (above {outcome.Fit.CriticalT:F2} passes)", .. parameters.Select(parameter => $"correlation with {parameter.Name}")], parameters.Select(string[] (parameter, i) =>
-            [parameter.Name, parameter.Value, Figure(parameter.T, "F1"), .. errors.Select((error, j) => Figure(calibration.Covariance!.Value[i * errors.Length + j] / (errors[i] * error), "F2"))]));
+            [parameter.Name, parameter.Value, Figure(parameter.T, "F1"), .. errors.Select((error, j) => Figure(calibration.Covariance!.Value[i * errors.Length + j] / (errors[i] * error), "0.00;-0.00;0.00"))]));
         if (outcome.Fit is SweepResult sweep)
         {
             Add("h2", "Curves");
@@ -90,9 +91,7 @@ internal static class CalibrationReport
 
         Add("h2", "Figures");
         foreach (ReportPicture picture in pictures)
-        {
             page.Append($"<figure><img alt=\"{WebUtility.HtmlEncode(picture.Caption)}\" src=\"data:image/png;base64,{Convert.ToBase64String(picture.Png)}\"></figure>\n");
-        }
         Add("p", $"apd-edge {Product.Version}");
         return Encoding.UTF8.GetBytes(page.Append("</html>\n").ToString());
     }

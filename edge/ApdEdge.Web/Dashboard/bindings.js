@@ -45,6 +45,8 @@ export function bindAll() {
     element.className = `badge ${stateOf(device)}`;
   });
   bind('idle', device => [`${device}/state`], (element, device) => { element.disabled = !['ON', 'ALARM'].includes(stateOf(device)); });
+  // A run that an earlier start left unfinished shows only in the status.
+  bind('resumable', device => [`${device}/status`], (element, device) => { element.disabled = !/ is paused |Then resume|Resume finishes/.test(String(values.get(`${device}/status`))); });
   bind('progress', device => [`${device}/progress`], (element, device) => { element.value = String(values.get(`${device}/progress`) ?? 0); });
   bind('left', device => [`${device}/remaining-time`, `${device}/state`], (element, device) => {
     element.textContent = stateOf(device) === 'RUNNING' ? `${duration(Number(values.get(`${device}/remaining-time`)))} left.` : '';

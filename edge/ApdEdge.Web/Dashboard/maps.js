@@ -5,6 +5,7 @@ import { Heatmap } from './heatmap.js';
 import { make, one } from './page.js';
 
 const KINDS = [['count-map', 'Total counts'], ['photon-map', 'Photons'], ['noise-map', 'Noise'], ['snr-map', 'Signal to noise']];
+const HINT = 'Point at a cell, or use the arrow keys, for its values. A click or Enter moves the stage there.';
 const RING = ['scan/ring-center-x', 'scan/ring-center-y', 'scan/ring-radius'], STAGE = ['stage/x', 'stage/y'];
 const WINDOW = ['x', 'y'].flatMap(axis => ['start', 'stop', 'step'].map(part => `scan/${axis}-${part}`));
 /** @type {Record<string, number[]>} */
@@ -24,6 +25,7 @@ function draw() {
   cancelAnimationFrame(frame);
   frame = requestAnimationFrame(() => {
     maps.forEach((map, i) => map.draw({ cursor, stage: numbers(STAGE), ring: i === 1 ? numbers(RING) : null }));
+    one('#readout').textContent = HINT;
     if (!cursor) return;
     const { axes } = maps[0], at = cursor.row * axes.x.length + cursor.column;
     const parts = maps.map(map => `${map.title.toLowerCase()} ${!Number.isFinite(map.cells[at]) ? MISSING : map.isRate ? `${whole(map.cells[at])} /s` : brief(map.cells[at])}`);

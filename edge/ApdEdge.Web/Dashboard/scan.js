@@ -15,9 +15,6 @@ export function startScan() {
   const azimuthal = chart('#azimuthal', 'Crest by angle', { name: 'angle from +x (°)', min: 0, max: 360, interval: 90 });
   const drift = chart('#drift', 'Drift since the first scan (µm)', { name: 'time (min)' });
 
-  watch(['scan/state', 'scan/status'], () => {
-    /** @type {HTMLButtonElement} */ (one('#resume')).disabled = !/paused|resume/i.test(String(values.get('scan/status')));
-  });
   watch(['scan/run-id', 'scan/outcome'], async () => {
     const run = Number(values.get('scan/run-id') ?? 0), ended = run > 0 && values.get('scan/outcome') !== 'none';
     one('#scan-files').replaceChildren(...(ended ? fileLinks(run) : []));

@@ -79,13 +79,13 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         return Judge(records.Dequeue());
     }
 
-    public async Task<IntervalCounts> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation)
+    public async Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation)
     {
         await Task.Run(() => Locked(() => Start(request, 1, binShift)), cancellation);
         CountWindow window = await ReadAsync(cancellation);
         uint[] bins = [];
         await Task.Run(() => Locked(() => bins = link.Read(RegisterMap.HistogramBase, IntervalCounts.BinCount)), cancellation);
-        return new IntervalCounts(window.Gates, window.Clicks, window.QuietGates, window.QuietClicks, request.QuietAfter, binShift, [.. bins.Select(bin => (long)bin)]);
+        return (new IntervalCounts(window.Gates, window.Clicks, window.QuietGates, window.QuietClicks, request.QuietAfter, binShift, [.. bins.Select(bin => (long)bin)]), window.Quality);
     }
 
     public void Dispose() => port.Dispose();

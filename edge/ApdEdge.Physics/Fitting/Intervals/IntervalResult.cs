@@ -20,6 +20,8 @@ public sealed class IntervalResult : FitResult
         double difference = Corrected.PhotonRateHz - QuietPhotonRateHz.Value, seedRate = gating.FrequencyHz * lit.QuietClicks / lit.QuietGates;
         if (Math.Abs(difference) > 0.02 * seedRate + 3 * double.Hypot(Corrected.PhotonRateErrorHz, Corrected.PhotonRateCalibrationErrorHz))
             Fail($"The corrected rate is {100 * difference / seedRate:+0.0;-0.0} % off the one from quiet gates, so the model does not suit, or the light was not steady.");
+        if (calibration.DarkProbability > 0.7 * lit.QuietClicks / lit.QuietGates)
+            Fail($"The dark phase was about as bright as the lit one: either the light was not blocked, or none came.");
         if (reducedChiSquare > Math.Max(3, 1 + 6 * Math.Sqrt(2.0 / degreesOfFreedom)))
             Fail($"The afterpulses do not decay as fitted: χ² is {reducedChiSquare:F1} for each degree of freedom.");
         if (lit.QuietAfter < IntervalPlan.For(calibration, gating.FrequencyHz, IntervalFit.DecayTimes / 2).QuietAfter)

@@ -49,6 +49,10 @@ public sealed class SweepResult : FitResult
 
         // Deviations that neighbouring frequencies share are the model's, not noise.
         double shared = curves.Sum(curve => curve.Points.Zip(curve.Points.Skip(1), (a, b) => a.Deviation * b.Deviation).Sum()) / solution.SumOfSquares;
+        // Each curve has its own seed, so a flux that was not as stated fits as well as any.
+        double usual = curves.Skip(1).Select(curve => curve.Efficiency).Order().ElementAt((curves.Length - 1) / 2);
+        foreach (SweepCurve odd in curves.Skip(1).Where(curve => Math.Abs(curve.Efficiency - usual) > 0.3 * usual + 4 * curve.Seed.Error / curve.MeanPhotonNumber))
+            Fail($"The curve at {odd.MeanPhotonNumber} photons per gate gives an efficiency of {odd.Efficiency:G3}, and others {usual:G3}, so a flux was not as stated.");
         if (FitError > 0.05)
             Fail($"The points scatter by {FitError * 100:F1} % about the fit; a good one stays under 5 %.");
         else if (FitError > 0.01 && shared > Math.Max(0.4, 4 / Math.Sqrt(solution.Problem.Data.Points.Length)))

@@ -11,6 +11,8 @@
 
 Sardana's generic Tango controllers neither start a count nor stop a motor; these do.
 """
+from typing import Any
+
 import tango
 from sardana import State
 from sardana.pool.controller import CounterTimerController, Description, MotorController, Type
@@ -24,7 +26,7 @@ class ApdEdgeMotors(MotorController):
     ctrl_properties = PROPERTIES
     MaxDevice = 2
 
-    def __init__(self, inst: str, props: dict, *args, **kwargs) -> None:
+    def __init__(self, inst: str, props: dict, *args: Any, **kwargs: Any) -> None:
         super().__init__(inst, props, *args, **kwargs)
         self.stage = tango.DeviceProxy(self.TangoDevice)
 
@@ -50,7 +52,7 @@ class ApdEdgeCounters(CounterTimerController):
     MaxDevice = len(CHANNELS)
     default_timer = 1
 
-    def __init__(self, inst: str, props: dict, *args, **kwargs) -> None:
+    def __init__(self, inst: str, props: dict, *args: Any, **kwargs: Any) -> None:
         super().__init__(inst, props, *args, **kwargs)
         self.apd = tango.DeviceProxy(self.TangoDevice)
         self.seconds, self.counting, self.values = 1.0, False, []
@@ -59,7 +61,7 @@ class ApdEdgeCounters(CounterTimerController):
         self.seconds = value
 
     def StartOne(self, axis: int, value: float) -> None:
-        self.values = []
+        self.values: list[float] = []
 
     def StartAll(self) -> None:
         # Writing the sample time drops the sample under way, and leaves no value until a new one has ended.

@@ -40,7 +40,8 @@ def bench_start_memory_and_idle(lab):
         time.sleep(40)
         before = seconds_used()
         time.sleep(40)
-        yield (f"{name}: ready in {ours:.2f} s, {ours / peer:.1f} times PyTango's {peer:.2f} s (target 4); {status_of(server, 'VmHWM') / 1024:.0f} MB (target 150); "
+        yield (f"{name}: ready in {ours:.2f} s, {ours / peer:.1f} times PyTango's {peer:.2f} s (target 4); "
+               f"{status_of(server, 'VmHWM') / 1024:.0f} MB (target 150); "
                f"idles at {100 * (seconds_used() - before) / 40:.2f} % of a core (target 1)")
         server.kill()
         server.wait()

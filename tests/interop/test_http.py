@@ -15,9 +15,15 @@ def site(lab):
 
 def test_refusals_are_problem_details(site):
     for method, path, body, status, words in [
-        ("PUT", "api/apd/prescale", "0", 400, "must be from"), ("PUT", "api/apd/gates", "1", 405, "read-only"), ("GET", "api/apd/foton-rate", None, 404, "PhotonRate"),
-        ("GET", "api/scan/start", None, 405, "POST"), ("POST", "api/scan/resume", None, 409, "no paused"), ("PUT", "api/apd/prescale", "9" * 9000, 413, "too large"),
-        ("PUT", "api/scan/x-step", '{"step": 1}', 400, "value"), ("GET", "api/runs/1/scan.nxs", None, 404, "no run 1"), ("GET", "nowhere", None, 404, "openapi"),
+        ("PUT", "api/apd/prescale", "0", 400, "must be from"),
+        ("PUT", "api/apd/gates", "1", 405, "read-only"),
+        ("GET", "api/apd/foton-rate", None, 404, "PhotonRate"),
+        ("GET", "api/scan/start", None, 405, "POST"),
+        ("POST", "api/scan/resume", None, 409, "no paused"),
+        ("PUT", "api/apd/prescale", "9" * 9000, 413, "too large"),
+        ("PUT", "api/scan/x-step", '{"step": 1}', 400, "value"),
+        ("GET", "api/runs/1/scan.nxs", None, 404, "no run 1"),
+        ("GET", "nowhere", None, 404, "openapi"),
         ("GET", "api/calibrations/..%2f..%2f/journal.db", None, 404, "no report"),
     ]:
         answer = requests.request(method, site + path, data=body)

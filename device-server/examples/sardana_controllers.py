@@ -55,13 +55,14 @@ class ApdEdgeCounters(CounterTimerController):
     def __init__(self, inst: str, props: dict, *args: Any, **kwargs: Any) -> None:
         super().__init__(inst, props, *args, **kwargs)
         self.apd = tango.DeviceProxy(self.TangoDevice)
-        self.seconds, self.counting, self.values = 1.0, False, []
+        self.seconds, self.counting = 1.0, False
+        self.values: list[float] = []
 
     def LoadOne(self, axis: int, value: float, repetitions: int, latency: float) -> None:
         self.seconds = value
 
     def StartOne(self, axis: int, value: float) -> None:
-        self.values: list[float] = []
+        self.values = []
 
     def StartAll(self) -> None:
         # Writing the sample time drops the sample under way, and leaves no value until a new one has ended.

@@ -41,6 +41,7 @@ public class DashboardTests
         Assert.Equal((byte[])[0x89, .. "HDF"u8], File.ReadAllBytes(await download.PathAsync())[..4]);
         await page.PressAsync("Go to the brightest point");
         await page.EnterAsync(("Run name", "after the pump's alignment"));
+        await page.Locator("h1").ClickAsync();
         await page.ShootAsync("scan");
 
         await page.GoAsync("Runs");

@@ -11,7 +11,7 @@ import { fileLinks } from './runs.js';
 const lists = ids => Promise.all(ids.map(async id => (values.get('scan/run-id') ? (await readJson(`api/scan/${id}`))?.value : null) ?? []));
 
 export function startScan() {
-  const radial = chart('#radial', 'Photons per second by radius', { name: 'distance from the centre (mm)', max: 'dataMax', axisLabel: { showMaxLabel: false } });
+  const radial = chart('#radial', 'Photons per second by radius', { name: 'distance from the centre (mm)' });
   const azimuthal = chart('#azimuthal', 'Crest by angle', { name: 'angle from +x (°)', min: 0, max: 360, interval: 90 });
   const drift = chart('#drift', 'Drift since the first scan (µm)', { name: 'time (min)' });
 

@@ -10,10 +10,12 @@ public static class RingFit
     private const int TrialPoints = 2000;
 
     /// <summary>Fits the points that have a finite value and a positive error. It computes on the caller's thread.</summary>
+    /// <param name="map">It is read many times and never copied, so it must give the same points each time.</param>
     public static RingSearch Find(IEnumerable<MapPoint> map)
     {
-        MapPoint[] points = [.. map.Where(point => double.IsFinite(point.Value) && point.Error > 0)];
-        if (points.Length < FewestPoints)
+        IEnumerable<MapPoint> points = map.Where(point => double.IsFinite(point.Value) && point.Error > 0);
+        int count = points.Count();
+        if (count < FewestPoints)
             return None($"a fit needs at least {FewestPoints} usable points");
         double spanX = points.Max(p => p.XMm) - points.Min(p => p.XMm), spanY = points.Max(p => p.YMm) - points.Min(p => p.YMm);
         if (spanX == 0 || spanY == 0)
@@ -23,14 +25,14 @@ public static class RingFit
         double flat = points.Sum(p => Math.Pow((p.Value - mean) / p.Error, 2));
         double size = Math.Max(spanX, spanY);
         // The golden ratio's multiples thin a raster evenly, whatever its row length.
-        MapPoint[] few = [.. points.Where((_, i) => i * 0.6180339887498949 % 1 * points.Length < TrialPoints)];
+        MapPoint[] few = [.. points.Where((_, i) => i * 0.6180339887498949 % 1 * count < TrialPoints)];
         var trial = Starts(few, size)
             .Select(start => LeastSquares.Minimize(p => Evaluate(few, p, size), start, 40))
             .MinBy(fit => fit?.Equations.SumOfSquares ?? double.PositiveInfinity);
         if (trial is null || LeastSquares.Minimize(p => Evaluate(points, p, size), trial.Value.Parameters) is not var (best, equations))
             return None("no light stands out from the background");
 
-        double reduced = equations.SumOfSquares / (points.Length - Count), widening = Math.Max(1, reduced);
+        double reduced = equations.SumOfSquares / (count - Count), widening = Math.Max(1, reduced);
         // Five free parameters, placed at will, can take about 25 out of the χ² of pure noise.
         if (flat - equations.SumOfSquares < 50 * widening)
             return None("no ring stands out from the background");
@@ -42,7 +44,7 @@ public static class RingFit
         if (new[] { Radius, Width, Peak }.Any(i => Of(i).Error > best[i] / 3))
             return None("the points do not determine one; scan a wider window, in smaller steps or for longer");
         // What the shape leaves unexplained beyond the statistics must be small beside what it explains.
-        if (equations.SumOfSquares - 2 * points.Length > 0.25 * (flat - equations.SumOfSquares))
+        if (equations.SumOfSquares - 2 * count > 0.25 * (flat - equations.SumOfSquares))
             return None("the light does not have the shape of a ring");
         return new RingSearch(new Ring(Of(CenterX), Of(CenterY), Of(Radius), Of(Width), Of(Peak), Of(Background), reduced), null);
     }
@@ -85,7 +87,7 @@ public static class RingFit
         }
     }
 
-    private static NormalEquations? Evaluate(MapPoint[] points, double[] p, double size)
+    private static NormalEquations? Evaluate(IEnumerable<MapPoint> points, double[] p, double size)
     {
         if (!(p[Radius] >= 0 && p[Radius] < 100 * size && p[Width] > size * 1e-6 && p[Peak] > 0))
             return null;

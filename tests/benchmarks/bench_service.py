@@ -37,12 +37,13 @@ def bench_start_memory_and_idle(lab):
         def seconds_used():
             return sum(map(int, pathlib.Path(f"/proc/{server.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
 
-        time.sleep(40)
+        # The runtime recompiles its busiest methods during the first minute.
+        time.sleep(60)
         before = seconds_used()
-        time.sleep(40)
+        time.sleep(120)
         yield (f"{name}: ready in {ours:.2f} s, {ours / peer:.1f} times PyTango's {peer:.2f} s (target 4); "
                f"{status_of(server, 'VmHWM') / 1024:.0f} MB (target 150); "
-               f"idles at {100 * (seconds_used() - before) / 40:.2f} % of a core (target 1)")
+               f"idles at {100 * (seconds_used() - before) / 120:.2f} % of a core (target 1)")
         server.kill()
         server.wait()
 

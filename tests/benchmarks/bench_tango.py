@@ -49,8 +49,17 @@ def bench_tango_reads(lab):
     image = medians([(scan, "PhotonMap"), (stock, "double_image_ro"), (python, "image")], 50)
     for what, (ours, cpp, py), target in [("scalar", scalar, 1), ("251 x 251 image", image, 1.2)]:
         yield f"{what} {ours:.0f} us, {ours / cpp:.2f} times TangoTest's {cpp:.0f} us (target {target}); the PyTango server takes {py:.0f} us"
-    ours = float(subprocess.check_output([ROOT / "artifacts/bin/ApdEdge.Benchmarks/release/ApdEdge.Benchmarks", "--read", addresses[1], "double_scalar"]))
-    yield f"the TangoCS client reads TangoTest in {ours:.0f} us, {ours / scalar[1]:.2f} times PyTango's time (target below 1)"
+
+
+def bench_tango_client(lab):
+    """In turns, because a read's time changes with the cores that the system happens to give the two sides."""
+    address = stock_server(lab, ["/usr/lib/tango/TangoTest"], "sys/tg_test/1")
+    time.sleep(1)
+    stock, read = tango.DeviceProxy(address), [ROOT / "artifacts/bin/ApdEdge.Benchmarks/release/ApdEdge.Benchmarks", "--read", address, "double_scalar"]
+    turns = [(float(subprocess.check_output(read)), medians([(stock, "double_scalar")], 1000)[0]) for _ in range(11)]
+    ratios = sorted(ours / peer for ours, peer in turns)
+    yield (f"TangoCS reads TangoTest in {statistics.median(ours for ours, _ in turns):.0f} us, {statistics.median(ratios):.2f} times PyTango's time "
+           f"(target below 1); {ratios[0]:.2f} to {ratios[-1]:.2f} over {len(ratios)} turns")
 
 
 def listen(apd, seconds):

@@ -16,6 +16,20 @@ public class ServerTests
     }
 
     [Fact]
+    public async Task Calls_that_time_out_while_connecting_or_waiting_leave_no_thread()
+    {
+        // The backlog takes a few connections and never answers them. The others never connect.
+        using var silent = new TcpListener(IPAddress.Loopback, 0);
+        silent.Start(backlog: 50);
+        using var proxy = new DeviceProxy($"tango://{silent.LocalEndpoint}/a/b/c#dbase=no") { Timeout = TimeSpan.FromMilliseconds(500) };
+        static int Threads() => Directory.GetDirectories("/proc/self/task").Length;
+        int before = Threads();
+        DevFailedException[] failures = await Task.WhenAll(Enumerable.Range(0, 100).Select(_ => Assert.ThrowsAsync<DevFailedException>(() => proxy.PingAsync())));
+        Assert.All(failures, failure => Assert.Equal("API_DeviceTimedOut", failure.Reason));
+        Assert.True(SpinWait.SpinUntil(() => Threads() < before + 25, TimeSpan.FromSeconds(20)));
+    }
+
+    [Fact]
     public async Task Thresholds_choose_the_change_events_and_a_restart_on_the_same_ports_is_noticed()
     {
         double level = 0;

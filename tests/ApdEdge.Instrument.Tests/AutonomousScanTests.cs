@@ -67,12 +67,15 @@ public class AutonomousScanTests
         await using var watched = new WatchedBench("Simulation:StageSpeed=3");
         TestBench bench = watched.Bench;
         List<object?> seen = [];
-        watched.Stage.Before = (move, target, _) =>
+        watched.Stage.Before = async (move, target, cancellation) =>
         {
             seen.Add(bench.Read("apd/PhotonRate"));
             if (move == 1)
+            {
                 bench.Set("scan/Pause");
-            return Task.FromResult(target);
+                await Task.Delay(Timeout.Infinite, cancellation);
+            }
+            return target;
         };
         bench.Scanner.Edit(plan => plan with { Adaptive = true });
         ScanJob job = bench.Scanner.Start();

@@ -193,5 +193,5 @@ def test_ten_benches_share_a_broker_and_a_database(lab, database):
             scan.Samples = 1
             scan.Start()
         for n, (homie, scan) in enumerate(zip(watchers, scans)):
-            until(lambda: homie.values.get("scan/ring-radius"), 120)
+            until(lambda: homie.values.get("scan/ring-radius") and len(homie.points) >= 144, 120)
             assert float(homie.values["scan/ring-radius"]) == scan.RingRadius == pytest.approx(5 + n / 4, abs=0.02) and len(homie.points) == 144

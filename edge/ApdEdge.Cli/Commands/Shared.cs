@@ -70,5 +70,5 @@ internal static class Shared
     public static Calibration ChosenCalibration(this ParseResult parsed, BenchSettings settings) =>
         new CalibrationStore(settings.DataDirectory).Resolve(parsed.GetValue(Calibration) ?? settings.CalibrationName());
 
-    public static long RunId(string text) => (long)Bounds.Count(1, 1e15).Parse(text, "The run");
+    public static long RunId(string text) => (long)ScanRun.IdBounds.Parse(text, "The run");
 }

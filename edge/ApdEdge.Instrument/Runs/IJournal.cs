@@ -28,7 +28,11 @@ internal sealed record ScanHeader(
 }
 
 /// <summary>A stored run. Ids give the order of runs; the dates only label them.</summary>
-internal sealed record ScanRun(long Id, ScanHeader Header, RunState State, string? Reason, DateTimeOffset Started, DateTimeOffset? Ended, int Points);
+internal sealed record ScanRun(long Id, ScanHeader Header, RunState State, string? Reason, DateTimeOffset Started, DateTimeOffset? Ended, int Points)
+{
+    /// <summary>Scans and calibrations share their ids.</summary>
+    public static readonly Bounds IdBounds = Bounds.Count(1, 1e15);
+}
 
 /// <summary>One measured point, as counted.</summary>
 /// <param name="Ordinal">Its place in the order of measuring, from 0.</param>

@@ -68,13 +68,13 @@ internal sealed class AdaptiveRoute(ScanMaps maps, double sampleSeconds, Func<do
 
     private IEnumerable<Visit>? RingPass(Ring ring, Position from)
     {
-        double OffCrest(Cell cell) => (double.Hypot(maps.XMm[cell.Column] - ring.CenterXMm.Value, maps.YMm[cell.Row] - ring.CenterYMm.Value) - ring.RadiusMm.Value) / ring.WidthMm.Value;
-        List<Cell> band = [.. Enumerable.Range(0, plan.Points).Select(plan.CellAt).Where(cell => Math.Abs(OffCrest(cell)) < BandWidths)];
+        double FromCentre(Cell cell) => double.Hypot(maps.XMm[cell.Column] - ring.CenterXMm.Value, maps.YMm[cell.Row] - ring.CenterYMm.Value);
+        List<Cell> band = [.. Enumerable.Range(0, plan.Points).Select(plan.CellAt).Where(cell => Math.Abs(FromCentre(cell) - ring.RadiusMm.Value) / ring.WidthMm.Value < BandWidths)];
         // Moves may take a fifth of the time. The golden ratio's multiples thin a raster evenly.
         double most = Math.Clamp(0.2 * Left / (Overhead + GlanceSeconds), 16, MostCellsInPass), all = band.Count;
         band = [.. band.Where((_, i) => i * 0.6180339887498949 % 1 * all < most)];
         var (shares, errorInOneSecond) = RingDesign.Share(ring, [.. band.Select(cell => new MapPoint(maps.XMm[cell.Column], maps.YMm[cell.Row], 0,
-            maps.FluxErrorInOneSecond(ring.Background.Value + ring.Peak.Value * Math.Exp(-0.5 * OffCrest(cell) * OffCrest(cell)))))]);
+            maps.FluxErrorInOneSecond(ring.ValueAt(FromCentre(cell)))))]);
         if (!double.IsFinite(errorInOneSecond))
             return null;
 

@@ -13,7 +13,7 @@ public static class RingFit
     /// <param name="map">It is read many times and never copied, so it must give the same points each time.</param>
     public static RingSearch Find(IEnumerable<MapPoint> map)
     {
-        IEnumerable<MapPoint> points = map.Where(point => double.IsFinite(point.Value) && point.Error > 0);
+        IEnumerable<MapPoint> points = map.Where(point => point.IsUsable);
         int count = points.Count();
         if (count < FewestPoints)
             return None($"a fit needs at least {FewestPoints} usable points");

@@ -17,7 +17,7 @@ public static class RingProfiles
     /// <summary>The height of the crest in twelve sectors, each fitted with the ring's own radius, width and background.</summary>
     public static IReadOnlyList<ProfileBin> Azimuthal(IEnumerable<MapPoint> map, Ring ring) => Bins(map, ring, (point, radius, degrees) =>
     {
-        double shape = Math.Exp(-0.5 * Math.Pow((radius - ring.RadiusMm.Value) / ring.WidthMm.Value, 2));
+        double shape = ring.ShapeAt(radius);
         int sector = (int)(degrees * Sectors / 360) % Sectors;
         return (sector, (sector + 0.5) * 360 / Sectors, (point.Value - ring.Background.Value) / shape, shape < 0.05 ? 0 : Math.Pow(shape / point.Error, 2));
     });
@@ -25,7 +25,7 @@ public static class RingProfiles
     private static List<ProfileBin> Bins(IEnumerable<MapPoint> map, Ring ring, Func<MapPoint, double, double, (int Bin, double Place, double Value, double Weight)> sort)
     {
         SortedDictionary<int, (double Weight, double Place, double Value)> sums = [];
-        foreach (MapPoint point in map.Where(point => double.IsFinite(point.Value) && point.Error > 0))
+        foreach (MapPoint point in map.Where(point => point.IsUsable))
         {
             double dx = point.XMm - ring.CenterXMm.Value, dy = point.YMm - ring.CenterYMm.Value;
             if (sort(point, double.Hypot(dx, dy), (double.RadiansToDegrees(Math.Atan2(dy, dx)) + 360) % 360) is not (var bin, var place, var value, > 0 and var weight))

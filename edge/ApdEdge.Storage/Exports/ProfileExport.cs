@@ -23,7 +23,7 @@ internal static class ProfileExport
         WriteTable(paths[0], "radius_mm", found.Radial, run.Header.Simulated);
         WriteTable(paths[1], "angle_deg", found.Azimuthal, run.Header.Simulated);
         Plot radial = Panel("Radial profile", "distance from the centre (mm)", found.Radial), around = Panel("Height of the crest", "angle from +x towards +y (°)", found.Azimuthal);
-        double Fitted(double radius) => 1e-3 * maps.RateOf(new(ring.Background.Value + ring.Peak.Value * Math.Exp(-0.5 * Math.Pow((radius - ring.RadiusMm.Value) / ring.WidthMm.Value, 2)), 0)).Value;
+        double Fitted(double radius) => 1e-3 * maps.RateOf(new(ring.ValueAt(radius), 0)).Value;
         double[] radii = [.. Enumerable.Range(0, 401).Select(i => i * found.Radial[^1].Place / 400)];
         radial.Curve(radii, radii.Select(Fitted), Colors.Black);
         around.Curve([0, 360], [Fitted(ring.RadiusMm.Value), Fitted(ring.RadiusMm.Value)], Colors.Black);

@@ -37,7 +37,7 @@ internal static class ScanExport
         WholeFile.Write(Path.Combine(folder, "scan.nxs"), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(Path.Combine(folder, "maps.png"), MapsPicture.Render(result));
         ProfileExport.Write(result, folder);
-        WholeFile.Write(Path.Combine(folder, SummaryName), ValueJson.Build(json => WriteSummary(json, result), indented: true));
+        WholeFile.Write(Path.Combine(folder, SummaryName), ValueJson.Object(json => WriteSummary(json, result), indented: true));
         return result;
     }
 
@@ -70,7 +70,6 @@ internal static class ScanExport
     private static void WriteSummary(Utf8JsonWriter json, ScanResult result)
     {
         var (run, maps, search) = result;
-        json.WriteStartObject();
         json.WriteNumber("run_id", run.Id);
         json.WriteString("state", run.State.ToText());
         json.WriteString("reason", run.Reason);
@@ -102,6 +101,5 @@ internal static class ScanExport
         json.WriteNumber("gate_frequency_hz", run.Header.Trigger.GateFrequencyHz);
         HeaderJson.WriteFields(json, run.Header);
         json.WriteString("program", $"apd-edge {Product.Version}");
-        json.WriteEndObject();
     }
 }

@@ -9,12 +9,10 @@ internal sealed class RunsApi(IJournal journal, ICalibrationStore calibrations, 
 {
     public const int PageSize = 50;
 
-    private static readonly Bounds RunIds = Bounds.Count(1, 1e15);
-
     public Task ListAsync(HttpContext context) => context.SendObjectAsync(json =>
     {
         json.WriteStartArray("runs");
-        foreach (ScanRun run in journal.Runs(context.Request.Query["before"] is [{ } before] ? (long)RunIds.Parse(before, "before") : long.MaxValue, PageSize))
+        foreach (ScanRun run in journal.Runs(context.Request.Query["before"] is [{ } before] ? (long)ScanRun.IdBounds.Parse(before, "before") : long.MaxValue, PageSize))
         {
             json.WriteStartObject();
             json.WriteNumber("id", run.Id);
@@ -33,7 +31,7 @@ internal sealed class RunsApi(IJournal journal, ICalibrationStore calibrations, 
     });
 
     public async Task ScanFileAsync(HttpContext context, string run, string name) =>
-        await context.SendFileAsync(name, await files.OpenScanFileAsync((long)RunIds.Parse(run, "The run"), name, context.RequestAborted));
+        await context.SendFileAsync(name, await files.OpenScanFileAsync((long)ScanRun.IdBounds.Parse(run, "The run"), name, context.RequestAborted));
 
     public Task CalibrationsAsync(HttpContext context) => context.SendObjectAsync(json =>
     {

@@ -33,7 +33,10 @@ internal static class ScpiParser
             }
             else if (line[i] is '"' or '\'')
             {
-                quote = quote == '\0' ? line[i] : quote == line[i] ? '\0' : quote;
+                quote =
+                    quote == '\0' ? line[i]
+                    : quote == line[i] ? '\0'
+                    : quote;
             }
         }
         return units;
@@ -48,14 +51,21 @@ internal static class ScpiParser
         bool isQuery = header.EndsWith('?');
         header = isQuery ? header[..^1] : header;
         if (header.Length == 0 || !header.All(c => char.IsAsciiLetterOrDigit(c) || c is ':' or '*' or '_'))
-            throw new ScpiException(-102, "A header has only letters, digits and colons, and a space before its value.");
+            throw new ScpiException(
+                -102,
+                "A header has only letters, digits and colons, and a space before its value."
+            );
         return new ScpiUnit(header, isQuery, argument is ['"' or '\'', ..] ? Unquote(argument) : argument);
     }
 
     private static string Unquote(string quoted)
     {
         string mark = quoted[..1];
-        return quoted.Length > 1 && quoted.EndsWith(mark, StringComparison.Ordinal) && quoted[1..^1] is var inside && !inside.Replace(mark + mark, "").Contains(mark)
+        return
+            quoted.Length > 1
+            && quoted.EndsWith(mark, StringComparison.Ordinal)
+            && quoted[1..^1] is var inside
+            && !inside.Replace(mark + mark, "").Contains(mark)
             ? inside.Replace(mark + mark, mark)
             : throw new ScpiException(-151, "Text follows a string's closing quote.");
     }

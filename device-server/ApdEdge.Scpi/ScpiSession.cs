@@ -10,7 +10,13 @@ namespace ApdEdge.Scpi;
 /// <param name="mayChange">Whether it may do more than ask.</param>
 /// <param name="catalogue">The devices.</param>
 /// <param name="operations">What spans the devices.</param>
-internal sealed partial class ScpiSession(string name, string origin, bool mayChange, Catalogue catalogue, BenchOperations operations)
+internal sealed partial class ScpiSession(
+    string name,
+    string origin,
+    bool mayChange,
+    Catalogue catalogue,
+    BenchOperations operations
+)
 {
     private static readonly Bounds Register = Bounds.Count(0, 255);
 
@@ -19,7 +25,10 @@ internal sealed partial class ScpiSession(string name, string origin, bool mayCh
     private bool awaitingCompletion;
 
     /// <summary>The answers to the line's queries. The first error drops the rest of the line, which may depend on what failed.</summary>
-    public async IAsyncEnumerable<byte[]> RunAsync(string line, [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<byte[]> RunAsync(
+        string line,
+        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancellation
+    )
     {
         List<ScpiUnit> units = [];
         if (!Attempt(() => units = ScpiParser.Parse(line)))
@@ -28,7 +37,10 @@ internal sealed partial class ScpiSession(string name, string origin, bool mayCh
         foreach (ScpiUnit unit in units)
         {
             // As in SCPI, a header with no colon goes on from the one before.
-            string header = unit.Header.Contains(':') || unit.Header[0] == '*' || Same(unit.Header, "READ") ? unit.Header.TrimStart(':') : path + unit.Header;
+            string header =
+                unit.Header.Contains(':') || unit.Header[0] == '*' || Same(unit.Header, "READ")
+                    ? unit.Header.TrimStart(':')
+                    : path + unit.Header;
             path = header.StartsWith('*') ? path : header[..(header.LastIndexOf(':') + 1)];
             Task<byte[]?> running = ExecuteAsync(unit with { Header = header }, cancellation);
             await ((Task)running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
@@ -54,14 +66,17 @@ internal sealed partial class ScpiSession(string name, string origin, bool mayCh
         }
         catch (InputException refusal)
         {
-            status.Add(refusal.Refusal switch
-            {
-                Refusal.WrongType => -104,
-                Refusal.OutOfRange => -222,
-                Refusal.UnknownName or Refusal.ReadOnly => -113,
-                Refusal.Conflict => -221,
-                _ => -224,
-            }, refusal.Message);
+            status.Add(
+                refusal.Refusal switch
+                {
+                    Refusal.WrongType => -104,
+                    Refusal.OutOfRange => -222,
+                    Refusal.UnknownName or Refusal.ReadOnly => -113,
+                    Refusal.Conflict => -221,
+                    _ => -224,
+                },
+                refusal.Message
+            );
         }
         return false;
     }
@@ -97,27 +112,33 @@ internal sealed partial class ScpiSession(string name, string origin, bool mayCh
             case "READ?":
                 Sample? sample = await operations.FreshSampleAsync(cancellation);
                 if (sample?.Result.Quality != Physics.Quality.Ok)
-                    status.Add(-230, sample is null ? catalogue.Devices[0].Status.Text : $"The sample is flagged: {Physics.QualityText.ToText(sample.Result.Quality)}.");
+                    status.Add(
+                        -230,
+                        sample is null
+                            ? catalogue.Devices[0].Status.Text
+                            : $"The sample is flagged: {Physics.QualityText.ToText(sample.Result.Quality)}."
+                    );
                 return ScpiValues.Encode(ValueKind.Real, sample?.Result.PhotonRateHz, bigEndian);
             default:
                 return Ask(command) is { } answer ? Encoding.UTF8.GetBytes(answer) : Address(unit);
         }
     }
 
-    private string? Ask(string query) => query switch
-    {
-        "*IDN?" => $"apd-edge,{(catalogue.Simulated ? "simulated bench" : "bench")},{name},{Product.Version}",
-        "*TST?" => $"{catalogue.Devices.Count(device => device.Status.State == DeviceState.Fault)}",
-        "*ESR?" => $"{status.TakeEvents()}",
-        "*ESE?" => $"{status.EventEnable}",
-        "*SRE?" => $"{status.ServiceEnable}",
-        "*STB?" => $"{status.StatusByte}",
-        "SYST:ERR?" or "SYST:ERR:NEXT?" => status.NextError(),
-        "SYST:ERR:COUN?" => $"{status.ErrorCount}",
-        "SYST:VERS?" => "1999.0",
-        "FORM:BORD?" => bigEndian ? "NORM" : "SWAP",
-        _ => null,
-    };
+    private string? Ask(string query) =>
+        query switch
+        {
+            "*IDN?" => $"apd-edge,{(catalogue.Simulated ? "simulated bench" : "bench")},{name},{Product.Version}",
+            "*TST?" => $"{catalogue.Devices.Count(device => device.Status.State == DeviceState.Fault)}",
+            "*ESR?" => $"{status.TakeEvents()}",
+            "*ESE?" => $"{status.EventEnable}",
+            "*SRE?" => $"{status.ServiceEnable}",
+            "*STB?" => $"{status.StatusByte}",
+            "SYST:ERR?" or "SYST:ERR:NEXT?" => status.NextError(),
+            "SYST:ERR:COUN?" => $"{status.ErrorCount}",
+            "SYST:VERS?" => "1999.0",
+            "FORM:BORD?" => bigEndian ? "NORM" : "SWAP",
+            _ => null,
+        };
 
     private void Configure(string command, string value)
     {
@@ -126,13 +147,21 @@ internal sealed partial class ScpiSession(string name, string origin, bool mayCh
         else if (command == "*SRE")
             status.ServiceEnable = (int)Register.Parse(value, command) & ~64;
         else
-            bigEndian = value.ToUpperInvariant() switch { "NORM" or "NORMAL" => true, "SWAP" or "SWAPPED" => false, _ => throw new ScpiException(-224, "The byte order is NORM or SWAP.") };
+            bigEndian = value.ToUpperInvariant() switch
+            {
+                "NORM" or "NORMAL" => true,
+                "SWAP" or "SWAPPED" => false,
+                _ => throw new ScpiException(-224, "The byte order is NORM or SWAP."),
+            };
     }
 
     private byte[]? Address(ScpiUnit unit)
     {
         if (unit.Header.Split(':') is not [var deviceName, var memberName])
-            throw new ScpiException(-113, $"{UserText.Quote(unit.Header)} is neither a common command nor DEVICE:Name.");
+            throw new ScpiException(
+                -113,
+                $"{UserText.Quote(unit.Header)} is neither a common command nor DEVICE:Name."
+            );
         var (device, member) = catalogue.Find(deviceName, memberName);
         if (unit.IsQuery)
         {
@@ -154,6 +183,8 @@ internal sealed partial class ScpiSession(string name, string origin, bool mayCh
     }
 
     /// <summary>What the long forms of the standard's mnemonics add to the short ones.</summary>
-    [GeneratedRegex(@"(?<=^SYST)EM\b|(?<=:ERR)OR\b|(?<=:ERR(OR)?:COUN)T\b|(?<=:VERS)ION\b|(?<=^FORM)AT\b|(?<=:BORD)ER\b")]
+    [GeneratedRegex(
+        @"(?<=^SYST)EM\b|(?<=:ERR)OR\b|(?<=:ERR(OR)?:COUN)T\b|(?<=:VERS)ION\b|(?<=^FORM)AT\b|(?<=:BORD)ER\b"
+    )]
     private static partial Regex LongForms();
 }

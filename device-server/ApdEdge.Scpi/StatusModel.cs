@@ -16,11 +16,19 @@ internal sealed class StatusModel
 
     public int ErrorCount => errors.Count;
 
-    public int StatusByte => ((errors.Count > 0 ? 4 : 0) | ((Events & EventEnable) != 0 ? 32 : 0)) is var summary ? summary | ((summary & ServiceEnable) != 0 ? 64 : 0) : 0;
+    public int StatusByte =>
+        ((errors.Count > 0 ? 4 : 0) | ((Events & EventEnable) != 0 ? 32 : 0)) is var summary
+            ? summary | ((summary & ServiceEnable) != 0 ? 64 : 0)
+            : 0;
 
     public void Add(int code, string cause)
     {
-        Events |= code switch { > -200 => 32, > -300 => 16, _ => 8 };
+        Events |= code switch
+        {
+            > -200 => 32,
+            > -300 => 16,
+            _ => 8,
+        };
         string title = code switch
         {
             -102 => "Syntax error",

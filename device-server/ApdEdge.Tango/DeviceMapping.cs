@@ -26,33 +26,47 @@ internal static class DeviceMapping
             }
         }
 
-        foreach (AttributeSpec attribute in spec.Attributes.Where(attribute => attribute.Name is not ("State" or "Status")))
-            device.AddAttribute(Config(attribute), () => Value(attribute, attribute.Read()), attribute.Write is null ? null : value => Set(attribute, value));
+        foreach (
+            AttributeSpec attribute in spec.Attributes.Where(attribute => attribute.Name is not ("State" or "Status"))
+        )
+            device.AddAttribute(
+                Config(attribute),
+                () => Value(attribute, attribute.Read()),
+                attribute.Write is null ? null : value => Set(attribute, value)
+            );
         foreach (CommandSpec command in spec.Commands)
         {
-            device.AddCommand(command.Name, command.Kind switch
-            {
-                ValueKind.None => new Action(() => Set(command, null)),
-                ValueKind.Text => new Action<string>(text => Set(command, text)),
-                _ => new Action<double[]>(numbers => Set(command, numbers)),
-            }, command.Description);
+            device.AddCommand(
+                command.Name,
+                command.Kind switch
+                {
+                    ValueKind.None => new Action(() => Set(command, null)),
+                    ValueKind.Text => new Action<string>(text => Set(command, text)),
+                    _ => new Action<double[]>(numbers => Set(command, numbers)),
+                },
+                command.Description
+            );
         }
         return device;
     }
 
-    public static AttributeValue Value(AttributeSpec attribute, Reading reading) => new(reading.Value, reading.Quality switch
-    {
-        ReadingQuality.Valid => AttrQuality.Valid,
-        ReadingQuality.Alarm => AttrQuality.Alarm,
-        ReadingQuality.Changing => AttrQuality.Changing,
-        _ => AttrQuality.Invalid,
-    })
-    {
-        Time = reading.Time ?? DateTimeOffset.UtcNow,
+    public static AttributeValue Value(AttributeSpec attribute, Reading reading) =>
+        new(
+            reading.Value,
+            reading.Quality switch
+            {
+                ReadingQuality.Valid => AttrQuality.Valid,
+                ReadingQuality.Alarm => AttrQuality.Alarm,
+                ReadingQuality.Changing => AttrQuality.Changing,
+                _ => AttrQuality.Invalid,
+            }
+        )
+        {
+            Time = reading.Time ?? DateTimeOffset.UtcNow,
 
-        // Not the value that Tango last wrote: another interface may have set it since.
-        SetPoint = attribute.Write is null ? null : attribute.SetPoint?.Invoke() ?? reading.Value,
-    };
+            // Not the value that Tango last wrote: another interface may have set it since.
+            SetPoint = attribute.Write is null ? null : attribute.SetPoint?.Invoke() ?? reading.Value,
+        };
 
     private static AttributeConfig Config(AttributeSpec attribute)
     {
@@ -62,19 +76,32 @@ internal static class DeviceMapping
             ValueKind.Integer => new(attribute.Name, TangoType.DevLong64),
             ValueKind.Real => new(attribute.Name, TangoType.DevDouble),
             ValueKind.Text => new(attribute.Name, TangoType.DevString),
-            ValueKind.Reals => new(attribute.Name, TangoType.DevDouble, AttrFormat.Spectrum) { MaxDimX = ScanPlan.MaxPoints },
-            _ => new(attribute.Name, TangoType.DevDouble, AttrFormat.Image) { MaxDimX = ScanPlan.MaxPoints, MaxDimY = ScanPlan.MaxPoints },
+            ValueKind.Reals => new(attribute.Name, TangoType.DevDouble, AttrFormat.Spectrum)
+            {
+                MaxDimX = ScanPlan.MaxPoints,
+            },
+            _ => new(attribute.Name, TangoType.DevDouble, AttrFormat.Image)
+            {
+                MaxDimX = ScanPlan.MaxPoints,
+                MaxDimY = ScanPlan.MaxPoints,
+            },
         };
-        config = config.With(AttributeProperty.Label, attribute.Label).With(AttributeProperty.Description, attribute.Description)
-            .With(AttributeProperty.Unit, attribute.Unit).With(AttributeProperty.Format, attribute.Format);
-        return attribute.Bounds is { } bounds ? config.With(AttributeProperty.MinValue, bounds.Min).With(AttributeProperty.MaxValue, bounds.Max) : config;
+        config = config
+            .With(AttributeProperty.Label, attribute.Label)
+            .With(AttributeProperty.Description, attribute.Description)
+            .With(AttributeProperty.Unit, attribute.Unit)
+            .With(AttributeProperty.Format, attribute.Format);
+        return attribute.Bounds is { } bounds
+            ? config.With(AttributeProperty.MinValue, bounds.Min).With(AttributeProperty.MaxValue, bounds.Max)
+            : config;
     }
 
-    private static string Reason(Refusal refusal) => refusal switch
-    {
-        Refusal.OutOfRange => "API_WAttrOutsideLimit",
-        Refusal.WrongType => "API_IncompatibleArgumentType",
-        Refusal.Conflict => "API_CommandNotAllowed",
-        _ => "API_InvalidArgs",
-    };
+    private static string Reason(Refusal refusal) =>
+        refusal switch
+        {
+            Refusal.OutOfRange => "API_WAttrOutsideLimit",
+            Refusal.WrongType => "API_IncompatibleArgumentType",
+            Refusal.Conflict => "API_CommandNotAllowed",
+            _ => "API_InvalidArgs",
+        };
 }

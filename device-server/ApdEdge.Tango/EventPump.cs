@@ -29,18 +29,24 @@ internal sealed class EventPump
     public async Task RunAsync(Feed<Sample> feed, ChangeSignal changes, CancellationToken closing)
     {
         using Feed<Sample>.Subscription samples = feed.Subscribe(20_000);
-        for (bool last = false; !last;)
+        for (bool last = false; !last; )
         {
             last = closing.IsCancellationRequested;
             Task change = changes.Next;
             for (int waiting = samples.Items.Count; waiting > 0 && samples.Items.TryRead(out Sample? sample); waiting--)
                 Push(sample);
             bool held = false;
-            foreach (Entry entry in entries.Where(entry => entry.Attribute.OfSample is null || entry.Attribute.Read().Value is null))
+            foreach (
+                Entry entry in entries.Where(entry =>
+                    entry.Attribute.OfSample is null || entry.Attribute.Read().Value is null
+                )
+            )
                 held |= !TryPush(entry);
 
             await Task.Delay(5, CancellationToken.None);
-            await change.WaitAsync(held ? TimeSpan.FromMilliseconds(100) : Timeout.InfiniteTimeSpan, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await change
+                .WaitAsync(held ? TimeSpan.FromMilliseconds(100) : Timeout.InfiniteTimeSpan, closing)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -77,7 +83,8 @@ internal sealed class EventPump
         if (entry.Source.IsWatched && entry.Attribute.Read() is var reading)
         {
             entry.Source.Push(DeviceMapping.Value(entry.Attribute, reading));
-            entry.Due = Environment.TickCount64 + (long)(1000 * ((reading.Value as Array)?.Length ?? 0) / MapCellsPerSecond);
+            entry.Due =
+                Environment.TickCount64 + (long)(1000 * ((reading.Value as Array)?.Length ?? 0) / MapCellsPerSecond);
         }
         return true;
     }

@@ -9,8 +9,14 @@ namespace ApdEdge.Tango;
 
 /// <summary>The bench as a Tango device server.</summary>
 internal sealed class TangoInterface(
-    TangoSite site, TangoServerOptions options, Catalogue catalogue, Acquisition acquisition, ChangeSignal changes, IHostApplicationLifetime lifetime, ILogger<TangoInterface> log)
-    : IControlInterface
+    TangoSite site,
+    TangoServerOptions options,
+    Catalogue catalogue,
+    Acquisition acquisition,
+    ChangeSignal changes,
+    IHostApplicationLifetime lifetime,
+    ILogger<TangoInterface> log
+) : IControlInterface
 {
     private readonly CancellationTokenSource closing = new();
     private TangoServer? server;
@@ -18,24 +24,42 @@ internal sealed class TangoInterface(
 
     public async Task<string> OpenAsync()
     {
-        TangoDevice[] devices = [.. catalogue.Devices.Select(spec => DeviceMapping.Build(spec, site.NameOf(spec.Name), catalogue))];
+        TangoDevice[] devices =
+        [
+            .. catalogue.Devices.Select(spec => DeviceMapping.Build(spec, site.NameOf(spec.Name), catalogue)),
+        ];
         var pump = new EventPump(catalogue.Devices.Zip(devices));
         try
         {
-            server = await TangoServer.StartAsync(options with { MaxRequestBytes = 1 << 18, OnDatabaseTrouble = Report }, devices);
+            server = await TangoServer.StartAsync(
+                options with
+                {
+                    MaxRequestBytes = 1 << 18,
+                    OnDatabaseTrouble = Report,
+                },
+                devices
+            );
         }
         catch (SocketException error)
         {
             int port = (int)error.Data["port"]!;
             throw ConnectionListener.CannotListen(
-                new IPEndPoint(options.Listen, port), port == options.Port ? "Tango:Port" : port == options.EventPort ? "Tango:EventPort" : "Tango:HeartbeatPort", error);
+                new IPEndPoint(options.Listen, port),
+                port == options.Port ? "Tango:Port"
+                    : port == options.EventPort ? "Tango:EventPort"
+                    : "Tango:HeartbeatPort",
+                error
+            );
         }
         pumping = Task.Run(() => pump.RunAsync(acquisition.Samples, changes, closing.Token));
-        _ = server.Killed.ContinueWith(_ =>
-        {
-            log.LogInformation("Tango: a client has sent Kill.");
-            lifetime.StopApplication();
-        }, TaskScheduler.Default);
+        _ = server.Killed.ContinueWith(
+            _ =>
+            {
+                log.LogInformation("Tango: a client has sent Kill.");
+                lifetime.StopApplication();
+            },
+            TaskScheduler.Default
+        );
         return $"tango://{server.Host}:{server.Port}/{devices[0].Name}#dbase=no";
     }
 
@@ -52,7 +76,10 @@ internal sealed class TangoInterface(
         if (trouble is null)
             log.LogInformation("Tango: the devices are exported in the database.");
         else if (trouble.Reason == "DB_DeviceNotDefined")
-            log.LogWarning("Tango: {Server} is not fully defined in the database. Run `apd-edge tango register`; no restart is needed.", site.ServerName);
+            log.LogWarning(
+                "Tango: {Server} is not fully defined in the database. Run `apd-edge tango register`; no restart is needed.",
+                site.ServerName
+            );
         else
             log.LogWarning("Tango: {Trouble} The devices are exported once that is over.", trouble.Message);
     }

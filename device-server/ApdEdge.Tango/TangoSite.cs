@@ -18,21 +18,41 @@ internal sealed record TangoSite(string Instance, string DevicePattern)
     public string NameOf(string device) => DevicePattern.Replace("{device}", device).Replace("{name}", Instance);
 
     /// <summary>Defines the devices that are missing.</summary>
-    public Task RegisterAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation) => WithMissingAsync(host, devices, async (database, missing) =>
-    {
-        foreach (string device in missing)
-            await database.AddDeviceAsync(ServerName, NameOf(device), ClassOf(device), cancellation);
-    }, cancellation);
+    public Task RegisterAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation) =>
+        WithMissingAsync(
+            host,
+            devices,
+            async (database, missing) =>
+            {
+                foreach (string device in missing)
+                    await database.AddDeviceAsync(ServerName, NameOf(device), ClassOf(device), cancellation);
+            },
+            cancellation
+        );
 
     public async Task<string> ProbeAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation)
     {
-        await WithMissingAsync(host, devices, (_, missing) => missing.Count == 0 ? Task.CompletedTask
-            : throw new BenchFaultException($"{string.Join(", ", missing.Select(NameOf))} must be defined at {host}. Run `apd-edge tango register`."), cancellation);
+        await WithMissingAsync(
+            host,
+            devices,
+            (_, missing) =>
+                missing.Count == 0
+                    ? Task.CompletedTask
+                    : throw new BenchFaultException(
+                        $"{string.Join(", ", missing.Select(NameOf))} must be defined at {host}. Run `apd-edge tango register`."
+                    ),
+            cancellation
+        );
         return $"{ServerName} is defined at {host}";
     }
 
     /// <summary>Devices of another server are refused, since defining would take them over.</summary>
-    private async Task WithMissingAsync(string host, IReadOnlyList<string> devices, Func<Database, List<string>, Task> act, CancellationToken cancellation)
+    private async Task WithMissingAsync(
+        string host,
+        IReadOnlyList<string> devices,
+        Func<Database, List<string>, Task> act,
+        CancellationToken cancellation
+    )
     {
         try
         {
@@ -44,13 +64,18 @@ internal sealed record TangoSite(string Instance, string DevicePattern)
                 if (owner is null)
                     missing.Add(device);
                 else if (!owner.Equals(ServerName, StringComparison.OrdinalIgnoreCase))
-                    throw new InputException($"{NameOf(device)} belongs to the server {owner}. Give this bench other names with Tango:Devices.");
+                    throw new InputException(
+                        $"{NameOf(device)} belongs to the server {owner}. Give this bench other names with Tango:Devices."
+                    );
             }
             await act(database, missing);
         }
         catch (DevFailedException failure)
         {
-            throw new BenchFaultException($"{failure.Message} Start the Tango database, or correct Tango:Database.", failure);
+            throw new BenchFaultException(
+                $"{failure.Message} Start the Tango database, or correct Tango:Database.",
+                failure
+            );
         }
     }
 }

@@ -10,7 +10,10 @@ from taurus.qt.qtgui.button import TaurusCommandButton
 from taurus.qt.qtgui.panel import TaurusForm
 
 GROUPS = {
-    "apd": (["State", "Simulated", "PhotonRate", "PhotonRateError", "CountRate", "Quality", "SampleTime"], ["Start", "Stop"]),
+    "apd": (
+        ["State", "Simulated", "PhotonRate", "PhotonRateError", "CountRate", "Quality", "SampleTime"],
+        ["Start", "Stop"],
+    ),
     "stage": (["State", "X", "Y"], ["Home", "Stop"]),
     "scan": (["State", "XStep", "YStep", "Samples", "Progress", "RingRadius"], ["Start", "Pause", "Resume", "Abort"]),
 }

@@ -8,15 +8,16 @@ internal static class InstrumentServices
     /// Adds the instrument to a host that supplies a <see cref="Bench"/>, the first <see cref="CountingSetup"/>, an
     /// <see cref="IJournal"/>, an <see cref="IBenchMemory"/> and an <see cref="ICalibrationStore"/>.
     /// </summary>
-    public static IServiceCollection AddInstrument(this IServiceCollection services) => services
-        .AddSingleton<ChangeSignal>()
-        .AddSingleton<Motion>()
-        .AddSingleton<Acquisition>()
-        .AddSingleton<Sequencer>()
-        .AddSingleton<Scanner>()
-        .AddSingleton<Calibrator>()
-        .AddSingleton<Aligner>()
-        .AddSingleton<BenchOperations>()
-        .AddSingleton<Catalogue>()
-        .AddHostedService(provider => provider.GetRequiredService<Sequencer>());
+    public static IServiceCollection AddInstrument(this IServiceCollection services) =>
+        services
+            .AddSingleton<ChangeSignal>()
+            .AddSingleton<Motion>()
+            .AddSingleton<Acquisition>()
+            .AddSingleton<Sequencer>()
+            .AddSingleton<Scanner>()
+            .AddSingleton<Calibrator>()
+            .AddSingleton<Aligner>()
+            .AddSingleton<BenchOperations>()
+            .AddSingleton<Catalogue>()
+            .AddHostedService(provider => provider.GetRequiredService<Sequencer>());
 }

@@ -31,12 +31,20 @@ internal static class BrokerClient
 
     public static MqttClientOptionsBuilder Options(Uri target, MqttOptions options)
     {
-        MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder().WithTcpServer(target.IdnHost, PortOf(target)).WithCleanStart()
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(5)).WithTimeout(TimeSpan.FromSeconds(5)).WithMaximumPacketSize(EmbeddedBroker.MaxPacketBytes);
+        MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
+            .WithTcpServer(target.IdnHost, PortOf(target))
+            .WithCleanStart()
+            .WithKeepAlivePeriod(TimeSpan.FromSeconds(5))
+            .WithTimeout(TimeSpan.FromSeconds(5))
+            .WithMaximumPacketSize(EmbeddedBroker.MaxPacketBytes);
         if (target.Scheme == "mqtts")
         {
             // A lab's own authority publishes no revocation list.
-            builder.WithTlsOptions(tls => _ = options.Trusted is { } trusted ? tls.UseTls().WithTrustChain(trusted).WithRevocationMode(X509RevocationMode.NoCheck) : tls.UseTls());
+            builder.WithTlsOptions(tls =>
+                _ = options.Trusted is { } trusted
+                    ? tls.UseTls().WithTrustChain(trusted).WithRevocationMode(X509RevocationMode.NoCheck)
+                    : tls.UseTls()
+            );
         }
         if (target.UserInfo.Split(':', 2) is [{ Length: > 0 } user, .. var password])
             builder.WithCredentials(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password.FirstOrDefault("")));
@@ -50,7 +58,10 @@ internal static class BrokerClient
             throw new IOException($"it refused the connection ({result.ResultCode})");
     }
 
-    public static string Cause(Exception error) => error is OperationCanceledException or TimeoutException ? "it does not answer" : error.GetBaseException().Message.TrimEnd('.');
+    public static string Cause(Exception error) =>
+        error is OperationCanceledException or TimeoutException
+            ? "it does not answer"
+            : error.GetBaseException().Message.TrimEnd('.');
 
     /// <summary>Connects to the site's broker under an id of its own, and publishes nothing.</summary>
     public static async Task<string> ProbeAsync(MqttOptions options, CancellationToken cancellation)
@@ -58,15 +69,22 @@ internal static class BrokerClient
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
         try
         {
-            await ConnectAsync(client, Options(options.Broker!, options).Build(), cancellation).WaitAsync(TimeSpan.FromSeconds(5), cancellation);
+            await ConnectAsync(client, Options(options.Broker!, options).Build(), cancellation)
+                .WaitAsync(TimeSpan.FromSeconds(5), cancellation);
             await client.DisconnectAsync(cancellationToken: cancellation);
             return $"{Plain(options.Broker!)} accepts the bench";
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
-            throw new BenchFaultException($"No connection to {Plain(options.Broker!)}: {Cause(error)}. Start the broker, or correct Mqtt:Broker.", error);
+            throw new BenchFaultException(
+                $"No connection to {Plain(options.Broker!)}: {Cause(error)}. Start the broker, or correct Mqtt:Broker.",
+                error
+            );
         }
     }
 
-    private static int PortOf(Uri broker) => broker.Port > 0 ? broker.Port : broker.Scheme == "mqtts" ? 8883 : 1883;
+    private static int PortOf(Uri broker) =>
+        broker.Port > 0 ? broker.Port
+        : broker.Scheme == "mqtts" ? 8883
+        : 1883;
 }

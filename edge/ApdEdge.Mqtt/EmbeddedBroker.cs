@@ -31,7 +31,12 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
     private EmbeddedBroker(string ownClientId, string? password, string commandPrefix)
     {
         server = new MqttServerFactory().CreateMqttServer(
-            new MqttServerOptionsBuilder().WithMaxPendingMessagesPerClient(20_000).WithDefaultCommunicationTimeout(Patience).Build(), [this]);
+            new MqttServerOptionsBuilder()
+                .WithMaxPendingMessagesPerClient(20_000)
+                .WithDefaultCommunicationTimeout(Patience)
+                .Build(),
+            [this]
+        );
         server.ValidatingConnectionAsync += connection =>
         {
             // Stock MQTT 5 clients leave their id to the broker, and MQTTnet leaves it to us.
@@ -39,7 +44,12 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
                 connection.AssignedClientIdentifier = Guid.NewGuid().ToString("N");
             if (connection.ClientId == ownClientId && connection.Password != ownPassword)
                 connection.ReasonCode = MqttConnectReasonCode.ClientIdentifierNotValid;
-            else if (connection.ClientId != ownClientId && password is not null && connection.RawPassword is [_, ..] && !Access.Matches(connection.Password, password))
+            else if (
+                connection.ClientId != ownClientId
+                && password is not null
+                && connection.RawPassword is [_, ..]
+                && !Access.Matches(connection.Password, password)
+            )
                 connection.ReasonCode = MqttConnectReasonCode.BadUserNameOrPassword;
             return Task.CompletedTask;
         };
@@ -47,7 +57,14 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
         {
             // A reader's command goes on, for the bench to refuse, log and answer. Anything else could pass for a value.
             MqttApplicationMessage message = publish.ApplicationMessage;
-            if (GuardedClient.IsReadOnly(message.UserProperties) && (message.Retain || !message.Topic.StartsWith(commandPrefix, StringComparison.Ordinal) || !message.Topic.EndsWith("/set", StringComparison.Ordinal)))
+            if (
+                GuardedClient.IsReadOnly(message.UserProperties)
+                && (
+                    message.Retain
+                    || !message.Topic.StartsWith(commandPrefix, StringComparison.Ordinal)
+                    || !message.Topic.EndsWith("/set", StringComparison.Ordinal)
+                )
+            )
                 (publish.ProcessPublish, publish.Response.ReasonCode) = (false, MqttPubAckReasonCode.NotAuthorized);
             return Task.CompletedTask;
         };
@@ -59,16 +76,39 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
 
     public Uri OwnAddress => new($"mqtt://bench:{ownPassword}@{inside!.EndPoint}");
 
-    public static async Task<EmbeddedBroker> StartAsync(MqttOptions options, string ownClientId, string deviceRoot, ILogger log)
+    public static async Task<EmbeddedBroker> StartAsync(
+        MqttOptions options,
+        string ownClientId,
+        string deviceRoot,
+        ILogger log
+    )
     {
         var broker = new EmbeddedBroker(ownClientId, options.Password, deviceRoot + "/");
-        SslStreamCertificateContext? tls = options.Certificates is { } chain ? SslStreamCertificateContext.Create(chain[0], chain, offline: true) : null;
+        SslStreamCertificateContext? tls = options.Certificates is { } chain
+            ? SslStreamCertificateContext.Create(chain[0], chain, offline: true)
+            : null;
         await broker.server.StartAsync();
         try
         {
-            broker.outside = new ConnectionListener(options.Listen, "Mqtt:Port", MaxClients,
-                (socket, _) => broker.ServeAsync(socket, tls, MaxPacketBytes, client => new GuardedClient(client, options.Password)), log);
-            broker.inside = new ConnectionListener(new(IPAddress.Loopback, 0), "Listen", 4, (socket, _) => broker.ServeAsync(socket, null, 16 << 20, client => new GuardedClient(client, broker.ownPassword)), log);
+            broker.outside = new ConnectionListener(
+                options.Listen,
+                "Mqtt:Port",
+                MaxClients,
+                (socket, _) =>
+                    broker.ServeAsync(socket, tls, MaxPacketBytes, client => new GuardedClient(
+                        client,
+                        options.Password
+                    )),
+                log
+            );
+            broker.inside = new ConnectionListener(
+                new(IPAddress.Loopback, 0),
+                "Listen",
+                4,
+                (socket, _) =>
+                    broker.ServeAsync(socket, null, 16 << 20, client => new GuardedClient(client, broker.ownPassword)),
+                log
+            );
             return broker;
         }
         catch
@@ -81,7 +121,11 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         // Subscribers get a moment to take what is queued for them.
-        for (int wait = 0; wait < 40 && (await server.GetSessionsAsync()).Any(session => session.PendingApplicationMessagesCount > 0); wait++)
+        for (
+            int wait = 0;
+            wait < 40 && (await server.GetSessionsAsync()).Any(session => session.PendingApplicationMessagesCount > 0);
+            wait++
+        )
             await Task.Delay(50);
         if ((await server.GetClientsAsync()).Count > 0)
             await Task.Delay(100);
@@ -95,17 +139,31 @@ internal sealed class EmbeddedBroker : IMqttServerAdapter, IAsyncDisposable
 
     Task IMqttServerAdapter.StopAsync() => Task.CompletedTask;
 
-    void IDisposable.Dispose()
-    {
-    }
+    void IDisposable.Dispose() { }
 
-    private async Task ServeAsync(Socket socket, SslStreamCertificateContext? tls, int maxPacketBytes, Func<IMqttChannelAdapter, IMqttChannelAdapter> guard)
+    private async Task ServeAsync(
+        Socket socket,
+        SslStreamCertificateContext? tls,
+        int maxPacketBytes,
+        Func<IMqttChannelAdapter, IMqttChannelAdapter> guard
+    )
     {
         await using Stream stream = tls is null ? new NetworkStream(socket) : new SslStream(new NetworkStream(socket));
         if (stream is SslStream secured)
-            await secured.AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = tls }).WaitAsync(Patience);
-        var channel = new LimitedChannel(new MqttTcpChannel(stream, socket.LocalEndPoint, socket.RemoteEndPoint, null), maxPacketBytes);
-        using IMqttChannelAdapter adapter = guard(new MqttChannelAdapter(channel, new MqttPacketFormatterAdapter(new MqttBufferWriter(4096, 65_535)), MqttNetNullLogger.Instance));
+            await secured
+                .AuthenticateAsServerAsync(new SslServerAuthenticationOptions { ServerCertificateContext = tls })
+                .WaitAsync(Patience);
+        var channel = new LimitedChannel(
+            new MqttTcpChannel(stream, socket.LocalEndPoint, socket.RemoteEndPoint, null),
+            maxPacketBytes
+        );
+        using IMqttChannelAdapter adapter = guard(
+            new MqttChannelAdapter(
+                channel,
+                new MqttPacketFormatterAdapter(new MqttBufferWriter(4096, 65_535)),
+                MqttNetNullLogger.Instance
+            )
+        );
         await ClientHandler!(adapter);
     }
 }

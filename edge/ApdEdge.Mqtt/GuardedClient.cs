@@ -16,7 +16,8 @@ namespace ApdEdge.Mqtt;
 /// <param name="password">What a client must give to change anything; with none, only this machine may.</param>
 internal sealed class GuardedClient(IMqttChannelAdapter inner, string? password) : IMqttChannelAdapter
 {
-    private const string Sender = "apd-edge-sender", ReadOnly = "apd-edge-read-only";
+    private const string Sender = "apd-edge-sender",
+        ReadOnly = "apd-edge-read-only";
 
     /// <summary>For a client with no keep-alive of its own.</summary>
     private static readonly TimeSpan Idle = TimeSpan.FromHours(24);
@@ -40,25 +41,37 @@ internal sealed class GuardedClient(IMqttChannelAdapter inner, string? password)
     private IPAddress Address => ((IPEndPoint)RemoteEndPoint).Address;
 
     public static string? SenderOf(List<MqttUserProperty>? properties) =>
-        properties?.Find(property => property.Name == Sender) is { } mark ? Encoding.UTF8.GetString(mark.ValueBuffer.Span) : null;
+        properties?.Find(property => property.Name == Sender) is { } mark
+            ? Encoding.UTF8.GetString(mark.ValueBuffer.Span)
+            : null;
 
-    public static bool IsReadOnly(List<MqttUserProperty>? properties) => properties?.Exists(property => property.Name == ReadOnly) == true;
+    public static bool IsReadOnly(List<MqttUserProperty>? properties) =>
+        properties?.Exists(property => property.Name == ReadOnly) == true;
 
     public async Task<MqttPacket> ReceivePacketAsync(CancellationToken cancellationToken)
     {
         MqttPacket packet = await inner.ReceivePacketAsync(cancellationToken).WaitAsync(Idle, cancellationToken);
         if (packet is MqttConnectPacket connect)
         {
-            mayChange = password is null ? Access.IsThisMachine(Address) : Access.Matches(Encoding.UTF8.GetString(connect.Password ?? []), password);
-            (connect.WillFlag, connect.WillUserProperties) = (connect.WillFlag && mayChange, Marked(connect.WillUserProperties));
+            mayChange = password is null
+                ? Access.IsThisMachine(Address)
+                : Access.Matches(Encoding.UTF8.GetString(connect.Password ?? []), password);
+            (connect.WillFlag, connect.WillUserProperties) = (
+                connect.WillFlag && mayChange,
+                Marked(connect.WillUserProperties)
+            );
         }
         // Values need no mark. An empty topic is an alias, which may stand for any.
-        if (packet is MqttPublishPacket publish && (!mayChange || publish.Topic is null or "" || publish.Topic.EndsWith("/set", StringComparison.Ordinal)))
+        if (
+            packet is MqttPublishPacket publish
+            && (!mayChange || publish.Topic is null or "" || publish.Topic.EndsWith("/set", StringComparison.Ordinal))
+        )
             publish.UserProperties = Marked(publish.UserProperties);
         return packet;
     }
 
-    public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken) => inner.SendPacketAsync(packet, cancellationToken);
+    public Task SendPacketAsync(MqttPacket packet, CancellationToken cancellationToken) =>
+        inner.SendPacketAsync(packet, cancellationToken);
 
     public Task ConnectAsync(CancellationToken cancellationToken) => inner.ConnectAsync(cancellationToken);
 
@@ -69,9 +82,9 @@ internal sealed class GuardedClient(IMqttChannelAdapter inner, string? password)
     public void Dispose() => inner.Dispose();
 
     private List<MqttUserProperty> Marked(List<MqttUserProperty>? properties) =>
-    [
-        .. properties?.Where(property => property.Name is not (Sender or ReadOnly)) ?? [],
-        new(Sender, Encoding.UTF8.GetBytes(Address.ToString())),
-        .. mayChange ? [] : new MqttUserProperty[] { new(ReadOnly, "true"u8.ToArray()) },
-    ];
+        [
+            .. properties?.Where(property => property.Name is not (Sender or ReadOnly)) ?? [],
+            new(Sender, Encoding.UTF8.GetBytes(Address.ToString())),
+            .. mayChange ? [] : new MqttUserProperty[] { new(ReadOnly, "true"u8.ToArray()) },
+        ];
 }

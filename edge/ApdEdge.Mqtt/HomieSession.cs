@@ -7,7 +7,14 @@ using MQTTnet.Protocol;
 namespace ApdEdge.Mqtt;
 
 /// <summary>What is published during one connection. A new one publishes everything again, since the broker may have lost it.</summary>
-internal sealed class HomieSession(IMqttClient client, Homie homie, Catalogue catalogue, IJournal journal, PointOutbox outbox, CancellationToken broken)
+internal sealed class HomieSession(
+    IMqttClient client,
+    Homie homie,
+    Catalogue catalogue,
+    IJournal journal,
+    PointOutbox outbox,
+    CancellationToken broken
+)
 {
     /// <summary>A map is sent at most at this rate, in cells a second.</summary>
     private const double MapCellsPerSecond = 20_000;
@@ -17,7 +24,9 @@ internal sealed class HomieSession(IMqttClient client, Homie homie, Catalogue ca
 
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
 
-    private readonly Dictionary<AttributeSpec, (object? Value, long Time)> published = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<AttributeSpec, (object? Value, long Time)> published = new(
+        ReferenceEqualityComparer.Instance
+    );
 
     public async Task AnnounceAsync(MqttClientSubscribeOptions commands)
     {
@@ -36,7 +45,9 @@ internal sealed class HomieSession(IMqttClient client, Homie homie, Catalogue ca
     public async Task<bool> PublishChangesAsync()
     {
         DeviceStatus[] states = [.. catalogue.Devices.Select(device => device.Status)];
-        await outbox.SendAsync(journal.LastSequence, point => SendAsync($"{homie.Root}/scan/point", point, retain: false));
+        await outbox.SendAsync(journal.LastSequence, point =>
+            SendAsync($"{homie.Root}/scan/point", point, retain: false)
+        );
         return await PublishValuesAsync(states, final: false);
     }
 
@@ -44,7 +55,14 @@ internal sealed class HomieSession(IMqttClient client, Homie homie, Catalogue ca
     {
         string topic = $"{homie.Root}/apd/sample";
         await foreach (Sample sample in samples.ReadAllAsync(until))
-            await client.PublishAsync(new MqttApplicationMessage { Topic = topic, PayloadSegment = ValueJson.Of(sample, catalogue.Simulated) }, broken);
+            await client.PublishAsync(
+                new MqttApplicationMessage
+                {
+                    Topic = topic,
+                    PayloadSegment = ValueJson.Of(sample, catalogue.Simulated),
+                },
+                broken
+            );
     }
 
     private async Task<bool> PublishValuesAsync(DeviceStatus[] states, bool final)
@@ -56,16 +74,30 @@ internal sealed class HomieSession(IMqttClient client, Homie homie, Catalogue ca
             foreach (AttributeSpec attribute in device.Attributes)
             {
                 bool known = published.TryGetValue(attribute, out var last);
-                if (!final && status.State == DeviceState.Running && last.Value is double[,] map && Stopwatch.GetElapsedTime(last.Time).TotalSeconds < map.Length / MapCellsPerSecond)
+                if (
+                    !final
+                    && status.State == DeviceState.Running
+                    && last.Value is double[,] map
+                    && Stopwatch.GetElapsedTime(last.Time).TotalSeconds < map.Length / MapCellsPerSecond
+                )
                 {
                     held = true;
                     continue;
                 }
-                object? value = attribute.Kind == ValueKind.State ? status.State : attribute.Name == "Status" ? status.Text : attribute.Read().Value;
+                object? value =
+                    attribute.Kind == ValueKind.State ? status.State
+                    : attribute.Name == "Status" ? status.Text
+                    : attribute.Read().Value;
                 if (known && Equals(value, last.Value))
                     continue;
                 published[attribute] = (value, Stopwatch.GetTimestamp());
-                sending.Add(SendAsync(homie.Topic(device, attribute), Homie.Payload(value is double[,] { Length: > MaxMapCells } ? null : value), retain: true));
+                sending.Add(
+                    SendAsync(
+                        homie.Topic(device, attribute),
+                        Homie.Payload(value is double[,] { Length: > MaxMapCells } ? null : value),
+                        retain: true
+                    )
+                );
 
                 // Mosquitto takes 20 unacknowledged messages.
                 if (sending.Count == 16)
@@ -81,7 +113,13 @@ internal sealed class HomieSession(IMqttClient client, Homie homie, Catalogue ca
 
     private async Task SendAsync(string topic, byte[] payload, bool retain)
     {
-        var message = new MqttApplicationMessage { Topic = topic, PayloadSegment = payload, Retain = retain, QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce };
+        var message = new MqttApplicationMessage
+        {
+            Topic = topic,
+            PayloadSegment = payload,
+            Retain = retain,
+            QualityOfServiceLevel = MqttQualityOfServiceLevel.AtLeastOnce,
+        };
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(broken);
         patience.CancelAfter(Timeout);
         MqttClientPublishResult result = await client.PublishAsync(message, patience.Token);

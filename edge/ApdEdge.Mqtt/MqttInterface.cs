@@ -7,8 +7,14 @@ using MQTTnet.Protocol;
 namespace ApdEdge.Mqtt;
 
 /// <summary>Keeps the bench connected to a broker, its own or a site's, for as long as the program runs.</summary>
-internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Acquisition acquisition, IJournal journal, ChangeSignal changes, ILogger<MqttInterface> log)
-    : IControlInterface
+internal sealed class MqttInterface(
+    MqttOptions options,
+    Catalogue catalogue,
+    Acquisition acquisition,
+    IJournal journal,
+    ChangeSignal changes,
+    ILogger<MqttInterface> log
+) : IControlInterface
 {
     /// <summary>Values are conflated to this pace. Samples and points are not.</summary>
     private static readonly TimeSpan Pace = TimeSpan.FromMilliseconds(50);
@@ -29,7 +35,9 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         if (options.Broker is null)
             broker = await EmbeddedBroker.StartAsync(options, ClientId, homie.Root, log);
         Uri target = options.Broker ?? broker!.OwnAddress;
-        string address = broker is not null ? $"{(options.Certificates is null ? "mqtt" : "mqtts")}://{broker.EndPoint}" : BrokerClient.Plain(target);
+        string address = broker is not null
+            ? $"{(options.Certificates is null ? "mqtt" : "mqtts")}://{broker.EndPoint}"
+            : BrokerClient.Plain(target);
         outbox = new PointOutbox(journal, broker is null ? $"{address}/{options.DeviceId}" : null);
         outbox.SaveBookmark();
         running = Task.Run(() => StayConnectedAsync(target, address));
@@ -40,7 +48,7 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
     public async ValueTask DisposeAsync()
     {
         await closing.CancelAsync();
-        for (long before = -1; !running.IsCompleted && outbox!.Sent != before;)
+        for (long before = -1; !running.IsCompleted && outbox!.Sent != before; )
         {
             before = outbox.Sent;
             await Task.WhenAny(running, Task.Delay(TimeSpan.FromSeconds(3)));
@@ -48,7 +56,10 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         await abandoning.CancelAsync();
         await running;
         if (outbox?.Sent < journal.LastSequence && broker is null)
-            log.LogWarning("MQTT: {Count} points have not reached the broker. They are sent at the next start.", journal.LastSequence - outbox.Sent);
+            log.LogWarning(
+                "MQTT: {Count} points have not reached the broker. They are sent at the next start.",
+                journal.LastSequence - outbox.Sent
+            );
         if (broker is not null)
             await broker.DisposeAsync();
     }
@@ -68,13 +79,18 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
             {
                 string cause = BrokerClient.Cause(error);
                 if (lastFailure is null && !abandoning.IsCancellationRequested)
-                    log.LogWarning("MQTT: no connection to {Broker}: {Cause}. Points are kept, and sent when it is back.", address, cause);
+                    log.LogWarning(
+                        "MQTT: no connection to {Broker}: {Cause}. Points are kept, and sent when it is back.",
+                        address,
+                        cause
+                    );
                 lastFailure = cause;
                 firstAttempt.TrySetResult();
             }
             if (last)
                 return;
-            await Task.Delay(Math.Min(5000, 250 << Math.Min(failures, 5)), closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Math.Min(5000, 250 << Math.Min(failures, 5)), closing.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -83,7 +99,9 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         using var broken = CancellationTokenSource.CreateLinkedTokenSource(abandoning.Token);
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
         var commands = new HomieCommands(homie, catalogue, options, log);
-        var answers = Channel.CreateBounded<MqttApplicationMessage>(new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest });
+        var answers = Channel.CreateBounded<MqttApplicationMessage>(
+            new BoundedChannelOptions(1000) { FullMode = BoundedChannelFullMode.DropOldest }
+        );
         var lost = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         client.ApplicationMessageReceivedAsync += received =>
         {
@@ -95,8 +113,18 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         client.DisconnectedAsync += _ => Task.FromResult(lost.TrySetResult());
 
         broken.CancelAfter(TimeSpan.FromSeconds(10));
-        await BrokerClient.ConnectAsync(client, BrokerClient.Options(target, options).WithClientId(ClientId)
-            .WithWillTopic(homie.StateTopic).WithWillPayload("lost").WithWillRetain().WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce).Build(), broken.Token);
+        await BrokerClient.ConnectAsync(
+            client,
+            BrokerClient
+                .Options(target, options)
+                .WithClientId(ClientId)
+                .WithWillTopic(homie.StateTopic)
+                .WithWillPayload("lost")
+                .WithWillRetain()
+                .WithWillQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
+                .Build(),
+            broken.Token
+        );
         broken.CancelAfter(Timeout.InfiniteTimeSpan);
 
         var session = new HomieSession(client, homie, catalogue, journal, outbox!, broken.Token);
@@ -112,7 +140,13 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         Task streaming = session.PublishSamplesAsync(samples.Items, ending.Token);
         try
         {
-            await PublishUntilClosedAsync(client, session, answers.Reader, Task.WhenAny(streaming, lost.Task), broken.Token);
+            await PublishUntilClosedAsync(
+                client,
+                session,
+                answers.Reader,
+                Task.WhenAny(streaming, lost.Task),
+                broken.Token
+            );
         }
         finally
         {
@@ -124,9 +158,15 @@ internal sealed class MqttInterface(MqttOptions options, Catalogue catalogue, Ac
         await client.DisconnectAsync(cancellationToken: broken.Token);
     }
 
-    private async Task PublishUntilClosedAsync(IMqttClient client, HomieSession session, ChannelReader<MqttApplicationMessage> answers, Task ended, CancellationToken broken)
+    private async Task PublishUntilClosedAsync(
+        IMqttClient client,
+        HomieSession session,
+        ChannelReader<MqttApplicationMessage> answers,
+        Task ended,
+        CancellationToken broken
+    )
     {
-        for (long nextSave = 0; ;)
+        for (long nextSave = 0; ; )
         {
             bool last = closing.IsCancellationRequested;
             Task change = changes.Next;

@@ -13,7 +13,8 @@ internal sealed class PointOutbox(IJournal journal, string? consumer)
     private long saved = -1;
     private (long RunId, ScanHeader Header, Corrector Corrector)? run;
 
-    public long Sent { get; private set; } = (consumer is null ? null : journal.Bookmark(consumer)) ?? journal.LastSequence;
+    public long Sent { get; private set; } =
+        (consumer is null ? null : journal.Bookmark(consumer)) ?? journal.LastSequence;
 
     /// <summary>Sends the points up to a sequence number. One that was sent but not acknowledged is sent again later.</summary>
     public async Task SendAsync(long through, Func<byte[], Task> send)

@@ -12,7 +12,8 @@ internal sealed class SimulatedClock(double speed, TimeProvider? calendar = null
 
     public double Speed => speed;
 
-    public double Seconds => double.IsFinite(speed) ? Stopwatch.GetElapsedTime(origin).TotalSeconds * speed : Volatile.Read(ref jumped);
+    public double Seconds =>
+        double.IsFinite(speed) ? Stopwatch.GetElapsedTime(origin).TotalSeconds * speed : Volatile.Read(ref jumped);
 
     public override long TimestampFrequency => 1_000_000;
 
@@ -29,7 +30,10 @@ internal sealed class SimulatedClock(double speed, TimeProvider? calendar = null
                 jumped = Math.Max(jumped, seconds);
         }
         while (Seconds < seconds)
-            await Task.Delay(TimeSpan.FromMilliseconds(Math.Clamp(Math.Ceiling((seconds - Seconds) / speed * 1e3), 1, 60_000)), cancellation);
+            await Task.Delay(
+                TimeSpan.FromMilliseconds(Math.Clamp(Math.Ceiling((seconds - Seconds) / speed * 1e3), 1, 60_000)),
+                cancellation
+            );
         // A simulation that never has to wait would keep its thread from all other work.
         if (Interlocked.Increment(ref jumps) % 1024 == 0)
             await Task.Yield();

@@ -35,7 +35,13 @@ internal sealed record SimulationOptions
 }
 
 /// <summary>The light from the photon-pair source, in photons per gate.</summary>
-internal sealed record SimulatedRing(double CenterXMm = 0.6, double CenterYMm = -0.4, double RadiusMm = 7, double WidthMm = 1.5, double Peak = 0.02)
+internal sealed record SimulatedRing(
+    double CenterXMm = 0.6,
+    double CenterYMm = -0.4,
+    double RadiusMm = 7,
+    double WidthMm = 1.5,
+    double Peak = 0.02
+)
 {
     public double MeanPhotonNumber(Position at)
     {

@@ -11,7 +11,10 @@ internal static class DashboardFiles
     public static Task SendAsync(HttpContext context, string name)
     {
         Stream content = typeof(DashboardFiles).Assembly.GetManifestResourceStream(name)
-            ?? throw new ProblemException(404, $"There is nothing at {UserText.Quote(context.Request.Path.Value)}. /openapi.json lists what there is.");
+            ?? throw new ProblemException(
+                404,
+                $"There is nothing at {UserText.Quote(context.Request.Path.Value)}. /openapi.json lists what there is."
+            );
         (context.Response.Headers.CacheControl, context.Response.Headers.ETag) = ("no-cache", Tag);
         if (context.Request.Headers.IfNoneMatch != Tag)
             return context.SendFileAsync(name, content);

@@ -30,7 +30,8 @@ internal static class Replies
         return context.Response.Body.WriteAsync(body, context.RequestAborted).AsTask();
     }
 
-    public static Task SendObjectAsync(this HttpContext context, Action<Utf8JsonWriter> fields, string type = Json) => context.SendAsync(type, ValueJson.Object(fields));
+    public static Task SendObjectAsync(this HttpContext context, Action<Utf8JsonWriter> fields, string type = Json) =>
+        context.SendAsync(type, ValueJson.Object(fields));
 
     public static async Task SendFileAsync(this HttpContext context, string name, Stream content)
     {
@@ -64,11 +65,19 @@ internal static class Replies
             InputException => 400,
             _ => 500,
         };
-        return context.SendObjectAsync(json =>
-        {
-            json.WriteString("title", ReasonPhrases.GetReasonPhrase(status));
-            json.WriteNumber("status", status);
-            json.WriteString("detail", status < 500 || error is BenchFaultException ? error.Message : "This is a fault in apd-edge; its log has more.");
-        }, "application/problem+json");
+        return context.SendObjectAsync(
+            json =>
+            {
+                json.WriteString("title", ReasonPhrases.GetReasonPhrase(status));
+                json.WriteNumber("status", status);
+                json.WriteString(
+                    "detail",
+                    status < 500 || error is BenchFaultException
+                        ? error.Message
+                        : "This is a fault in apd-edge; its log has more."
+                );
+            },
+            "application/problem+json"
+        );
     }
 }

@@ -17,10 +17,21 @@ namespace ApdEdge.Web;
 /// <param name="Token">What a change must bring; with none, only this machine may change the bench.</param>
 /// <param name="Hosts">The names by which browsers may reach it, beside its addresses and its own name.</param>
 /// <param name="Certificates">For TLS, its own certificate first; null for none.</param>
-internal sealed record WebOptions(string Name, IPEndPoint Listen, string? Token, IReadOnlyList<string> Hosts, X509Certificate2Collection? Certificates);
+internal sealed record WebOptions(
+    string Name,
+    IPEndPoint Listen,
+    string? Token,
+    IReadOnlyList<string> Hosts,
+    X509Certificate2Collection? Certificates
+);
 
 /// <summary>The HTTP API and the dashboard, on Kestrel.</summary>
-internal sealed class WebInterface(WebOptions options, Catalogue catalogue, IServiceProvider services, ILogger<WebInterface> log) : IControlInterface
+internal sealed class WebInterface(
+    WebOptions options,
+    Catalogue catalogue,
+    IServiceProvider services,
+    ILogger<WebInterface> log
+) : IControlInterface
 {
     private const int MaxConnections = 200;
 
@@ -34,21 +45,35 @@ internal sealed class WebInterface(WebOptions options, Catalogue catalogue, ISer
     public async Task<string> OpenAsync()
     {
         ListenOptions? listening = null;
-        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
+        WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
+            new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
+        );
         builder.Services.AddSingleton<IHostLifetime, QuietLifetime>();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            KestrelServerLimits limits = kestrel.Limits;
-            (limits.MaxConcurrentConnections, limits.MaxRequestBodySize, limits.RequestHeadersTimeout, limits.KeepAliveTimeout) =
-                (MaxConnections, DeviceApi.MaxBodyBytes, TimeSpan.FromSeconds(10), TimeSpan.FromMinutes(2));
-            kestrel.AddServerHeader = false;
-            kestrel.Listen(options.Listen, endpoint =>
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
             {
-                (listening, endpoint.Protocols) = (endpoint, HttpProtocols.Http1);
-                if (options.Certificates is { } chain)
-                    endpoint.UseHttps(new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions { ServerCertificate = chain[0], ServerCertificateChain = chain });
+                KestrelServerLimits limits = kestrel.Limits;
+                (
+                    limits.MaxConcurrentConnections,
+                    limits.MaxRequestBodySize,
+                    limits.RequestHeadersTimeout,
+                    limits.KeepAliveTimeout
+                ) = (MaxConnections, DeviceApi.MaxBodyBytes, TimeSpan.FromSeconds(10), TimeSpan.FromMinutes(2));
+                kestrel.AddServerHeader = false;
+                kestrel.Listen(options.Listen, endpoint =>
+                {
+                    (listening, endpoint.Protocols) = (endpoint, HttpProtocols.Http1);
+                    if (options.Certificates is { } chain)
+                        endpoint.UseHttps(
+                            new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions
+                            {
+                                ServerCertificate = chain[0],
+                                ServerCertificateChain = chain,
+                            }
+                        );
+                });
             });
-        });
         server = builder.Build();
         server.UseWebSockets().Run(AnswerAsync);
         try
@@ -81,8 +106,21 @@ internal sealed class WebInterface(WebOptions options, Catalogue catalogue, ISer
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
             if (error is ProblemException { Status: 401 or 403 } && context.Request.Method is "PUT" or "POST")
-                log.LogWarning("HTTP {Client}: {Path} refused. {Reason}", context.Connection.RemoteIpAddress, UserText.Quote(context.Request.Path.Value), error.Message);
-            else if (error is not (ProblemException or InputException or BenchFaultException or Microsoft.AspNetCore.Http.BadHttpRequestException))
+                log.LogWarning(
+                    "HTTP {Client}: {Path} refused. {Reason}",
+                    context.Connection.RemoteIpAddress,
+                    UserText.Quote(context.Request.Path.Value),
+                    error.Message
+                );
+            else if (
+                error
+                is not (
+                    ProblemException
+                    or InputException
+                    or BenchFaultException
+                    or Microsoft.AspNetCore.Http.BadHttpRequestException
+                )
+            )
                 log.LogError(error, "HTTP: {Path} failed.", UserText.Quote(context.Request.Path.Value));
             await context.SendProblemAsync(error);
         }

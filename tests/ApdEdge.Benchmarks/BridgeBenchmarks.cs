@@ -13,8 +13,13 @@ internal static class BridgeBenchmarks
         var request = new CountingRequest(6e6, 10_000_000, 0, QuietAfter: 46);
         var (counted, _) = await rig.Counter.CountIntervalsAsync(request, 0, default);
         var (windows, bins) = rig.Expected(request, 1);
-        bool equal = (counted.Clicks, counted.QuietGates, counted.QuietClicks) == (windows[0].Clicks, windows[0].QuietGates, windows[0].QuietClicks) && counted.Bins.SequenceEqual(bins);
-        yield return equal ? $"{counted.Clicks} clicks, the quiet gates and all bins equal the software count" : throw new InvalidOperationException("The gateware miscounted.");
+        bool equal =
+            (counted.Clicks, counted.QuietGates, counted.QuietClicks)
+                == (windows[0].Clicks, windows[0].QuietGates, windows[0].QuietClicks)
+            && counted.Bins.SequenceEqual(bins);
+        yield return equal
+            ? $"{counted.Clicks} clicks, the quiet gates and all bins equal the software count"
+            : throw new InvalidOperationException("The gateware miscounted.");
     }
 
     /// <summary>In the board's own time, so the host's delays are not in it.</summary>

@@ -19,12 +19,14 @@ internal static class ScanBenchmarks
         double slowing = (Stopwatch.GetElapsedTime(begun) - halfTime) / (100_000 - half) / (halfTime / half);
         await bench.FinishAsync(job);
         ScanRun run = bench.Journal.Run(job.RunId);
-        double each = (run.Ended!.Value - run.Started).TotalMilliseconds / run.Points, sync = Timing.Median(() => SyncedWrite(bench.Folder["probe"])) * 1e3;
+        double each = (run.Ended!.Value - run.Started).TotalMilliseconds / run.Points,
+            sync = Timing.Median(() => SyncedWrite(bench.Folder["probe"])) * 1e3;
         yield return $"{each:F3} ms a point over {run.Points:N0} points (target 1), {each / sync:F2} times one synced write of {sync:F2} ms";
         yield return $"a point of the second half costs {slowing:F2} times one of the first";
 
         // With one point in the queue at a time, as on a real bench, each point pays for its own commit.
-        long id = bench.Journal.Begin(run.Header).Id, start = Stopwatch.GetTimestamp();
+        long id = bench.Journal.Begin(run.Header).Id,
+            start = Stopwatch.GetTimestamp();
         foreach (RawPoint point in bench.Journal.Points(job.RunId).Take(1000))
             bench.Journal.Append(id, [point]);
         yield return $"a commit of one point takes {Stopwatch.GetElapsedTime(start).TotalMilliseconds / 1000:F2} ms, beside the next move";

@@ -19,7 +19,8 @@ internal static class StageBenchmarks
             List<double> extra = [];
             for (int move = 0; move < 20; move++)
             {
-                double start = Emulator.Now, distance = 1 + 0.037 * move;
+                double start = Emulator.Now,
+                    distance = 1 + 0.037 * move;
                 await motion.MoveAsync(new(motion.Position.XMm + (move % 2 == 0 ? distance : -distance), 0), default);
                 extra.Add(Emulator.Now - start - distance / 10);
             }

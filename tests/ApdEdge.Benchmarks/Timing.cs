@@ -10,7 +10,11 @@ internal static class Timing
         List<double> times = [];
         foreach (bool warming in new[] { true, false })
         {
-            for (long begun = Stopwatch.GetTimestamp(); Stopwatch.GetElapsedTime(begun).TotalSeconds < 1 || (!warming && times.Count < 3);)
+            for (
+                long begun = Stopwatch.GetTimestamp();
+                Stopwatch.GetElapsedTime(begun).TotalSeconds < 1 || (!warming && times.Count < 3);
+
+            )
             {
                 long start = Stopwatch.GetTimestamp();
                 work();

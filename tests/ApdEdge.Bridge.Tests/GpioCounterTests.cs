@@ -12,7 +12,12 @@ public sealed class GpioCounterTests : IDisposable
     private readonly SetClock clock = new();
     private readonly GpioCounter counter;
 
-    public GpioCounterTests() => counter = new(17, () => new SafeFileHandle(kernel.ClientSafePipeHandle.DangerousGetHandle(), ownsHandle: false), clock);
+    public GpioCounterTests() =>
+        counter = new(
+            17,
+            () => new SafeFileHandle(kernel.ClientSafePipeHandle.DangerousGetHandle(), ownsHandle: false),
+            clock
+        );
 
     public void Dispose() => kernel.Dispose();
 
@@ -20,11 +25,21 @@ public sealed class GpioCounterTests : IDisposable
     [InlineData(600, 0, 1000, Quality.Ok)]
     [InlineData(600, 50, 950, Quality.PulsesLost)]
     [InlineData(1, 0, 1000, Quality.PulsesLost)]
-    public async Task Window_that_may_have_lost_pulses_is_flagged(int recoveryGates, int missing, int counts, Quality quality)
+    public async Task Window_that_may_have_lost_pulses_is_flagged(
+        int recoveryGates,
+        int missing,
+        int counts,
+        Quality quality
+    )
     {
         await counter.RestartAsync(new(6e6, 6_000_000, 0, recoveryGates), default);
         foreach (int number in Enumerable.Range(1, 1003).Where(number => number <= 500 || number > 500 + missing))
-            kernel.Write([.. BitConverter.GetBytes(number * 1_000_000L - 500_000), .. new byte[12], .. BitConverter.GetBytes(number), .. new byte[24]]);
+            kernel.Write([
+                .. BitConverter.GetBytes(number * 1_000_000L - 500_000),
+                .. new byte[12],
+                .. BitConverter.GetBytes(number),
+                .. new byte[24],
+            ]);
         clock.Seconds = 2.5;
 
         Assert.Equal(new CountWindow(6_000_000, counts, quality), await counter.ReadAsync(default));
@@ -37,7 +52,10 @@ public sealed class GpioCounterTests : IDisposable
         await counter.RestartAsync(new(6e6, 6_000_000, 0, 600), default);
         kernel.SafePipeHandle.Dispose();
         clock.Seconds = 2;
-        Assert.Contains("GPIO 17", (await Assert.ThrowsAsync<BenchFaultException>(async () => await counter.ReadAsync(default))).Message);
+        Assert.Contains(
+            "GPIO 17",
+            (await Assert.ThrowsAsync<BenchFaultException>(async () => await counter.ReadAsync(default))).Message
+        );
     }
 
     [Fact]
@@ -45,7 +63,10 @@ public sealed class GpioCounterTests : IDisposable
     {
         Assert.Equal(0, GpioChips.Choose([(0, "pinctrl-rp1"), (10, "gpio-brcmstb@107d508500")], null));
         Assert.Equal(4, GpioChips.Choose([(0, "gpio-brcmstb@107d508500"), (4, "pinctrl-rp1")], null));
-        Assert.Contains("found gpiochip0 (other)", Assert.Throws<BenchFaultException>(() => GpioChips.Choose([(0, "other")], null)).Message);
+        Assert.Contains(
+            "found gpiochip0 (other)",
+            Assert.Throws<BenchFaultException>(() => GpioChips.Choose([(0, "other")], null)).Message
+        );
     }
 
     private sealed class SetClock : TimeProvider

@@ -22,7 +22,12 @@ public class LinkFaultTests
                 return bytes;
             spared = chance.Next(8, 20);
             int place = chance.Next(bytes.Length);
-            return [.. bytes[..place], .. drop ? [] : new[] { (byte)(bytes[place] ^ 1 << chance.Next(8)) }, .. bytes[(place + 1)..]];
+            return
+            [
+                .. bytes[..place],
+                .. drop ? [] : new[] { (byte)(bytes[place] ^ 1 << chance.Next(8)) },
+                .. bytes[(place + 1)..],
+            ];
         };
         List<CountWindow> windows = await rig.ReadAsync(30);
         Assert.Equal(rig.Expected(Request, 30).Windows, windows);
@@ -37,7 +42,10 @@ public class LinkFaultTests
     [InlineData("neglected", "overflowed")]
     [InlineData("garbled", "garbled")]
     [InlineData("silent", "does not answer")]
-    public async Task Trouble_ends_in_a_named_fault_after_only_right_counts_and_a_restart_recovers(string trouble, string cause)
+    public async Task Trouble_ends_in_a_named_fault_after_only_right_counts_and_a_restart_recovers(
+        string trouble,
+        string cause
+    )
     {
         using GatewareRig rig = await StartedAsync(uart: false);
         CountingRequest request = trouble == "neglected" ? Request with { GatesPerWindow = 300 } : Request;
@@ -45,13 +53,36 @@ public class LinkFaultTests
         List<CountWindow> windows = await rig.ReadAsync(2);
         long first = rig.Board.FirstCountedGate;
 
-        rig.Board.SetLaser(trouble switch { "stopped" or "hiccup" => 0, "detuned" => 89e6, _ => 90e6 });
-        rig.Board.ExchangeUart([], TimeSpan.FromMicroseconds(trouble switch { "neglected" => 15_000, "hiccup" => 0.4, _ => 0 }));
+        rig.Board.SetLaser(
+            trouble switch
+            {
+                "stopped" or "hiccup" => 0,
+                "detuned" => 89e6,
+                _ => 90e6,
+            }
+        );
+        rig.Board.ExchangeUart(
+            [],
+            TimeSpan.FromMicroseconds(
+                trouble switch
+                {
+                    "neglected" => 15_000,
+                    "hiccup" => 0.4,
+                    _ => 0,
+                }
+            )
+        );
         if (trouble == "hiccup")
             rig.Board.SetLaser(90e6);
         if (trouble == "reset")
             rig.Board.Reset();
-        rig.Noise = bytes => trouble switch { "garbled" => [.. bytes.Select(value => (byte)(value ^ 4))], "silent" => new byte[bytes.Length], _ => bytes };
+        rig.Noise = bytes =>
+            trouble switch
+            {
+                "garbled" => [.. bytes.Select(value => (byte)(value ^ 4))],
+                "silent" => new byte[bytes.Length],
+                _ => bytes,
+            };
         BenchFaultException fault = await Assert.ThrowsAsync<BenchFaultException>(async () =>
         {
             while (windows.Count < 400)
@@ -71,8 +102,14 @@ public class LinkFaultTests
         using GatewareRig rig = await StartedAsync(uart: true, TimeSpan.FromSeconds(2));
         await rig.ReadAsync(1);
         rig.Unplug();
-        Assert.Contains(rig.PortPath, (await Assert.ThrowsAsync<BenchFaultException>(() => rig.ReadAsync(300))).Message);
-        Assert.Contains("does not exist", (await Assert.ThrowsAsync<BenchFaultException>(() => rig.Counter.RestartAsync(Request, default))).Message);
+        Assert.Contains(
+            rig.PortPath,
+            (await Assert.ThrowsAsync<BenchFaultException>(() => rig.ReadAsync(300))).Message
+        );
+        Assert.Contains(
+            "does not exist",
+            (await Assert.ThrowsAsync<BenchFaultException>(() => rig.Counter.RestartAsync(Request, default))).Message
+        );
         rig.PlugIn();
         await AssertCountsAgainAsync(rig);
     }
@@ -83,7 +120,9 @@ public class LinkFaultTests
         var board = new VerilatedBoard(VerilatedBoard.DefaultProgram, _ => { });
         using var port = new VerilatedPort(board, () => new VerilatedSpi(board));
         uint[] words = new HostLink(port).Read(0, 2512);
-        Assert.All(words.Chunk(16), registers => Assert.Equal([RegisterMap.Identity, (uint)BridgeStatus.NoGate], registers[..2]));
+        Assert.All(words.Chunk(16), registers =>
+            Assert.Equal([RegisterMap.Identity, (uint)BridgeStatus.NoGate], registers[..2])
+        );
     }
 
     private static async Task AssertCountsAgainAsync(GatewareRig rig)

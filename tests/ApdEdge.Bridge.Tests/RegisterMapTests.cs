@@ -8,12 +8,18 @@ public class RegisterMapTests
 {
     private static readonly (string Prefix, string Title, Type Names)[] Groups =
     [
-        ("REG", "Registers", typeof(Register)), ("MODE", "Modes", typeof(GateMode)), ("STATUS", "Status bits", typeof(BridgeStatus)),
-        ("WORD", "Words of a record", typeof(RecordWord)), ("FLAG", "Flags of a record", typeof(RecordBits)),
+        ("REG", "Registers", typeof(Register)),
+        ("MODE", "Modes", typeof(GateMode)),
+        ("STATUS", "Status bits", typeof(BridgeStatus)),
+        ("WORD", "Words of a record", typeof(RecordWord)),
+        ("FLAG", "Flags of a record", typeof(RecordBits)),
     ];
 
     [Fact]
-    public void Verilog_has_the_same_map() => GeneratedFile.Check("firmware-bridge/rtl/registers.vh", $"""
+    public void Verilog_has_the_same_map() =>
+        GeneratedFile.Check(
+            "firmware-bridge/rtl/registers.vh",
+            $"""
         // Generated from ApdEdge.Bridge/Fpga/RegisterMap.cs. Each module uses only some of these.
         /* verilator lint_off UNUSEDPARAM */
         localparam IDENTITY = 32'h{RegisterMap.Identity:X8};
@@ -23,19 +29,40 @@ public class RegisterMapTests
             $"localparam {group.Prefix}_{JsonNamingPolicy.SnakeCaseUpper.ConvertName(entry.Name)} = {entry.Value};")))}
         /* verilator lint_on UNUSEDPARAM */
 
-        """);
+        """
+        );
 
     [Fact]
-    public void Manual_has_the_same_map() => GeneratedFile.Check("docs/bridge-registers.md", $"""
-        # The bridge's registers
+    public void Manual_has_the_same_map() =>
+        GeneratedFile.Check(
+            "docs/bridge-registers.md",
+            $"""
+            # The bridge's registers
 
-        This page is generated from the driver's map. `rtl/host_link.v` describes the frames. Addresses count 32-bit words: the
-        registers start at 0, the histogram's 1,024 bins at 0x{RegisterMap.HistogramBase:X}, and the ring of {RegisterMap.FifoRecords} records at 0x{RegisterMap.RecordsBase:X}. The
-        identity is 0x{RegisterMap.Identity:X8}. A tick is a period of 48 MHz.
+            This page is generated from the driver's map. `rtl/host_link.v` describes the frames. Addresses count 32-bit words: the
+            registers start at 0, the histogram's 1,024 bins at 0x{RegisterMap.HistogramBase:X}, and the ring of {RegisterMap.FifoRecords} records at 0x{RegisterMap.RecordsBase:X}. The
+            identity is 0x{RegisterMap.Identity:X8}. A tick is a period of 48 MHz.
 
-        """ + string.Concat(Groups.Select(group => $"\n## {group.Title}\n\n| number | name | meaning |\n|---|---|---|\n"
-            + string.Concat(Entries(group.Names).Select(entry => $"| {entry.Value} | {entry.Name} | {entry.Meaning} |\n")))));
+            """
+                + string.Concat(
+                    Groups.Select(group =>
+                        $"\n## {group.Title}\n\n| number | name | meaning |\n|---|---|---|\n"
+                        + string.Concat(
+                            Entries(group.Names)
+                                .Select(entry => $"| {entry.Value} | {entry.Name} | {entry.Meaning} |\n")
+                        )
+                    )
+                )
+        );
 
-    private static IEnumerable<(string Name, int Value, string Meaning)> Entries(Type names) => names.GetFields(BindingFlags.Public | BindingFlags.Static)
-        .Select(field => (field.Name, (int)field.GetRawConstantValue()!, field.GetCustomAttribute<DescriptionAttribute>()!.Description));
+    private static IEnumerable<(string Name, int Value, string Meaning)> Entries(Type names) =>
+        names
+            .GetFields(BindingFlags.Public | BindingFlags.Static)
+            .Select(field =>
+                (
+                    field.Name,
+                    (int)field.GetRawConstantValue()!,
+                    field.GetCustomAttribute<DescriptionAttribute>()!.Description
+                )
+            );
 }

@@ -18,14 +18,22 @@ public class WindowCounterTests
     [InlineData(false, "Follow", 10e6)]
     public async Task Each_counter_and_the_histogram_equal_a_software_count(bool uart, string mode, double frequency)
     {
-        using var rig = new GatewareRig(uart) { StrayProbability = frequency < 8e6 ? 0.005 : 0, Flux = () => frequency < 1e6 ? 0.4 : 0.1 };
+        using var rig = new GatewareRig(uart)
+        {
+            StrayProbability = frequency < 8e6 ? 0.005 : 0,
+            Flux = () => frequency < 1e6 ? 0.4 : 0.1,
+        };
         await rig.GateAsync(Enum.Parse<GateMode>(mode), frequency);
         var request = new CountingRequest(frequency, (long)(frequency * 1e-3) + 1, 0, QuietAfter: 12);
 
         await rig.Counter.RestartAsync(request, default);
         List<CountWindow> windows = await rig.ReadAsync(8);
         Assert.Equal(rig.Expected(request, 8).Windows, windows);
-        Close.Relative(frequency, request.GatesPerWindow / (await rig.Counter.ReadAsync(default)).MeasuredSeconds!.Value, 1e-4);
+        Close.Relative(
+            frequency,
+            request.GatesPerWindow / (await rig.Counter.ReadAsync(default)).MeasuredSeconds!.Value,
+            1e-4
+        );
 
         request = request with { GatesPerWindow = 6 * request.GatesPerWindow };
         var (intervals, _) = await rig.Counter.CountIntervalsAsync(request, uart ? 1 : 0, default);
@@ -44,13 +52,20 @@ public class WindowCounterTests
         {
             rig.Flux = () => new Simulation.SimulatedRing(Peak: 0.3).MeanPhotonNumber(plain.Stage.Position);
             plain.Stage.PositionChanged += () => firstGates.Add(rig.Board.FirstCountedGate);
-            return plain with { Counter = new Borrowed(rig.Counter), Trigger = new Prescaler(rig.Counter, GateMode.Divide, 22e-9) };
+            return plain with
+            {
+                Counter = new Borrowed(rig.Counter),
+                Trigger = new Prescaler(rig.Counter, GateMode.Divide, 22e-9),
+            };
         });
 
         ScanJob job = await bench.ScanAsync("-10:10:2.5", "-10:10:2.5", 1);
 
         long[] starts = [.. firstGates.Append(rig.Board.FirstCountedGate).Where(gate => gate > 0).Distinct()];
-        Assert.Equal(starts.Select(start => rig.Expected(new(6e6, 6000, 0), 1, firstGate: start).Windows[0].Clicks), bench.Journal.Points(job.RunId).Select(point => point.Total.Clicks));
+        Assert.Equal(
+            starts.Select(start => rig.Expected(new(6e6, 6000, 0), 1, firstGate: start).Windows[0].Clicks),
+            bench.Journal.Points(job.RunId).Select(point => point.Total.Clicks)
+        );
         Close.Absolute(7, job.Ended!.Findings.Ring!.RadiusMm.Value, 0.2);
     }
 
@@ -70,7 +85,8 @@ public class WindowCounterTests
 
         public bool Simulated => true;
 
-        public Task RestartAsync(CountingRequest request, CancellationToken cancellation) => inner.RestartAsync(request, cancellation);
+        public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
+            inner.RestartAsync(request, cancellation);
 
         public ValueTask<CountWindow> ReadAsync(CancellationToken cancellation) => inner.ReadAsync(cancellation);
     }

@@ -15,9 +15,13 @@ public class InstrumentTests
         using var generator = new GeneratorEmulator(model);
         using var attenuator = new AttenuatorEmulator();
         var before = (generator.State, attenuator.State);
-        await using TestBench plain = Planned(new TestBench()), bench = SweepBench(generator, attenuator);
-        Calibration expected = (await plain.CalibrateAsync()).Calibration, found = (await bench.CalibrateAsync()).Calibration;
-        Assert.All(expected.Parameters().Zip(found.Parameters(), expected.ParameterErrors()!), entry => Close.Absolute(entry.First, entry.Second, 0.2 * entry.Third));
+        await using TestBench plain = Planned(new TestBench()),
+            bench = SweepBench(generator, attenuator);
+        Calibration expected = (await plain.CalibrateAsync()).Calibration,
+            found = (await bench.CalibrateAsync()).Calibration;
+        Assert.All(expected.Parameters().Zip(found.Parameters(), expected.ParameterErrors()!), entry =>
+            Close.Absolute(entry.First, entry.Second, 0.2 * entry.Third)
+        );
         Close.Relative(expected.Efficiency, found.Efficiency, 1e-3);
         Assert.Equal(before, (generator.State, attenuator.State));
     }
@@ -25,7 +29,11 @@ public class InstrumentTests
     [Theory]
     [InlineData(5e6, 60, "function generator .* gives SQU at 5 MHz")]
     [InlineData(20e6, 30, "optical attenuator .* but has 33 dB")]
-    public async Task Clipped_setting_stops_the_sweep_and_resume_finishes_it(double highestHz, double rangeDecibels, string message)
+    public async Task Clipped_setting_stops_the_sweep_and_resume_finishes_it(
+        double highestHz,
+        double rangeDecibels,
+        string message
+    )
     {
         using var generator = new GeneratorEmulator("33220A") { HighestHz = highestHz };
         using var attenuator = new AttenuatorEmulator { RangeDecibels = rangeDecibels };
@@ -49,8 +57,17 @@ public class InstrumentTests
     {
         using var folder = new ScratchFolder();
         using var dg645 = new Dg645Emulator(serial ? folder["dg645"] : null);
-        var optics = new SimulatedOptics(new SimulationOptions { PeakDelaySeconds = peak }, () => new(7.6, -0.4), () => new(90e6, 15, dg645.DelayOf(2)));
-        await using var bench = new TestBench($"Trigger:Driver=dg645 Trigger:Address={dg645.Address}", real => real with { Counter = new OpticsBehind(optics.MeanPhotonNumber) });
+        var optics = new SimulatedOptics(
+            new SimulationOptions { PeakDelaySeconds = peak },
+            () => new(7.6, -0.4),
+            () => new(90e6, 15, dg645.DelayOf(2))
+        );
+        await using var bench = new TestBench($"Trigger:Driver=dg645 Trigger:Address={dg645.Address}", real =>
+            real with
+            {
+                Counter = new OpticsBehind(optics.MeanPhotonNumber),
+            }
+        );
         bench.Set("apd/Align");
         await bench.UntilAsync(() => bench.Host.Get<Sequencer>().Active is null);
         Close.Absolute(peak, dg645.DelayOf(2), 0.03e-9, (string)bench.Read("apd/Alignment")!);
@@ -61,8 +78,13 @@ public class InstrumentTests
     public async Task Dg645_refuses_a_delay_that_skips_triggers_and_reports_skipped_and_missing_ones()
     {
         using var dg645 = new Dg645Emulator();
-        await using var bench = new TestBench($"Trigger:Driver=dg645 Trigger:Address={dg645.Address} Simulation:Speed=100");
-        Assert.Contains("under 66.7 ns", Assert.Throws<InputException>(() => bench.Set("apd/GateDelay", "45ns")).Message);
+        await using var bench = new TestBench(
+            $"Trigger:Driver=dg645 Trigger:Address={dg645.Address} Simulation:Speed=100"
+        );
+        Assert.Contains(
+            "under 66.7 ns",
+            Assert.Throws<InputException>(() => bench.Set("apd/GateDelay", "45ns")).Message
+        );
         bench.Set("apd/GateDelay", "44ns");
         bench.Set("apd/Start");
         Task SaysAsync(string words) => bench.UntilAsync(() => ((string)bench.Read("apd/Status")!).Contains(words));
@@ -80,7 +102,8 @@ public class InstrumentTests
     {
         using var dg645 = new Dg645Emulator();
         using var link = new LineLink(LinkAddress.Parse(dg645.Address, "", Dg645.Kind, TimeSpan.FromSeconds(1)), "\n");
-        Task<double> AskAsync(string question) => link.UseAsync(() => link.IdentifyAsync("*IDN?", "DG645"), () => link.AskNumberAsync(question));
+        Task<double> AskAsync(string question) =>
+            link.UseAsync(() => link.IdentifyAsync("*IDN?", "DG645"), () => link.AskNumberAsync(question));
         Assert.Equal(1, await AskAsync("PRES?0"));
         dg645.Late = 1.3;
         await Assert.ThrowsAsync<BenchFaultException>(() => AskAsync("PRES?0"));
@@ -105,7 +128,10 @@ public class InstrumentTests
         using var rig = StageRig.Of(driver);
         Position before = rig.Truth;
         await using var bench = new TestBench(rig.Settings);
-        Assert.Contains("--home", (await Assert.ThrowsAsync<InvalidOperationException>(() => bench.ScanAsync())).Message);
+        Assert.Contains(
+            "--home",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => bench.ScanAsync())).Message
+        );
         Assert.Equal((before, null), (rig.Truth, bench.Read("stage/X")));
     }
 
@@ -117,7 +143,14 @@ public class InstrumentTests
         SpinWait.SpinUntil(() => !rig.Axes[0].Moving);
         await using var bench = new TestBench($"{rig.Settings} Stage:XMin=-12 Stage:YMin=-12");
         await bench.UntilAsync("stage", DeviceState.Alarm);
-        Assert.Contains("not homed", (await Assert.ThrowsAsync<BenchFaultException>(() => bench.Host.Get<Motion>().MoveAsync(default, default))).Message);
+        Assert.Contains(
+            "not homed",
+            (
+                await Assert.ThrowsAsync<BenchFaultException>(() =>
+                    bench.Host.Get<Motion>().MoveAsync(default, default)
+                )
+            ).Message
+        );
         await bench.Host.Get<Motion>().HomeAsync(default);
         bench.Set("stage/X", 3.0);
         await bench.UntilAsync("stage", DeviceState.On);
@@ -135,7 +168,10 @@ public class InstrumentTests
             rig.SetSpeed(0.01);
             rig.Axes[0].MoveTo(20);
         };
-        Assert.Contains("during the count", (await Assert.ThrowsAsync<InvalidOperationException>(() => bench.ScanAsync("1", "1", samples: 1))).Message);
+        Assert.Contains(
+            "during the count",
+            (await Assert.ThrowsAsync<InvalidOperationException>(() => bench.ScanAsync("1", "1", samples: 1))).Message
+        );
         Assert.Equal((0, DeviceState.Moving), (bench.Journal.Run(1).Points, bench.Read("stage/State")));
         bench.Set("stage/Stop");
         await bench.UntilAsync("stage", DeviceState.On);
@@ -165,18 +201,36 @@ public class InstrumentTests
         using var dg645 = new Dg645Emulator { LaserOn = false };
         using var folder = new ScratchFolder();
         Dictionary<string, (bool Passed, string Text)> said = [];
-        string settings = $"{rig.Settings} Data:Directory={folder.Root} Trigger:Driver=dg645 Trigger:Address={dg645.Address} Generator:Driver=scpi Generator:Address={dg645.Address} "
+        string settings =
+            $"{rig.Settings} Data:Directory={folder.Root} Trigger:Driver=dg645 Trigger:Address={dg645.Address} Generator:Driver=scpi Generator:Address={dg645.Address} "
             + $"Attenuator:Driver=scpi Attenuator:Address={folder["none"]} Detector:Efficiency=0.25 Instruments:Timeout=0.5 Tango:Port=off Mqtt:Port=off Web:Port=off Scpi:Port=0";
-        await new Cli.Checkup(new(null, new System.Collections.Hashtable(), settings.Split(' ')), (passed, part, text) => said[part] = (passed, text)).RunAsync(default);
-        Assert.Equal(["attenuator", "calibration", "gates", "generator"], said.Where(check => !check.Value.Passed).Select(check => check.Key).Order());
+        await new Cli.Checkup(
+            new(null, new System.Collections.Hashtable(), settings.Split(' ')),
+            (passed, part, text) => said[part] = (passed, text)
+        ).RunAsync(default);
+        Assert.Equal(
+            ["attenuator", "calibration", "gates", "generator"],
+            said.Where(check => !check.Value.Passed).Select(check => check.Key).Order()
+        );
         Assert.Contains("calls itself 'Stanford", said["generator"].Text);
         Assert.Contains("ESP301 Version", said["stage"].Text);
         Assert.All(rig.Axes, axis => Assert.Empty(axis.Targets));
     }
 
-    private static TestBench SweepBench(GeneratorEmulator generator, AttenuatorEmulator attenuator) => Planned(new TestBench(
-        $"Generator:Driver=scpi Generator:Address={generator.Address} Attenuator:Driver=scpi Attenuator:Address={attenuator.Address} Attenuator:ReferenceFlux=100 Attenuator:SettlingTime=0",
-        real => real with { Counter = new OpticsBehind(() => 100 * attenuator.Transmission, () => generator.State is ("SQU", var frequency, true) ? frequency : 0) }));
+    private static TestBench SweepBench(GeneratorEmulator generator, AttenuatorEmulator attenuator) =>
+        Planned(
+            new TestBench(
+                $"Generator:Driver=scpi Generator:Address={generator.Address} Attenuator:Driver=scpi Attenuator:Address={attenuator.Address} Attenuator:ReferenceFlux=100 Attenuator:SettlingTime=0",
+                real =>
+                    real with
+                    {
+                        Counter = new OpticsBehind(
+                            () => 100 * attenuator.Transmission,
+                            () => generator.State is ("SQU", var frequency, true) ? frequency : 0
+                        ),
+                    }
+            )
+        );
 
     private static TestBench Planned(TestBench bench)
     {

@@ -7,7 +7,12 @@ namespace ApdEdge.Drivers.Tests;
 /// <summary>The simulated detector, lit and gated by what the emulators really do, whatever the drivers believe.</summary>
 internal sealed class OpticsBehind(Func<double> flux, Func<double>? frequencyHz = null) : ICounter
 {
-    private readonly SimulatedCounter inner = new(new SimulationOptions { Seed = 1 }, new SimulatedClock(double.PositiveInfinity), flux, () => BuiltInCalibrations.Id201At20);
+    private readonly SimulatedCounter inner = new(
+        new SimulationOptions { Seed = 1 },
+        new SimulatedClock(double.PositiveInfinity),
+        flux,
+        () => BuiltInCalibrations.Id201At20
+    );
 
     /// <summary>Runs as each measurement begins, with its label.</summary>
     public Action<long> OnRestart { get; set; } = _ => { };
@@ -20,7 +25,13 @@ internal sealed class OpticsBehind(Func<double> flux, Func<double>? frequencyHz 
 
     public Task RestartAsync(CountingRequest request, CancellationToken cancellation)
     {
-        Task restarted = inner.RestartAsync(request with { FrequencyHz = frequencyHz?.Invoke() ?? request.FrequencyHz }, cancellation);
+        Task restarted = inner.RestartAsync(
+            request with
+            {
+                FrequencyHz = frequencyHz?.Invoke() ?? request.FrequencyHz,
+            },
+            cancellation
+        );
         OnRestart(request.Label);
         return restarted;
     }

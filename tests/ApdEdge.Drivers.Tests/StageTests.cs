@@ -22,17 +22,33 @@ public abstract class StageTests(string driver, string name) : IDisposable
         Position before = rig.Truth;
         using var dg645 = new Dg645Emulator();
         await using var plain = new TestBench();
-        await using var bench = new TestBench($"{rig.Settings} Trigger:Driver=dg645 Trigger:Address={dg645.Address}", real => real with
-        {
-            Counter = new OpticsBehind(() => new Simulation.SimulatedRing().MeanPhotonNumber(rig.Truth), () => dg645.GateFrequencyHz),
-        });
+        await using var bench = new TestBench(
+            $"{rig.Settings} Trigger:Driver=dg645 Trigger:Address={dg645.Address}",
+            real =>
+                real with
+                {
+                    Counter = new OpticsBehind(
+                        () => new Simulation.SimulatedRing().MeanPhotonNumber(rig.Truth),
+                        () => dg645.GateFrequencyHz
+                    ),
+                }
+        );
         await bench.Host.Get<Bench>().Stage.IdentifyAsync(default);
         Assert.Throws<InputException>(() => bench.Start(x: "-11:30:2"));
         Assert.Equal(before, rig.Truth);
 
         await HomeAsync(bench);
-        Ring expected = (await plain.ScanAsync()).Ended!.Findings.Ring!, found = (await bench.ScanAsync()).Ended!.Findings.Ring!;
-        foreach (var of in new Func<Ring, Estimate>[] { ring => ring.CenterXMm, ring => ring.CenterYMm, ring => ring.RadiusMm, ring => ring.WidthMm })
+        Ring expected = (await plain.ScanAsync()).Ended!.Findings.Ring!,
+            found = (await bench.ScanAsync()).Ended!.Findings.Ring!;
+        foreach (
+            var of in new Func<Ring, Estimate>[]
+            {
+                ring => ring.CenterXMm,
+                ring => ring.CenterYMm,
+                ring => ring.RadiusMm,
+                ring => ring.WidthMm,
+            }
+        )
             Close.Absolute(of(expected).Value, of(found).Value, 0.1 * of(expected).Error);
     }
 
@@ -42,11 +58,19 @@ public abstract class StageTests(string driver, string name) : IDisposable
     [InlineData(Trouble.Garble, "garbled")]
     [InlineData(Trouble.Silence, "answer|timed out|Timeout")]
     [InlineData(Trouble.Unplug, "unplugged|does not exist|connect")]
-    public async Task Trouble_stops_the_scan_and_resume_finishes_it_with_every_point_right(Trouble trouble, string words)
+    public async Task Trouble_stops_the_scan_and_resume_finishes_it_with_every_point_right(
+        Trouble trouble,
+        string words
+    )
     {
         var optics = OpticsBehind.Stage(rig);
         List<Position> counted = [];
-        await using var bench = new TestBench($"{rig.Settings} Instruments:Timeout=1s", real => real with { Counter = new Unmoved(optics) });
+        await using var bench = new TestBench($"{rig.Settings} Instruments:Timeout=1s", real =>
+            real with
+            {
+                Counter = new Unmoved(optics),
+            }
+        );
         await HomeAsync(bench);
         optics.OnRestart = label =>
         {
@@ -66,8 +90,14 @@ public abstract class StageTests(string driver, string name) : IDisposable
         bench.Set("scan/Resume");
         await bench.FinishAsync(job);
         Assert.Equal(Enumerable.Range(0, 15), bench.Journal.Points(job.RunId).Select(point => point.Ordinal));
-        Position[] planned = [.. Enumerable.Range(0, 15).Select(ordinal => job.Maps.Plan.PositionOf(job.Maps.Plan.CellAt(ordinal)))];
-        Assert.Equal(planned, counted.Select(at => new Position(Math.Round(at.XMm, 3), Math.Round(at.YMm, 3))).Distinct());
+        Position[] planned =
+        [
+            .. Enumerable.Range(0, 15).Select(ordinal => job.Maps.Plan.PositionOf(job.Maps.Plan.CellAt(ordinal))),
+        ];
+        Assert.Equal(
+            planned,
+            counted.Select(at => new Position(Math.Round(at.XMm, 3), Math.Round(at.YMm, 3))).Distinct()
+        );
     }
 
     [Theory]
@@ -84,7 +114,10 @@ public abstract class StageTests(string driver, string name) : IDisposable
         rig.Cause(trouble);
         await Task.Delay(300);
         bench.Set("stage/Stop");
-        Assert.True(SpinWait.SpinUntil(() => rig.StoppedAt > 0, 20_000), "No stop came before the awaited reply timed out.");
+        Assert.True(
+            SpinWait.SpinUntil(() => rig.StoppedAt > 0, 20_000),
+            "No stop came before the awaited reply timed out."
+        );
         if (trouble == Trouble.Silence)
         {
             rig.Cause(Trouble.Unplug);
@@ -114,8 +147,10 @@ public abstract class StageTests(string driver, string name) : IDisposable
 
         public bool Simulated => true;
 
-        public Task RestartAsync(CountingRequest request, CancellationToken cancellation) => optics.RestartAsync(request, cancellation);
+        public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
+            optics.RestartAsync(request, cancellation);
 
-        public ValueTask<CountWindow> ReadAsync(CancellationToken cancellation) => new(new CountWindow(6_000_000, 5000));
+        public ValueTask<CountWindow> ReadAsync(CancellationToken cancellation) =>
+            new(new CountWindow(6_000_000, 5000));
     }
 }

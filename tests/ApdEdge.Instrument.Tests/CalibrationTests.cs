@@ -15,14 +15,26 @@ public class CalibrationTests
         bench.Set("calibration/Model", "published");
         bench.Set("calibration/NextName", "december");
         Calibration found = (await bench.CalibrateAsync()).Calibration;
-        Assert.All(BuiltInCalibrations.Id201At25.Parameters().Zip(found.Parameters(), found.ParameterErrors()!), entry => Close.Absolute(entry.First, entry.Second, 4 * entry.Third));
-        Assert.Equal(("id201-20", Quality.OtherDetectorSettings), (bench.Read("apd/Calibration"), (await SampleAsync(bench)).Result.Quality & Quality.OtherDetectorSettings));
+        Assert.All(
+            BuiltInCalibrations.Id201At25.Parameters().Zip(found.Parameters(), found.ParameterErrors()!),
+            entry => Close.Absolute(entry.First, entry.Second, 4 * entry.Third)
+        );
+        Assert.Equal(
+            ("id201-20", Quality.OtherDetectorSettings),
+            (bench.Read("apd/Calibration"), (await SampleAsync(bench)).Result.Quality & Quality.OtherDetectorSettings)
+        );
 
         bench.Set("calibration/Apply");
         Sample sample = await SampleAsync(bench);
-        Assert.Equal(("december", Quality.Ok, 6e6), (bench.Read("apd/Calibration"), sample.Result.Quality, sample.FrequencyHz));
+        Assert.Equal(
+            ("december", Quality.Ok, 6e6),
+            (bench.Read("apd/Calibration"), sample.Result.Quality, sample.FrequencyHz)
+        );
         Assert.Equal("december", new BenchMemory(bench.Folder.Root).Recall(IBenchMemory.Calibration));
-        Assert.Contains("ever overwritten", Assert.Throws<InputException>(() => bench.Set("calibration/NextName", "December")).Message);
+        Assert.Contains(
+            "ever overwritten",
+            Assert.Throws<InputException>(() => bench.Set("calibration/NextName", "December")).Message
+        );
         Assert.Throws<InputException>(() => bench.Set("calibration/NextName", "../out"));
     }
 
@@ -42,7 +54,10 @@ public class CalibrationTests
         Assert.Null(bench.Read("apd/PhotonRate"));
         bench.Set("calibration/Abort");
         await bench.UntilAsync("calibration", DeviceState.On);
-        Assert.Equal((RunState.Aborted, 38), (bench.Journal.Calibrations.Calibration(1).State, bench.Journal.Calibrations.Sweep(1).Count));
+        Assert.Equal(
+            (RunState.Aborted, 38),
+            (bench.Journal.Calibrations.Calibration(1).State, bench.Journal.Calibrations.Sweep(1).Count)
+        );
         Assert.InRange((await SampleAsync(bench)).Result.PhotonRateHz, -300, 300);
     }
 
@@ -59,7 +74,8 @@ public class CalibrationTests
         Assert.False((await bench.CalibrateAsync()).IsPoor);
         Assert.InRange(clock.GetElapsedTime(start).TotalSeconds, 50, 60);
         bench.Set("calibration/Apply");
-        double rate = (await bench.ScanAsync("7.6", "-0.4", samples: 60)).Maps.PhotonRate.Values[0, 0], truth = 6e6 * (1 - Math.Exp(-0.169 * 0.02));
+        double rate = (await bench.ScanAsync("7.6", "-0.4", samples: 60)).Maps.PhotonRate.Values[0, 0],
+            truth = 6e6 * (1 - Math.Exp(-0.169 * 0.02));
         Console.WriteLine($"ring after a quick calibration: {100 * (rate / truth - 1):F2} %");
         Close.Relative(truth, rate, 0.02);
         Assert.StartsWith("agrees", (string)bench.Read("apd/CrossCheck")!);
@@ -80,14 +96,19 @@ public class CalibrationTests
     {
         await using var bench = new TestBench(GateLevel);
         bench.Set("apd/Start");
-        await bench.UntilAsync(() => bench.Read("apd/Status") is string status && status.Contains("cross-check failed"));
+        await bench.UntilAsync(() =>
+            bench.Read("apd/Status") is string status && status.Contains("cross-check failed")
+        );
         Assert.Equal(DeviceState.Alarm, bench.Read("apd/State"));
     }
 
     [Theory]
     [InlineData(0, 1.1)]
     [InlineData(0.02, 0.9)]
-    public void Hour_without_drift_raises_no_alarm_and_a_drift_of_10_percent_does_within_a_minute(double flux, double drift)
+    public void Hour_without_drift_raises_no_alarm_and_a_drift_of_10_percent_does_within_a_minute(
+        double flux,
+        double drift
+    )
     {
         Calibration known = BuiltInCalibrations.Id201At20 with { Model = DetectorModel.GateExact };
         var check = new CrossCheck(new Corrector(known, 6e6));
@@ -103,19 +124,40 @@ public class CalibrationTests
         }
 
         Assert.Equal((3605, false), (SecondsToAlarm(known, 3605), check.Failed));
-        Assert.InRange(SecondsToAlarm(known with { Traps = [known.Traps[0] with { QSeconds = drift * known.Traps[0].QSeconds }] }, 100), 1, 60);
+        Assert.InRange(
+            SecondsToAlarm(
+                known with
+                {
+                    Traps = [known.Traps[0] with { QSeconds = drift * known.Traps[0].QSeconds }],
+                },
+                100
+            ),
+            1,
+            60
+        );
     }
 
     [Fact]
     public async Task Old_calibration_other_frequency_and_other_dead_time_are_flagged()
     {
         using var folder = new ScratchFolder();
-        File.WriteAllBytes(folder["old.json"], CalibrationFile.ToBytes(BuiltInCalibrations.Id201At20 with { Date = DateTimeOffset.UtcNow.AddDays(-190) }, _ => { }));
+        File.WriteAllBytes(
+            folder["old.json"],
+            CalibrationFile.ToBytes(
+                BuiltInCalibrations.Id201At20 with
+                {
+                    Date = DateTimeOffset.UtcNow.AddDays(-190),
+                },
+                _ => { }
+            )
+        );
         await using var old = new TestBench($"Detector:Calibration={folder["old.json"]} Trigger:Prescale=300");
         Assert.Equal(Quality.OldCalibration | Quality.OutsideFrequencyRange, (await SampleAsync(old)).Result.Quality);
         Assert.Equal(190 * 86_400.0, old.Read("calibration/Age"));
 
-        await using var dead = new TestBench("Simulation:Physics=gate-level Simulation:Detector=id201-20-10us Simulation:Ring:Radius=0");
+        await using var dead = new TestBench(
+            "Simulation:Physics=gate-level Simulation:Detector=id201-20-10us Simulation:Ring:Radius=0"
+        );
         await SampleAsync(dead);
         Assert.Contains("shortest gap between clicks is 10 µs", (string)dead.Read("apd/Status")!);
     }

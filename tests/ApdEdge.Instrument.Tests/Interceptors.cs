@@ -3,12 +3,17 @@ namespace ApdEdge.Instrument.Tests;
 /// <summary>A stage whose moves a test can watch, hold or cut short.</summary>
 internal sealed class WatchedStage(IStage inner) : IStage
 {
-    public event Action? PositionChanged { add => inner.PositionChanged += value; remove => inner.PositionChanged -= value; }
+    public event Action? PositionChanged
+    {
+        add => inner.PositionChanged += value;
+        remove => inner.PositionChanged -= value;
+    }
 
     public List<Position> Moves { get; } = [];
 
     /// <summary>Runs before each move, with its number from 0, and says where the stage really ends.</summary>
-    public Func<int, Position, CancellationToken, Task<Position>> Before { get; set; } = (_, target, _) => Task.FromResult(target);
+    public Func<int, Position, CancellationToken, Task<Position>> Before { get; set; } =
+        (_, target, _) => Task.FromResult(target);
 
     public string Description => inner.Description;
 
@@ -33,21 +38,30 @@ internal sealed class WatchedCounter(ICounter inner) : ICounter
     private int reads;
 
     /// <summary>Runs on each window, with its number from 0.</summary>
-    public Func<int, CountWindow, CancellationToken, Task<CountWindow>> After { get; set; } = (_, window, _) => Task.FromResult(window);
+    public Func<int, CountWindow, CancellationToken, Task<CountWindow>> After { get; set; } =
+        (_, window, _) => Task.FromResult(window);
 
     public string Description => inner.Description;
 
     public bool Simulated => true;
 
-    public Task RestartAsync(CountingRequest request, CancellationToken cancellation) => inner.RestartAsync(request, cancellation);
+    public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
+        inner.RestartAsync(request, cancellation);
 
-    public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation) => await After(reads++, await inner.ReadAsync(cancellation), cancellation);
+    public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation) =>
+        await After(reads++, await inner.ReadAsync(cancellation), cancellation);
 }
 
 internal sealed class WatchedBench : IAsyncDisposable
 {
     public WatchedBench(string settings = "") =>
-        Bench = new TestBench(settings, plain => plain with { Stage = Stage = new(plain.Stage), Counter = Counter = new(plain.Counter) });
+        Bench = new TestBench(settings, plain =>
+            plain with
+            {
+                Stage = Stage = new(plain.Stage),
+                Counter = Counter = new(plain.Counter),
+            }
+        );
 
     public TestBench Bench { get; }
 

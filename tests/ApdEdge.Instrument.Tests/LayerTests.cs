@@ -7,10 +7,19 @@ public class LayerTests
     [Fact]
     public void References_point_inward()
     {
-        string[] projects = [.. Directory.GetDirectories(Repository.Root).Where(folder => Path.GetFileName(folder) is "edge" or "device-server" or "firmware-bridge")
-            .SelectMany(folder => Directory.GetFiles(folder, "*.csproj", SearchOption.AllDirectories))];
+        string[] projects =
+        [
+            .. Directory
+                .GetDirectories(Repository.Root)
+                .Where(folder => Path.GetFileName(folder) is "edge" or "device-server" or "firmware-bridge")
+                .SelectMany(folder => Directory.GetFiles(folder, "*.csproj", SearchOption.AllDirectories)),
+        ];
         Assert.Contains(projects, project => project.EndsWith("ApdEdge.Mqtt.csproj", StringComparison.Ordinal));
-        foreach (string project in projects.Where(project => !project.EndsWith("ApdEdge.Cli.csproj", StringComparison.Ordinal)))
+        foreach (
+            string project in projects.Where(project =>
+                !project.EndsWith("ApdEdge.Cli.csproj", StringComparison.Ordinal)
+            )
+        )
         {
             string[] allowed = Path.GetFileNameWithoutExtension(project) switch
             {
@@ -18,8 +27,12 @@ public class LayerTests
                 "ApdEdge.Instrument" => ["ApdEdge.Physics"],
                 _ => ["ApdEdge.Instrument", "ApdEdge.Physics", "TangoCS"],
             };
-            Assert.All(XDocument.Load(project).Descendants("ProjectReference"),
-                reference => Assert.Contains(Path.GetFileNameWithoutExtension(reference.Attribute("Include")!.Value.Replace('\\', '/')), allowed));
+            Assert.All(XDocument.Load(project).Descendants("ProjectReference"), reference =>
+                Assert.Contains(
+                    Path.GetFileNameWithoutExtension(reference.Attribute("Include")!.Value.Replace('\\', '/')),
+                    allowed
+                )
+            );
         }
     }
 }

@@ -31,26 +31,31 @@ public class ScanAxisTests
 
     [Fact]
     public void Any_whole_number_of_decimal_steps_reaches_the_stop() =>
-        Gen.Select(Gen.Int[-5000, 5000], Gen.Int[1, 999], Gen.Int[-300, 300]).Check(2000, drawn =>
-        {
-            var (start, step, steps) = drawn;
-            double stop = (double)((start + step * steps) / 1000m);
-            double[] positions = ScanAxis.Parse($"{start / 1000m}:{stop}:{step / 1000m}", "x").Positions();
-            Assert.Equal((Math.Abs(steps) + 1, stop), (positions.Length, positions[^1]));
-        });
+        Gen.Select(Gen.Int[-5000, 5000], Gen.Int[1, 999], Gen.Int[-300, 300])
+            .Check(2000, drawn =>
+            {
+                var (start, step, steps) = drawn;
+                double stop = (double)((start + step * steps) / 1000m);
+                double[] positions = ScanAxis.Parse($"{start / 1000m}:{stop}:{step / 1000m}", "x").Positions();
+                Assert.Equal((Math.Abs(steps) + 1, stop), (positions.Length, positions[^1]));
+            });
 
     [Theory]
     [InlineData("10us", 10e-6)]
     [InlineData("10 µs", 10e-6)]
     [InlineData("10 \u03BCs", 10e-6)]
     [InlineData("3min", 180)]
-    public void Units_give_the_very_same_number(string text, double seconds) => Assert.Equal(seconds, Dimension.Time.Parse(text, "t"));
+    public void Units_give_the_very_same_number(string text, double seconds) =>
+        Assert.Equal(seconds, Dimension.Time.Parse(text, "t"));
 
     [Fact]
     public void Any_text_is_a_finite_number_or_a_refusal() =>
-        Gen.String[Gen.Char["0123456789.eE+- :mMHzkµ,"], 0, 12].Check(5000, text =>
-        {
-            Exception? error = Record.Exception(() => Assert.True(double.IsFinite(Dimension.Frequency.Parse(text, "f"))));
-            Assert.True(error is null or InputException, $"{error}");
-        });
+        Gen.String[Gen.Char["0123456789.eE+- :mMHzkµ,"], 0, 12]
+            .Check(5000, text =>
+            {
+                Exception? error = Record.Exception(() =>
+                    Assert.True(double.IsFinite(Dimension.Frequency.Parse(text, "f")))
+                );
+                Assert.True(error is null or InputException, $"{error}");
+            });
 }

@@ -6,7 +6,8 @@ namespace ApdEdge.Instrument.Tests;
 
 public class ScanTests
 {
-    public static TheoryData<string, string, bool> Directions => new MatrixOf(["0:4:1", "4:0:1"], ["10:12:1", "12:10:1"]);
+    public static TheoryData<string, string, bool> Directions =>
+        new MatrixOf(["0:4:1", "4:0:1"], ["10:12:1", "12:10:1"]);
 
     [Theory]
     [MemberData(nameof(Directions))]
@@ -14,7 +15,8 @@ public class ScanTests
     {
         await using var watched = new WatchedBench();
         static long Signal(double x, double y) => (long)(10_000 * y + 1000 * x);
-        watched.Counter.After = (_, window, _) => Task.FromResult(window with { Clicks = Signal(watched.Stage.Position.XMm, watched.Stage.Position.YMm) });
+        watched.Counter.After = (_, window, _) =>
+            Task.FromResult(window with { Clicks = Signal(watched.Stage.Position.XMm, watched.Stage.Position.YMm) });
 
         ScanJob job = await watched.Bench.ScanAsync(x, y, 1, snake);
 
@@ -24,7 +26,9 @@ public class ScanTests
             Assert.Equal(Signal(job.Maps.XMm[column], job.Maps.YMm[row]), map[row, column]);
         Assert.Equal(snake ? job.Maps.XMm[^1] : job.Maps.XMm[0], watched.Stage.Moves[5].XMm);
         ScanExport.Write(watched.Bench.Journal, job.RunId, watched.Bench.Folder["out"]);
-        Assert.All(CsvRow.Parse(File.ReadAllText(watched.Bench.Folder["out/points.csv"])), row => Assert.Equal(Signal(row["x_mm"], row["y_mm"]), row["counts"]));
+        Assert.All(CsvRow.Parse(File.ReadAllText(watched.Bench.Folder["out/points.csv"])), row =>
+            Assert.Equal(Signal(row["x_mm"], row["y_mm"]), row["counts"])
+        );
     }
 
     [Theory]
@@ -39,7 +43,11 @@ public class ScanTests
         watched.Counter.After = async (read, window, cancellation) =>
         {
             if (read == 7 && reached.TrySetResult())
-                await (how == "fault" ? throw new BenchFaultException("The cable fell off.") : Task.Delay(Timeout.Infinite, cancellation));
+                await (
+                    how == "fault"
+                        ? throw new BenchFaultException("The cable fell off.")
+                        : Task.Delay(Timeout.Infinite, cancellation)
+                );
             return window;
         };
         ScanJob job = bench.Start("0:4:1", "0:2:1", 1);
@@ -103,7 +111,10 @@ public class ScanTests
         watched.Bench.Set("scan/Resume");
         await watched.Bench.FinishAsync(job);
 
-        Assert.Equal(undisturbed.Journal.Points(1).Select(point => point.Samples), watched.Bench.Journal.Points(1).Select(point => point.Samples));
+        Assert.Equal(
+            undisturbed.Journal.Points(1).Select(point => point.Samples),
+            watched.Bench.Journal.Points(1).Select(point => point.Samples)
+        );
     }
 
     [Fact]
@@ -111,7 +122,16 @@ public class ScanTests
     {
         await using var bench = new TestBench("Simulation:Speed=1");
         bench.Start();
-        foreach (var (path, value) in new[] { ("stage/X", "1"), ("stage/Home", null), ("apd/Prescale", "20"), ("scan/Samples", "2"), ("scan/Start", null) })
+        foreach (
+            var (path, value) in new[]
+            {
+                ("stage/X", "1"),
+                ("stage/Home", null),
+                ("apd/Prescale", "20"),
+                ("scan/Samples", "2"),
+                ("scan/Start", null),
+            }
+        )
         {
             InputException refusal = Assert.Throws<InputException>(() => bench.Set(path, value));
             Assert.Equal(Refusal.Conflict, refusal.Refusal);
@@ -143,7 +163,12 @@ public class ScanTests
         await bench.UntilAsync("stage", DeviceState.On);
         ScanJob job = await bench.ScanAsync("0:6:3", "0", 2);
 
-        Assert.True(await feed.Items.ReadAllAsync().Take(feed.Items.Count).AnyAsync(sample => sample.Result.Quality.HasFlag(Quality.Moving)));
+        Assert.True(
+            await feed
+                .Items.ReadAllAsync()
+                .Take(feed.Items.Count)
+                .AnyAsync(sample => sample.Result.Quality.HasFlag(Quality.Moving))
+        );
         Assert.All(bench.Journal.Points(job.RunId), point => Assert.Equal(Quality.Ok, point.Total.Quality));
     }
 
@@ -151,7 +176,8 @@ public class ScanTests
     public async Task Lost_counter_gives_a_fault_and_no_value()
     {
         await using var watched = new WatchedBench();
-        watched.Counter.After = (read, window, _) => read < 3 ? Task.FromResult(window) : throw new BenchFaultException("No trigger.");
+        watched.Counter.After = (read, window, _) =>
+            read < 3 ? Task.FromResult(window) : throw new BenchFaultException("No trigger.");
         watched.Bench.Set("apd/Start");
         await watched.Bench.UntilAsync("apd", DeviceState.Fault);
         Assert.Null(watched.Bench.Read("apd/PhotonRate"));
@@ -163,7 +189,10 @@ public class ScanTests
         await using var steady = new TestBench();
         await using var jumping = new TestBench(calendar: new JumpingCalendar());
         for (int run = 0; run < 3; run++)
-            Assert.Equal((await steady.ScanAsync("5:7:1", "0")).Maps.PhotonRate.Values, (await jumping.ScanAsync("5:7:1", "0")).Maps.PhotonRate.Values);
+            Assert.Equal(
+                (await steady.ScanAsync("5:7:1", "0")).Maps.PhotonRate.Values,
+                (await jumping.ScanAsync("5:7:1", "0")).Maps.PhotonRate.Values
+            );
         Assert.Equal([3L, 2, 1], jumping.Journal.Runs().Select(run => run.Id));
     }
 
@@ -171,7 +200,8 @@ public class ScanTests
     {
         private int calls;
 
-        public override DateTimeOffset GetUtcNow() => base.GetUtcNow() + (calls++ == 0 ? TimeSpan.FromHours(3) : TimeSpan.FromMinutes(-10 * calls));
+        public override DateTimeOffset GetUtcNow() =>
+            base.GetUtcNow() + (calls++ == 0 ? TimeSpan.FromHours(3) : TimeSpan.FromMinutes(-10 * calls));
     }
 
     private sealed class MatrixOf : TheoryData<string, string, bool>

@@ -8,17 +8,32 @@ public class CorrectorTests
     public void Advice_weighs_more_photons_against_the_calibrations_error()
     {
         double[] frequencies = [0.4e6, 1e6, 2e6, 3e6, 4.5e6, 6e6, 7.5e6];
-        FrequencyAdvice Best(Calibration calibration, double error) => FrequencyAdvice.Best(calibration, 0.02, error, frequencies);
+        FrequencyAdvice Best(Calibration calibration, double error) =>
+            FrequencyAdvice.Best(calibration, 0.02, error, frequencies);
 
         // With no afterpulses the counts are binomial, and the fastest gates win.
         double chance = 1 - Math.Exp(-0.2 * 0.02);
-        FrequencyAdvice ideal = Best(new Calibration { DarkProbability = 0, Efficiency = 0.2, Traps = [] }, 0.01);
+        FrequencyAdvice ideal = Best(
+            new Calibration
+            {
+                DarkProbability = 0,
+                Efficiency = 0.2,
+                Traps = [],
+            },
+            0.01
+        );
         Assert.Equal(7.5e6, ideal.FrequencyHz);
         Close.Relative((1 - chance) / (chance * 7.5e6 * 1e-4), ideal.Seconds, 1e-3);
 
-        FrequencyAdvice rough = Best(BuiltInCalibrations.Id201At20, 0.1), fine = Best(BuiltInCalibrations.Id201At20, 0.01);
-        Assert.True(fine.FrequencyHz < rough.FrequencyHz && fine.CalibrationError < 0.01 && fine.Seconds > 100 * rough.Seconds);
-        Assert.Equal((0.4e6, double.PositiveInfinity), Best(BuiltInCalibrations.Id201At20, 1e-4) is var never ? (never.FrequencyHz, never.Seconds) : default);
+        FrequencyAdvice rough = Best(BuiltInCalibrations.Id201At20, 0.1),
+            fine = Best(BuiltInCalibrations.Id201At20, 0.01);
+        Assert.True(
+            fine.FrequencyHz < rough.FrequencyHz && fine.CalibrationError < 0.01 && fine.Seconds > 100 * rough.Seconds
+        );
+        Assert.Equal(
+            (0.4e6, double.PositiveInfinity),
+            Best(BuiltInCalibrations.Id201At20, 1e-4) is var never ? (never.FrequencyHz, never.Seconds) : default
+        );
     }
 
     private static readonly Calibration Plain = BuiltInCalibrations.Id201At20;
@@ -28,22 +43,47 @@ public class CorrectorTests
     [InlineData(6e6, 0, 1)]
     [InlineData(6e6, 100e-9, 1)]
     [InlineData(1.25e6, 10e-6, 13)]
-    public void Recovery_gates_round_up_but_not_for_floating_point_noise(double frequency, double deadTime, int expected) =>
-        Assert.Equal(expected, new Gating(frequency, deadTime).RecoveryGates);
+    public void Recovery_gates_round_up_but_not_for_floating_point_noise(
+        double frequency,
+        double deadTime,
+        int expected
+    ) => Assert.Equal(expected, new Gating(frequency, deadTime).RecoveryGates);
 
     [Fact]
     public void Correction_undoes_the_forward_model_for_any_detector()
     {
-        Gen<Trap> trap = Gen.Select(Gen.Double[0, 80e-9], Gen.Double[-6.8, -4.5], (q, logTau) => new Trap(q, Math.Pow(10, logTau)));
-        Gen.Select(trap.Array[0, 2], Gen.OneOfConst(0, 1e-6, 10e-6), Gen.Double[0.1e6, 8e6], Gen.Double[-4, 0.5], Gen.Enum<DetectorModel>())
+        Gen<Trap> trap = Gen.Select(Gen.Double[0, 80e-9], Gen.Double[-6.8, -4.5], (q, logTau) =>
+            new Trap(q, Math.Pow(10, logTau))
+        );
+        Gen.Select(
+                trap.Array[0, 2],
+                Gen.OneOfConst(0, 1e-6, 10e-6),
+                Gen.Double[0.1e6, 8e6],
+                Gen.Double[-4, 0.5],
+                Gen.Enum<DetectorModel>()
+            )
             .Check(60, drawn =>
             {
                 var (traps, deadTime, frequency, logFlux, kind) = drawn;
-                Calibration calibration = Plain with { Traps = [.. traps], DeadTimeSeconds = deadTime, Covariance = null, Model = kind };
+                Calibration calibration = Plain with
+                {
+                    Traps = [.. traps],
+                    DeadTimeSeconds = deadTime,
+                    Covariance = null,
+                    Model = kind,
+                };
                 var model = new ForwardModel(calibration, frequency);
-                double flux = Math.Pow(10, logFlux), click = model.ClickProbability(flux);
-                CorrectedCounts result = new Corrector(calibration, frequency).Correct(model.Gating.CountRateHz(click), frequency);
-                Close.Absolute(model.PhotonProbability(flux), result.PhotonProbability, (kind == DetectorModel.Published ? 1e-8 : 1e-4) * click);
+                double flux = Math.Pow(10, logFlux),
+                    click = model.ClickProbability(flux);
+                CorrectedCounts result = new Corrector(calibration, frequency).Correct(
+                    model.Gating.CountRateHz(click),
+                    frequency
+                );
+                Close.Absolute(
+                    model.PhotonProbability(flux),
+                    result.PhotonProbability,
+                    (kind == DetectorModel.Published ? 1e-8 : 1e-4) * click
+                );
                 Assert.InRange(result.PhotonRateErrorHz, 1e-3, frequency);
             });
     }
@@ -57,10 +97,12 @@ public class CorrectorTests
         const double frequency = 6e6;
         Calibration calibration = Vectors.TwoTraps with { DeadTimeSeconds = deadTime, DarkProbability = seed };
         int recovery = new Gating(frequency, deadTime).RecoveryGates;
-        double spacing = 1e30, plain = 0;
+        double spacing = 1e30,
+            plain = 0;
         for (int round = 0; round < 60; round++)
         {
-            double survival = 1, weighted = 0;
+            double survival = 1,
+                weighted = 0;
             plain = 0;
             for (int n = 0; survival > 1e-15; n++)
             {
@@ -68,7 +110,9 @@ public class CorrectorTests
                 weighted += n * survival;
                 survival *= 1 - seed;
                 for (double gates = n + recovery; gates < 600; gates += spacing)
-                    survival = calibration.Traps.Aggregate(survival, (s, t) => s * (1 - t.QSeconds / t.TauSeconds * Math.Exp(-gates / frequency / t.TauSeconds)));
+                    survival = calibration.Traps.Aggregate(survival, (s, t) =>
+                        s * (1 - t.QSeconds / t.TauSeconds * Math.Exp(-gates / frequency / t.TauSeconds))
+                    );
             }
             spacing = recovery + weighted / plain;
         }
@@ -78,7 +122,15 @@ public class CorrectorTests
     [Fact]
     public void Without_traps_the_error_is_binomial()
     {
-        CorrectedCounts result = new Corrector(Plain with { Traps = [], DarkProbability = 0, Covariance = null }, 1e6).Correct(200_000, 1e6);
+        CorrectedCounts result = new Corrector(
+            Plain with
+            {
+                Traps = [],
+                DarkProbability = 0,
+                Covariance = null,
+            },
+            1e6
+        ).Correct(200_000, 1e6);
         Close.Relative(200_000, result.PhotonRateHz, 1e-12);
         Close.Relative(400, result.PhotonRateErrorHz, 1e-6);
         Assert.True(double.IsNaN(result.PhotonRateCalibrationErrorHz));
@@ -94,12 +146,14 @@ public class CorrectorTests
     public void Calibration_error_is_the_change_that_one_sigma_of_each_parameter_makes()
     {
         double Rate(Calibration calibration) => new Corrector(calibration, 6e6).Correct(120_000, 6e6).PhotonRateHz;
-        double variance = Enumerable.Range(0, 3).Sum(i =>
-        {
-            double[] parameters = Plain.Parameters();
-            parameters[i] += 0.01 * Plain.ParameterErrors()![i];
-            return Math.Pow(100 * (Rate(Plain.WithParameters(parameters)) - Rate(Plain)), 2);
-        });
+        double variance = Enumerable
+            .Range(0, 3)
+            .Sum(i =>
+            {
+                double[] parameters = Plain.Parameters();
+                parameters[i] += 0.01 * Plain.ParameterErrors()![i];
+                return Math.Pow(100 * (Rate(Plain.WithParameters(parameters)) - Rate(Plain)), 2);
+            });
         CorrectedCounts result = new Corrector(Plain, 6e6).Correct(120_000, 6e6);
         Close.Relative(Math.Sqrt(variance), result.PhotonRateCalibrationErrorHz, 0.005);
         Assert.InRange(result.PhotonRateCalibrationErrorHz / result.PhotonRateHz, 0.035, 0.045);
@@ -124,7 +178,10 @@ public class CorrectorTests
         CorrectedCounts result = corrector.Correct(counts, 6e6);
         Assert.Equal(Quality.Saturated, result.Quality);
         Assert.Equal(1, result.PhotonProbability);
-        Assert.Contains("more than", Assert.Throws<ArgumentException>(() => corrector.Correct(counts + 1, 6e6)).Message);
+        Assert.Contains(
+            "more than",
+            Assert.Throws<ArgumentException>(() => corrector.Correct(counts + 1, 6e6)).Message
+        );
     }
 
     [Theory]
@@ -152,7 +209,8 @@ public class CorrectorTests
     [Fact]
     public void Unphysical_calibrations_are_refused_by_name()
     {
-        static string Refusal(Calibration calibration) => Assert.Throws<ArgumentException>(() => new Corrector(calibration, 6e6)).Message;
+        static string Refusal(Calibration calibration) =>
+            Assert.Throws<ArgumentException>(() => new Corrector(calibration, 6e6)).Message;
         Assert.Contains("efficiency", Refusal(Plain with { Efficiency = 16.9 }));
         Assert.Contains("tau", Refusal(Plain with { Traps = [new(157.6, 637.8)] }));
         Assert.Contains("Q is", Refusal(Plain with { Traps = [new(2e-6, 1e-6)] }));

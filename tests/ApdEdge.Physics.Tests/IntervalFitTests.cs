@@ -9,9 +9,19 @@ public class IntervalFitTests
     [InlineData(4)]
     public void Gated_click_times_give_the_trap_the_dead_time_and_the_dark(int recoveryGates)
     {
-        IntervalResult fit = IntervalFit.RunOnTimes(Clicks(0.01, recoveryGates, 1), Clicks(0.001, recoveryGates, 2), 5e6, null);
-        Assert.All(new[] { 0.001, Truth.QSeconds, Truth.TauSeconds }.Zip(fit.Calibration.Parameters(), fit.Calibration.ParameterErrors()!),
-            entry => Close.Absolute(entry.First, entry.Second, 3.5 * entry.Third));
+        IntervalResult fit = IntervalFit.RunOnTimes(
+            Clicks(0.01, recoveryGates, 1),
+            Clicks(0.001, recoveryGates, 2),
+            5e6,
+            null
+        );
+        Assert.All(
+            new[] { 0.001, Truth.QSeconds, Truth.TauSeconds }.Zip(
+                fit.Calibration.Parameters(),
+                fit.Calibration.ParameterErrors()!
+            ),
+            entry => Close.Absolute(entry.First, entry.Second, 3.5 * entry.Third)
+        );
         Close.Relative(5e6 * 0.009 / 0.999, fit.Corrected.PhotonRateHz, 0.02);
         Assert.Equal(recoveryGates, fit.Gating.RecoveryGates);
         Assert.Empty(fit.Faults);
@@ -19,7 +29,9 @@ public class IntervalFitTests
 
     [Fact]
     public void Dark_phase_that_was_lit_is_called_poor() =>
-        Assert.Contains(IntervalFit.RunOnTimes(Clicks(0.01, 1, 1), Clicks(0.01, 1, 2), 5e6, null).Faults, fault => fault.Contains("not blocked"));
+        Assert.Contains(IntervalFit.RunOnTimes(Clicks(0.01, 1, 1), Clicks(0.01, 1, 2), 5e6, null).Faults, fault =>
+            fault.Contains("not blocked")
+        );
 
     [Fact]
     public void Free_running_clicks_give_their_true_rate()
@@ -28,7 +40,14 @@ public class IntervalFitTests
         var random = new Random(3);
         List<double> times = [0];
         while (times.Count < 200_000)
-            times.Add(times[^1] + 85e-9 + Math.Min(-Math.Log(random.NextDouble()) / 50_000, random.NextDouble() < 0.05 ? -200e-9 * Math.Log(random.NextDouble()) : 1));
+            times.Add(
+                times[^1]
+                    + 85e-9
+                    + Math.Min(
+                        -Math.Log(random.NextDouble()) / 50_000,
+                        random.NextDouble() < 0.05 ? -200e-9 * Math.Log(random.NextDouble()) : 1
+                    )
+            );
         IntervalResult fit = IntervalFit.RunOnTimes(times, null, null, null);
         Close.Relative(50_000, fit.Corrected.PhotonRateHz, 0.007);
         Close.Relative(200e-9, fit.Calibration.Traps[0].TauSeconds, 0.06);
@@ -51,7 +70,12 @@ public class IntervalFitTests
     private static List<double> Clicks(double seed, int recoveryGates, int stream)
     {
         var random = new Random(stream);
-        double[] spared = [.. Enumerable.Range(0, 64).Select(j => 1 - Truth.QSeconds / Truth.TauSeconds * Math.Exp(-j / (5e6 * Truth.TauSeconds)))];
+        double[] spared =
+        [
+            .. Enumerable
+                .Range(0, 64)
+                .Select(j => 1 - Truth.QSeconds / Truth.TauSeconds * Math.Exp(-j / (5e6 * Truth.TauSeconds))),
+        ];
         List<int> gates = [-100];
         for (int gate = 0; gate < 10_000_000; gate++)
         {

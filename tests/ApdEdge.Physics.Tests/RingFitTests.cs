@@ -23,12 +23,22 @@ public class RingFitTests
     [InlineData(9, 8, 9, 1)]
     public void Stated_errors_cover_the_true_ring(double x, double y, double radius, double width)
     {
-        double[] pulls = [.. Enumerable.Range(0, 100).SelectMany(seed =>
-        {
-            Ring ring = RingFit.Find(Map(seed, 0.03, Circle(x, y, radius, width))).Ring!;
-            return new[] { (ring.CenterXMm, x), (ring.CenterYMm, y), (ring.RadiusMm, radius), (ring.WidthMm, width) }
-                .Select(pair => (pair.Item1.Value - pair.Item2) / pair.Item1.Error);
-        })];
+        double[] pulls =
+        [
+            .. Enumerable
+                .Range(0, 100)
+                .SelectMany(seed =>
+                {
+                    Ring ring = RingFit.Find(Map(seed, 0.03, Circle(x, y, radius, width))).Ring!;
+                    return new[]
+                    {
+                        (ring.CenterXMm, x),
+                        (ring.CenterYMm, y),
+                        (ring.RadiusMm, radius),
+                        (ring.WidthMm, width),
+                    }.Select(pair => (pair.Item1.Value - pair.Item2) / pair.Item1.Error);
+                }),
+        ];
         Assert.InRange(pulls.Count(pull => Math.Abs(pull) < 1) / (double)pulls.Length, 0.61, 0.77);
     }
 

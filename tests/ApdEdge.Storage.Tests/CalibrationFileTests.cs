@@ -12,23 +12,27 @@ public class CalibrationFileTests
         """;
 
     [Fact]
-    public void Least_file_corrects_like_the_built_in_calibration() => Assert.Equal(
-        new Corrector(BuiltInCalibrations.Id201At20, 6e6).Correct(120_000, 6e6).PhotonRateHz, new Corrector(Parse(Least), 6e6).Correct(120_000, 6e6).PhotonRateHz, 1e-8);
+    public void Least_file_corrects_like_the_built_in_calibration() =>
+        Assert.Equal(
+            new Corrector(BuiltInCalibrations.Id201At20, 6e6).Correct(120_000, 6e6).PhotonRateHz,
+            new Corrector(Parse(Least), 6e6).Correct(120_000, 6e6).PhotonRateHz,
+            1e-8
+        );
 
     [Fact]
     public void Written_calibration_keeps_every_number() => Assert.All(BuiltInCalibrations.All, original =>
-    {
-        byte[] file = ValueJson.Build(json =>
         {
-            json.WriteStartObject();
-            CalibrationFile.WriteFields(json, original);
-            json.WriteEndObject();
+            byte[] file = ValueJson.Build(json =>
+            {
+                json.WriteStartObject();
+                CalibrationFile.WriteFields(json, original);
+                json.WriteEndObject();
+            });
+            Calibration read = Parse(Encoding.UTF8.GetString(file));
+            Assert.Equal(original.Parameters(), read.Parameters());
+            Assert.Equal(original.Covariance!.Value.ToArray(), read.Covariance!.Value.ToArray());
+            Assert.Equal(original, read with { Traps = original.Traps, Covariance = original.Covariance });
         });
-        Calibration read = Parse(Encoding.UTF8.GetString(file));
-        Assert.Equal(original.Parameters(), read.Parameters());
-        Assert.Equal(original.Covariance!.Value.ToArray(), read.Covariance!.Value.ToArray());
-        Assert.Equal(original, read with { Traps = original.Traps, Covariance = original.Covariance });
-    });
 
     [Theory]
     [InlineData("\"format\": 1", "\"format\": 2", "format 2")]

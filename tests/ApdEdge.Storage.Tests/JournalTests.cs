@@ -6,7 +6,15 @@ namespace ApdEdge.Storage.Tests;
 
 public sealed class JournalTests : IDisposable
 {
-    private static readonly ScanHeader Header = new("µ 'x'", ScanPlan.Default, new(90e6, 15, 0), 1, BuiltInCalibrations.Id201At20, true, new Dictionary<string, string>());
+    private static readonly ScanHeader Header = new(
+        "µ 'x'",
+        ScanPlan.Default,
+        new(90e6, 15, 0),
+        1,
+        BuiltInCalibrations.Id201At20,
+        true,
+        new Dictionary<string, string>()
+    );
 
     private readonly ScratchFolder folder = new();
 
@@ -22,8 +30,14 @@ public sealed class JournalTests : IDisposable
             Assert.Equal(RunState.Running, beside.Run(1).State);
         }
         using SqliteJournal second = SqliteJournal.Own(folder.Root);
-        Assert.Equal((RunState.Interrupted, "µ 'x'", 1234), (second.Run(1).State, second.Run(1).Header.Name, second.LastSequence));
-        Assert.Equal(Enumerable.Range(0, 1234).Select(i => Point(i).Total), second.Points(1).Select(point => point.Total));
+        Assert.Equal(
+            (RunState.Interrupted, "µ 'x'", 1234),
+            (second.Run(1).State, second.Run(1).Header.Name, second.LastSequence)
+        );
+        Assert.Equal(
+            Enumerable.Range(0, 1234).Select(i => Point(i).Total),
+            second.Points(1).Select(point => point.Total)
+        );
     }
 
     [Fact]
@@ -40,7 +54,10 @@ public sealed class JournalTests : IDisposable
     public void Second_owner_is_refused()
     {
         using SqliteJournal first = SqliteJournal.Own(folder.Root);
-        Assert.Contains("Another apd-edge", Assert.Throws<BenchFaultException>(() => SqliteJournal.Own(folder.Root)).Message);
+        Assert.Contains(
+            "Another apd-edge",
+            Assert.Throws<BenchFaultException>(() => SqliteJournal.Own(folder.Root)).Message
+        );
     }
 
     [Fact]
@@ -64,5 +81,13 @@ public sealed class JournalTests : IDisposable
         Assert.Equal(text, File.ReadAllText(SqliteJournal.PathIn(folder.Root)));
     }
 
-    private static RawPoint Point(int ordinal) => new(ordinal, new(ordinal % 12, 0), new(1, 2), DateTimeOffset.UnixEpoch, 1, [new(6_000_000, ordinal), new(6_000_000, 5, Quality.Moving)]);
+    private static RawPoint Point(int ordinal) =>
+        new(
+            ordinal,
+            new(ordinal % 12, 0),
+            new(1, 2),
+            DateTimeOffset.UnixEpoch,
+            1,
+            [new(6_000_000, ordinal), new(6_000_000, 5, Quality.Moving)]
+        );
 }

@@ -10,7 +10,8 @@ public class TableTests
 {
     private const string Clean = "gate_frequency_hz,sample_time_s,counts\n6000000,1,120000\n5200000,0.5,2345.5\n";
 
-    private const string LabView = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\nDate\t2020/01/02\n***End_of_Header***\t\n\t\n"
+    private const string LabView =
+        "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t,\nDate\t2020/01/02\n***End_of_Header***\t\n\t\n"
         + "Channels\t3\t\t\t\nSamples\t1\t1\t1\t\nY_Unit_Label\tHz\ts\tcounts\t\nX0\t0,0\t0,0\t0,0\t\n***End_of_Header***\t\t\t\t\n"
         + "X_Value\tFrequency\tSample time\tCounts\tComment\n\t6000000,000\t1,000\t120000,000\n\n"
         + "Channels\t3\t\t\t\nSamples\t1\t1\t1\t\n***End_of_Header***\t\t\t\t\nX_Value\tFrequency\tSample time\tCounts\tComment\n\t5200000,000\t0,500\t2345,500\tlamp on\n";
@@ -18,19 +19,32 @@ public class TableTests
     [Theory]
     [InlineData("GATE_FREQUENCY_HZ , Sample_Time_S , Counts \r\n6e6, 1, 1.2E+5\r\n\r\n,,\r\n5.2e6, .5, 2345.500\r\n")]
     [InlineData("Frequency (MHz);Integration time [ms];Counts\r6;1000;120.000\r5,2;500;2.345,5")]
-    [InlineData("APD counts, run 3\nOperator: none\n\n# f / kHz\t\tDwell/s\tCounts/s\n6000\t\t1\t120000\n5200\t0.5\t\t\t4691\n")]
-    [InlineData("Photon counts\n  Frequency (MHz)   Sample time (µs)     Count rate (kHz)\n  ---------   ------   -----\n   6.0   1000000   120\n   5.2    500000   4.691  # lamp\n")]
+    [InlineData(
+        "APD counts, run 3\nOperator: none\n\n# f / kHz\t\tDwell/s\tCounts/s\n6000\t\t1\t120000\n5200\t0.5\t\t\t4691\n"
+    )]
+    [InlineData(
+        "Photon counts\n  Frequency (MHz)   Sample time (µs)     Count rate (kHz)\n  ---------   ------   -----\n   6.0   1000000   120\n   5.2    500000   4.691  # lamp\n"
+    )]
     [InlineData("# freq_mhz dwell counts\n6 1 120000.000\n# pause\n5.2 0.5 2345.5\n")]
     [InlineData("sep=;\nfreq;exposure;counts\nMHz;ms;\n6;1000;120 000\n5,2;500;2 345,5\n")]
-    [InlineData("\"note\",\"Gate frequency\",\"dwell\",\"counts\"\n\"a,\n\"\"b\"\"\",\"6000000\",\"1\",\"120,000\"\nc,5200000,0.5,\"2,345.5\"\n")]
+    [InlineData(
+        "\"note\",\"Gate frequency\",\"dwell\",\"counts\"\n\"a,\n\"\"b\"\"\",\"6000000\",\"1\",\"120,000\"\nc,5200000,0.5,\"2,345.5\"\n"
+    )]
     [InlineData("freq,gates,counts\n6e6,6000000,120000\nfreq,gates,counts\n5.2e6,2600000,2345.5\n")]
-    [InlineData("when  freq  dwell  counts\n2020-01-02 10:00:00  6e6  1  120000\n2020-01-02 10:00:01  5.2e6  0.5  2345.5\n")]
+    [InlineData(
+        "when  freq  dwell  counts\n2020-01-02 10:00:00  6e6  1  120000\n2020-01-02 10:00:01  5.2e6  0.5  2345.5\n"
+    )]
     [InlineData(LabView)]
     public void Lab_file_gives_the_clean_files_result(string text)
     {
-        foreach (Encoding encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, UserFile.Windows })
+        foreach (
+            Encoding encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, UserFile.Windows }
+        )
         {
-            Assert.Equal(Results(Correct(Clean)), Results(Correct([.. encoding.GetPreamble(), .. encoding.GetBytes(text)])));
+            Assert.Equal(
+                Results(Correct(Clean)),
+                Results(Correct([.. encoding.GetPreamble(), .. encoding.GetBytes(text)]))
+            );
             Assert.Equal(Results(Correct(Clean)), Results(Correct(encoding.GetBytes(text))));
         }
     }
@@ -39,7 +53,8 @@ public class TableTests
     [InlineData("120000\n686.000\n")]
     [InlineData("# from the counter\n1,20000E+5\n686,000\n")]
     [InlineData("Counts\n120000\n686")]
-    public void Bare_column_is_counts(string text) => Assert.Equal(Results(Correct("x,counts\n1,120000\n2,686\n")), Results(Correct(text)));
+    public void Bare_column_is_counts(string text) =>
+        Assert.Equal(Results(Correct("x,counts\n1,120000\n2,686\n")), Results(Correct(text)));
 
     [Fact]
     public void Gzipped_file_is_read()
@@ -86,35 +101,58 @@ public class TableTests
     [Fact]
     public void Clock_error_in_a_measured_frequency_adds_no_dead_gate()
     {
-        double[] rates = [.. CsvRow.Parse(Correct(Encoding.UTF8.GetBytes("freq,counts\n6000000,60000\n6000030,60000\n"), BuiltInCalibrations.Id201At20WithDeadTime))
-            .Select(row => row["photon_rate_hz"])];
+        double[] rates =
+        [
+            .. CsvRow
+                .Parse(
+                    Correct(
+                        Encoding.UTF8.GetBytes("freq,counts\n6000000,60000\n6000030,60000\n"),
+                        BuiltInCalibrations.Id201At20WithDeadTime
+                    )
+                )
+                .Select(row => row["photon_rate_hz"]),
+        ];
         Close.Relative(rates[0], rates[1], 2e-5);
     }
 
     [Fact]
     public void Any_number_reads_back_in_either_convention() =>
-        Gen.Select(Gen.Int[0, 999_999_999], Gen.Int[0, 4], Gen.Bool, Gen.Bool).Check(3000, drawn =>
-        {
-            var (digits, decimals, grouped, comma) = drawn;
-            decimal value = digits / (decimal)Math.Pow(10, decimals);
-            string text = value.ToString((grouped ? "N" : "F") + decimals);
-            text = comma ? text.Replace(',', '_').Replace('.', ',').Replace('_', '.') : text;
-            Assert.Equal((double)value, NumberText.Value(NumberText.Normal(text, comma ? DecimalMark.Comma : DecimalMark.Point)!));
-            Assert.NotEqual(comma ? DecimalMark.Point : DecimalMark.Comma, NumberText.Evidence(text));
-        });
+        Gen.Select(Gen.Int[0, 999_999_999], Gen.Int[0, 4], Gen.Bool, Gen.Bool)
+            .Check(3000, drawn =>
+            {
+                var (digits, decimals, grouped, comma) = drawn;
+                decimal value = digits / (decimal)Math.Pow(10, decimals);
+                string text = value.ToString((grouped ? "N" : "F") + decimals);
+                text = comma ? text.Replace(',', '_').Replace('.', ',').Replace('_', '.') : text;
+                Assert.Equal(
+                    (double)value,
+                    NumberText.Value(NumberText.Normal(text, comma ? DecimalMark.Comma : DecimalMark.Point)!)
+                );
+                Assert.NotEqual(comma ? DecimalMark.Point : DecimalMark.Comma, NumberText.Evidence(text));
+            });
 
     [Fact]
     public void Mutated_file_gives_a_result_or_a_refusal() =>
-        Gen.Select(Gen.OneOfConst(Clean, LabView, "a b counts\n1 2 3\n"), Gen.Select(Gen.Int[0, 999], Gen.Char["\t\n ,;.\"#-e0\0(/"]).Array[1, 4]).Check(600, drawn =>
-        {
-            char[] text = drawn.Item1.ToCharArray();
-            foreach (var (place, character) in drawn.Item2)
-                text[place % text.Length] = character;
-            Exception? error = Record.Exception(() => Correct(new string(text)));
-            Assert.True(error is null or InputException, $"{error}");
-        });
+        Gen.Select(
+                Gen.OneOfConst(Clean, LabView, "a b counts\n1 2 3\n"),
+                Gen.Select(Gen.Int[0, 999], Gen.Char["\t\n ,;.\"#-e0\0(/"]).Array[1, 4]
+            )
+            .Check(600, drawn =>
+            {
+                char[] text = drawn.Item1.ToCharArray();
+                foreach (var (place, character) in drawn.Item2)
+                    text[place % text.Length] = character;
+                Exception? error = Record.Exception(() => Correct(new string(text)));
+                Assert.True(error is null or InputException, $"{error}");
+            });
 
-    private static string[] Results(string csv) => [.. csv.TrimEnd().Split('\n').Where(line => line.Count(',') >= 10).Select(line => string.Join(',', line.Split(',')[^10..]))];
+    private static string[] Results(string csv) =>
+        [
+            .. csv.TrimEnd()
+                .Split('\n')
+                .Where(line => line.Count(',') >= 10)
+                .Select(line => string.Join(',', line.Split(',')[^10..])),
+        ];
 
     private static string Correct(string text) => Correct(Encoding.UTF8.GetBytes(text));
 
@@ -123,7 +161,11 @@ public class TableTests
         var output = new MemoryStream();
         using (var csv = new CsvWriter(output))
         using (var table = new Table(new MemoryStream(file), "a.csv", [Quantity.Counts], new TableOptions()))
-            new TableCorrection(calibration ?? BuiltInCalibrations.Id201At20).Run(table, new CountColumns(table, new CountingDefaults(null, null, 6e6)), csv);
+            new TableCorrection(calibration ?? BuiltInCalibrations.Id201At20).Run(
+                table,
+                new CountColumns(table, new CountingDefaults(null, null, 6e6)),
+                csv
+            );
         return Encoding.UTF8.GetString(output.ToArray());
     }
 }

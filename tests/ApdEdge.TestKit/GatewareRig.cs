@@ -22,9 +22,12 @@ internal sealed class GatewareRig : IDisposable
         Board = new VerilatedBoard(VerilatedBoard.DefaultProgram, Play);
         if (uart)
             PlugIn();
-        Counter = new WindowCounter(uart
-            ? new UartPort(PortPath, patience ?? TimeSpan.FromSeconds(10))
-            : new VerilatedPort(Board, () => new NoisySpi(this), () => new GpioController(new ReadyLine(Board))), new Acceptance(0, 83e-9));
+        Counter = new WindowCounter(
+            uart
+                ? new UartPort(PortPath, patience ?? TimeSpan.FromSeconds(10))
+                : new VerilatedPort(Board, () => new NoisySpi(this), () => new GpioController(new ReadyLine(Board))),
+            new Acceptance(0, 83e-9)
+        );
     }
 
     public VerilatedBoard Board { get; }
@@ -49,32 +52,62 @@ internal sealed class GatewareRig : IDisposable
         Board.SetLaser(mode == GateMode.Divide ? prescale * frequencyHz : 0);
         Board.SetOutsideGate(mode == GateMode.Follow ? frequencyHz : 0);
         if (mode != GateMode.Follow)
-            await new Prescaler(Counter, mode, 22e-9).ApplyAsync(new TriggerSetting(prescale * frequencyHz, prescale, 2 / (prescale * frequencyHz)), default);
+            await new Prescaler(Counter, mode, 22e-9).ApplyAsync(
+                new TriggerSetting(prescale * frequencyHz, prescale, 2 / (prescale * frequencyHz)),
+                default
+            );
     }
 
     /// <summary>The windows and the histogram of the train, counted gate by gate from where the gateware began.</summary>
-    public (List<CountWindow> Windows, long[] Bins) Expected(CountingRequest request, int count, int binShift = 0, long? firstGate = null)
+    public (List<CountWindow> Windows, long[] Bins) Expected(
+        CountingRequest request,
+        int count,
+        int binShift = 0,
+        long? firstGate = null
+    )
     {
         List<CountWindow> windows = [];
         long[] bins = new long[1024];
-        int gate = (int)(firstGate ?? Board.FirstCountedGate), lastClick = gate - 1;
-        bool anyClick = false, isolated = false;
+        int gate = (int)(firstGate ?? Board.FirstCountedGate),
+            lastClick = gate - 1;
+        bool anyClick = false,
+            isolated = false;
         while (windows.Count < count)
         {
-            long clicks = 0, strays = 0, quietGates = 0, quietClicks = 0;
+            long clicks = 0,
+                strays = 0,
+                quietGates = 0,
+                quietClicks = 0;
             int? shortest = null;
             for (long end = gate + request.GatesPerWindow; gate < end; gate++)
             {
                 bool quiet = gate - lastClick > request.QuietAfter;
-                (quietGates, strays) = (quietGates + (quiet ? 1 : 0), strays + (Train[gate] & VerilatedBoard.Stray) / 2);
+                (quietGates, strays) = (
+                    quietGates + (quiet ? 1 : 0),
+                    strays + (Train[gate] & VerilatedBoard.Stray) / 2
+                );
                 if ((Train[gate] & VerilatedBoard.Click) == 0)
                     continue;
                 if (isolated)
                     bins[Math.Min(1023, (gate - lastClick) >> binShift)]++;
                 shortest = anyClick ? Math.Min(shortest ?? int.MaxValue, gate - lastClick) : null;
-                (clicks, quietClicks, lastClick, isolated, anyClick) = (clicks + 1, quietClicks + (quiet ? 1 : 0), gate, quiet, true);
+                (clicks, quietClicks, lastClick, isolated, anyClick) = (
+                    clicks + 1,
+                    quietClicks + (quiet ? 1 : 0),
+                    gate,
+                    quiet,
+                    true
+                );
             }
-            windows.Add(new CountWindow(request.GatesPerWindow, clicks) { Strays = strays, QuietGates = quietGates, QuietClicks = quietClicks, ShortestGap = shortest });
+            windows.Add(
+                new CountWindow(request.GatesPerWindow, clicks)
+                {
+                    Strays = strays,
+                    QuietGates = quietGates,
+                    QuietClicks = quietClicks,
+                    ShortestGap = shortest,
+                }
+            );
         }
         return (windows, bins);
     }
@@ -95,7 +128,7 @@ internal sealed class GatewareRig : IDisposable
         cable = new Thread(() =>
         {
             // The board runs only while the driver talks to it, so a slow test machine cannot overflow its FIFO.
-            for (byte[] answer = []; !unplugged.IsCancellationRequested;)
+            for (byte[] answer = []; !unplugged.IsCancellationRequested; )
             {
                 if (Noise(terminal.Read(answer.Length > 0 ? 0 : 5)) is var sent && sent.Length + answer.Length > 0)
                     terminal.Write(Noise(answer = Board.ExchangeUart(sent, TimeSpan.FromMicroseconds(100))));
@@ -140,7 +173,8 @@ internal sealed class GatewareRig : IDisposable
     {
         public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer)
         {
-            byte[] sent = rig.Noise(writeBuffer.ToArray()), answer = new byte[sent.Length];
+            byte[] sent = rig.Noise(writeBuffer.ToArray()),
+                answer = new byte[sent.Length];
             base.TransferFullDuplex(sent, answer);
             rig.Noise(answer).CopyTo(readBuffer);
         }
@@ -156,24 +190,27 @@ internal sealed class GatewareRig : IDisposable
 
         protected override PinMode GetPinMode(int pinNumber) => PinMode.Input;
 
-        protected override void OpenPin(int pinNumber)
-        {
-        }
+        protected override void OpenPin(int pinNumber) { }
 
-        protected override void ClosePin(int pinNumber)
-        {
-        }
+        protected override void ClosePin(int pinNumber) { }
 
-        protected override void SetPinMode(int pinNumber, PinMode mode)
-        {
-        }
+        protected override void SetPinMode(int pinNumber, PinMode mode) { }
 
         protected override void Write(int pinNumber, PinValue value) => throw new NotSupportedException();
 
-        protected override WaitForEventResult WaitForEvent(int pinNumber, PinEventTypes eventTypes, CancellationToken cancellationToken) => throw new NotSupportedException();
+        protected override WaitForEventResult WaitForEvent(
+            int pinNumber,
+            PinEventTypes eventTypes,
+            CancellationToken cancellationToken
+        ) => throw new NotSupportedException();
 
-        protected override void AddCallbackForPinValueChangedEvent(int pinNumber, PinEventTypes eventTypes, PinChangeEventHandler callback) => throw new NotSupportedException();
+        protected override void AddCallbackForPinValueChangedEvent(
+            int pinNumber,
+            PinEventTypes eventTypes,
+            PinChangeEventHandler callback
+        ) => throw new NotSupportedException();
 
-        protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) => throw new NotSupportedException();
+        protected override void RemoveCallbackForPinValueChangedEvent(int pinNumber, PinChangeEventHandler callback) =>
+            throw new NotSupportedException();
     }
 }

@@ -9,6 +9,8 @@ public static class GeneratedFile
         if (Environment.GetEnvironmentVariable("UPDATE_GENERATED") == "1")
             File.WriteAllText(path, content);
         if (File.ReadAllText(path) != content)
-            throw new InvalidOperationException($"{relativePath} is out of date. Run the tests with UPDATE_GENERATED=1.");
+            throw new InvalidOperationException(
+                $"{relativePath} is out of date. Run the tests with UPDATE_GENERATED=1."
+            );
     }
 }

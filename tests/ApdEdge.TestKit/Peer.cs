@@ -15,8 +15,9 @@ public sealed class Peer : IDisposable
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true };
         start.Environment["TANGO_HOST"] = tangoHost;
         process = Process.Start(start)!;
-        for (string? line = ""; !line.Contains(ready, StringComparison.Ordinal);)
-            line = process.StandardOutput.ReadLine() ?? throw new InvalidOperationException($"{program} ended before it was ready.");
+        for (string? line = ""; !line.Contains(ready, StringComparison.Ordinal); )
+            line = process.StandardOutput.ReadLine()
+                ?? throw new InvalidOperationException($"{program} ended before it was ready.");
         _ = process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
     }
 
@@ -39,8 +40,18 @@ public sealed class Peer : IDisposable
     }
 
     /// <summary>The stock C++ test server, with the device sys/tg_test/1.</summary>
-    public static Peer TangoTest(int port, string? database) => new("Ready to accept", database, "/usr/lib/tango/TangoTest",
-        ["test", .. database is null ? new[] { "-nodb", "-dlist", "sys/tg_test/1" } : [], "-ORBendPoint", $"giop:tcp:127.0.0.1:{port}"]);
+    public static Peer TangoTest(int port, string? database) =>
+        new(
+            "Ready to accept",
+            database,
+            "/usr/lib/tango/TangoTest",
+            [
+                "test",
+                .. database is null ? new[] { "-nodb", "-dlist", "sys/tg_test/1" } : [],
+                "-ORBendPoint",
+                $"giop:tcp:127.0.0.1:{port}",
+            ]
+        );
 
     public static void Run(string program, params string[] arguments)
     {

@@ -14,7 +14,8 @@ public sealed class PseudoTerminal : IDisposable
     {
         const int ReadWriteNoTerminalCloseOnExec = 0x2 | 0x100 | 0x80000;
         this.link = link;
-        byte[] name = new byte[64], settings = new byte[256];
+        byte[] name = new byte[64],
+            settings = new byte[256];
         master = posix_openpt(ReadWriteNoTerminalCloseOnExec);
         if (master < 0 || unlockpt(master) != 0 || ptsname_r(master, name, name.Length) != 0)
             throw new IOException("No pseudo-terminal can be had.");
@@ -31,7 +32,9 @@ public sealed class PseudoTerminal : IDisposable
     public byte[] Read(int timeoutMs)
     {
         byte[] buffer = new byte[4096];
-        return poll([master, 1], 1, timeoutMs) > 0 ? buffer[..(int)Math.Max(0, read(master, buffer, buffer.Length))] : [];
+        return poll([master, 1], 1, timeoutMs) > 0
+            ? buffer[..(int)Math.Max(0, read(master, buffer, buffer.Length))]
+            : [];
     }
 
     public void Write(byte[] bytes)

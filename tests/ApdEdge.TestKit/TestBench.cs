@@ -16,15 +16,30 @@ internal sealed class TestBench : IAsyncDisposable
     /// <param name="alter">Replaces parts of the bench.</param>
     /// <param name="journal">Wraps the journal.</param>
     /// <param name="calendar">The wall clock of the journal.</param>
-    public TestBench(string settings = "", Func<Bench, Bench>? alter = null, Func<IJournal, IJournal>? journal = null, TimeProvider? calendar = null)
+    public TestBench(
+        string settings = "",
+        Func<Bench, Bench>? alter = null,
+        Func<IJournal, IJournal>? journal = null,
+        TimeProvider? calendar = null
+    )
     {
-        Settings = new BenchSettings(null, new Hashtable(), [$"Data:Directory={Folder.Root}", "Simulation:Seed=1", .. settings.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        Settings = new BenchSettings(
+            null,
+            new Hashtable(),
+            [
+                $"Data:Directory={Folder.Root}",
+                "Simulation:Seed=1",
+                .. settings.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            ]
+        );
         Journal = SqliteJournal.Own(Folder.Root, calendar);
         Host = new BenchHost(Settings, journal?.Invoke(Journal) ?? Journal, services =>
         {
             services.AddLogging(logging => logging.ClearProviders());
             if (alter is not null)
-                services.AddSingleton(alter((Bench)services.Last(service => service.ServiceType == typeof(Bench)).ImplementationInstance!));
+                services.AddSingleton(
+                    alter((Bench)services.Last(service => service.ServiceType == typeof(Bench)).ImplementationInstance!)
+                );
         });
         Host.StartAsync(CancellationToken.None).GetAwaiter().GetResult();
     }
@@ -41,7 +56,8 @@ internal sealed class TestBench : IAsyncDisposable
 
     public object? Read(string path) => ((AttributeSpec)Find(path).Member).Read().Value;
 
-    public void Set(string path, object? value = null) => Host.Get<Catalogue>().Set(Find(path).Device, Find(path).Member, value, "test");
+    public void Set(string path, object? value = null) =>
+        Host.Get<Catalogue>().Set(Find(path).Device, Find(path).Member, value, "test");
 
     public async Task UntilAsync(Func<bool> condition)
     {
@@ -58,12 +74,19 @@ internal sealed class TestBench : IAsyncDisposable
     }
 
     /// <summary>Runs a scan to its end, and throws if it faults.</summary>
-    public async Task<ScanJob> ScanAsync(string x = "-11:11:2", string y = "-11:11:2", int samples = 10, bool snake = true) => await FinishAsync(Start(x, y, samples, snake));
+    public async Task<ScanJob> ScanAsync(
+        string x = "-11:11:2",
+        string y = "-11:11:2",
+        int samples = 10,
+        bool snake = true
+    ) => await FinishAsync(Start(x, y, samples, snake));
 
     public async Task<ScanJob> FinishAsync(ScanJob job)
     {
         await UntilAsync(() => Host.Get<Sequencer>().Active is null or { Phase: JobPhase.Faulted });
-        return job.Ended?.State == RunState.Completed ? job : throw new InvalidOperationException($"The scan did not complete: {job.Ended?.Reason}");
+        return job.Ended?.State == RunState.Completed
+            ? job
+            : throw new InvalidOperationException($"The scan did not complete: {job.Ended?.Reason}");
     }
 
     /// <summary>Runs the planned calibration to its end, and throws if it faults.</summary>
@@ -71,7 +94,8 @@ internal sealed class TestBench : IAsyncDisposable
     {
         CalibrationJob job = Host.Get<Calibrator>().Start();
         await UntilAsync(() => Host.Get<Sequencer>().Active is null or { Phase: JobPhase.Faulted });
-        return job.Result ?? throw new InvalidOperationException($"The calibration did not complete: {job.Ended?.Reason}");
+        return job.Result
+            ?? throw new InvalidOperationException($"The calibration did not complete: {job.Ended?.Reason}");
     }
 
     public async Task StopAsync()
@@ -88,5 +112,6 @@ internal sealed class TestBench : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private (DeviceSpec Device, Member Member) Find(string path) => Host.Get<Catalogue>().Find(path.Split('/')[0], path.Split('/')[1]);
+    private (DeviceSpec Device, Member Member) Find(string path) =>
+        Host.Get<Catalogue>().Find(path.Split('/')[0], path.Split('/')[1]);
 }

@@ -27,16 +27,24 @@ public class DashboardTests
         await using var site = new Site("Simulation:Speed=15");
         IPage page = await site.OpenAsync("scan");
         await page.SeeAsync("#estimate", "24 min 36 s");
-        await page.EnterAsync(("x step", "1"), ("y step", "1"), ("Samples", "1"), ("of (s)", "100 ms"), ("Run name", Hostile));
+        await page.EnterAsync(
+            ("x step", "1"),
+            ("y step", "1"),
+            ("Samples", "1"),
+            ("of (s)", "100 ms"),
+            ("Run name", Hostile)
+        );
         await page.SeeAsync("#estimate", "3 min 5 s");
         await page.PressAsync("Start");
-        await Expect(page.Locator("#scan-status")).ToHaveTextAsync(new System.Text.RegularExpressions.Regex("is at [1-4][0-9][0-9] of"));
+        await Expect(page.Locator("#scan-status"))
+            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex("is at [1-4][0-9][0-9] of"));
         await page.PressAsync("Pause");
         await page.SeeAsync("#scan-status", "paused");
         await page.ShootAsync("scan-paused");
         await page.PressAsync("Resume");
         await page.SeeAsync("#scan-status", "completed with 529 of 529");
-        await Expect(page.Locator("#ring")).ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"Radius(6\.9[89]|7\.0[01])"));
+        await Expect(page.Locator("#ring"))
+            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"Radius(6\.9[89]|7\.0[01])"));
         IDownload download = await page.RunAndWaitForDownloadAsync(() => page.GoAsync("scan.nxs"));
         Assert.Equal((byte[])[0x89, .. "HDF"u8], File.ReadAllBytes(await download.PathAsync())[..4]);
         await page.PressAsync("Go to the brightest point");
@@ -48,10 +56,13 @@ public class DashboardTests
         await page.SeeAsync("#runs", Hostile);
         await page.PressAsync("View 1");
         await page.SeeAsync("#run h2", Hostile);
-        await page.WaitForFunctionAsync("document.querySelectorAll('#run img').length === 2 && [...document.images].every(image => image.naturalWidth > 0)");
+        await page.WaitForFunctionAsync(
+            "document.querySelectorAll('#run img').length === 2 && [...document.images].every(image => image.naturalWidth > 0)"
+        );
         await page.ShootAsync("runs");
         await page.GoAsync("Live");
-        await Expect(page.Locator("#photon-rate")).ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"^(19|20|21)\s\d{3}$"));
+        await Expect(page.Locator("#photon-rate"))
+            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"^(19|20|21)\s\d{3}$"));
         await page.ShootAsync("live");
         Assert.Empty(site.Errors);
 
@@ -69,9 +80,19 @@ public class DashboardTests
     [Theory]
     [InlineData("-3", "9", "-8", "4")]
     [InlineData("9", "-3", "4", "-8")]
-    public async Task Spot_shows_at_its_own_place_and_a_click_or_the_keys_move_there(string x0, string x1, string y0, string y1)
+    public async Task Spot_shows_at_its_own_place_and_a_click_or_the_keys_move_there(
+        string x0,
+        string x1,
+        string y0,
+        string y1
+    )
     {
-        await using var site = new Site("Simulation:Speed=500", "Simulation:Ring:Radius=0", "Simulation:Ring:CenterX=7", "Simulation:Ring:CenterY=0");
+        await using var site = new Site(
+            "Simulation:Speed=500",
+            "Simulation:Ring:Radius=0",
+            "Simulation:Ring:CenterX=7",
+            "Simulation:Ring:CenterY=0"
+        );
         IPage page = await site.OpenAsync("scan");
         await page.EnterAsync(("x from (mm)", x0), ("x to", x1), ("y from (mm)", y0), ("y to", y1));
         await page.PressAsync("Start");
@@ -81,7 +102,10 @@ public class DashboardTests
         await page.WaitForTimeoutAsync(1000);
         foreach (string key in new[] { "ArrowUp", "ArrowUp", "ArrowRight", "ArrowRight" })
             await page.Keyboard.PressAsync(key);
-        await Expect(page.Locator("#readout")).ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"^x 7 mm, y 0 mm: total counts 11\d\s\d+ /s, photons 20\s"));
+        await Expect(page.Locator("#readout"))
+            .ToHaveTextAsync(
+                new System.Text.RegularExpressions.Regex(@"^x 7 mm, y 0 mm: total counts 11\d\s\d+ /s, photons 20\s")
+            );
         double[] place = await map.EvaluateAsync<double[]>(Brightest);
         Assert.InRange(place[0], 0.66, 0.82);
         Assert.InRange(place[1], 0.29, 0.43);
@@ -96,8 +120,22 @@ public class DashboardTests
     [Fact]
     public async Task Tablet_gives_the_token_then_calibrates_applies_and_repeats_an_adaptive_scan()
     {
-        await using var site = new Site("Simulation:Speed=50", "Simulation:Physics=gate-level", "Simulation:Detector=id201-20", "Attenuator:Driver=manual", "Access:Token=open-sesame", "Simulation:Ring:Drift=0.2um/s");
-        IPage page = await site.OpenAsync("calibration", new() { ViewportSize = new() { Width = 820, Height = 1180 }, HasTouch = true });
+        await using var site = new Site(
+            "Simulation:Speed=50",
+            "Simulation:Physics=gate-level",
+            "Simulation:Detector=id201-20",
+            "Attenuator:Driver=manual",
+            "Access:Token=open-sesame",
+            "Simulation:Ring:Drift=0.2um/s"
+        );
+        IPage page = await site.OpenAsync(
+            "calibration",
+            new()
+            {
+                ViewportSize = new() { Width = 820, Height = 1180 },
+                HasTouch = true,
+            }
+        );
         await page.GetByLabel("Quick").ClickAsync();
         await page.Locator("#login input").FillAsync("open-sesame");
         await page.PressAsync("Go on");
@@ -134,14 +172,19 @@ public class DashboardTests
     [Fact]
     public async Task Ten_pages_one_of_them_frozen_cost_no_sample_and_a_map_of_500_by_500_answers_the_pointer()
     {
-        await using var site = new Site("Detector:SampleTime=1ms", "Stage:SettlingTime=0", "Simulation:StageSpeed=100000");
+        await using var site = new Site(
+            "Detector:SampleTime=1ms",
+            "Stage:SettlingTime=0",
+            "Simulation:StageSpeed=100000"
+        );
         List<IPage> pages = [];
         while (pages.Count < 10)
             pages.Add(await site.OpenAsync(pages.Count == 0 ? "scan" : "runs"));
         ICDPSession frozen = await pages[9].Context.NewCDPSessionAsync(pages[9]);
         await frozen.SendAsync("Debugger.enable");
         await frozen.SendAsync("Debugger.pause");
-        await pages[0].EnterAsync(("x to", "8.96"), ("y to", "8.96"), ("x step", "0.04"), ("y step", "0.04"), ("Samples", "1"));
+        await pages[0]
+            .EnterAsync(("x to", "8.96"), ("y to", "8.96"), ("x step", "0.04"), ("y step", "0.04"), ("Samples", "1"));
 
         using var http = new HttpClient { BaseAddress = new(site.Address) };
         using var events = new StreamReader(await http.GetStreamAsync("api/events"));
@@ -149,7 +192,11 @@ public class DashboardTests
         Task reading = Task.Run(async () =>
         {
             while (numbers.Count < 4000 && await events.ReadLineAsync() is { } line)
-                numbers.AddRange(line.StartsWith("data: {\"sequence\"", StringComparison.Ordinal) ? [JsonElement.Parse(line[6..]).GetProperty("sequence").GetInt64()] : []);
+                numbers.AddRange(
+                    line.StartsWith("data: {\"sequence\"", StringComparison.Ordinal)
+                        ? [JsonElement.Parse(line[6..]).GetProperty("sequence").GetInt64()]
+                        : []
+                );
         });
         await pages[0].PressAsync("Start");
         await pages[0].SeeAsync("#scan-status", "of 250000 points");
@@ -158,7 +205,10 @@ public class DashboardTests
         await pages[0].SeeAsync("#readout", "mm: total counts");
         await reading;
         Assert.Equal(Enumerable.Range(0, 4000), numbers.Select(number => (int)(number - numbers[0])));
-        Assert.Equal("RUNNING", (await http.GetFromJsonAsync<JsonElement>("api/scan")).GetProperty("state").GetString());
+        Assert.Equal(
+            "RUNNING",
+            (await http.GetFromJsonAsync<JsonElement>("api/scan")).GetProperty("state").GetString()
+        );
         Assert.Empty(site.Errors);
     }
 
@@ -168,10 +218,31 @@ public class DashboardTests
         await using var site = new Site();
         site.Start();
         using var http = new HttpClient();
-        var (document, diagnostic) = Microsoft.OpenApi.OpenApiDocument.Parse(await http.GetStringAsync($"{site.Address}openapi.json"), "json");
+        var (document, diagnostic) = Microsoft.OpenApi.OpenApiDocument.Parse(
+            await http.GetStringAsync($"{site.Address}openapi.json"),
+            "json"
+        );
         Assert.Empty(diagnostic!.Errors);
-        Assert.Equal(100, double.Parse(document!.Paths["/api/apd/sample-time"].Operations![HttpMethod.Put].RequestBody!.Content!["application/json"].Schema!.Properties!["value"].Maximum!));
-        foreach (string path in document.Paths.Where(path => path.Value.Operations!.ContainsKey(HttpMethod.Get) && !path.Key.Contains('{')).Select(path => path.Key))
-            (await http.GetAsync(site.Address + path[1..], HttpCompletionOption.ResponseHeadersRead)).EnsureSuccessStatusCode().Dispose();
+        Assert.Equal(
+            100,
+            double.Parse(
+                document!
+                    .Paths["/api/apd/sample-time"]
+                    .Operations![HttpMethod.Put]
+                    .RequestBody!
+                    .Content!["application/json"]
+                    .Schema!
+                    .Properties!["value"]
+                    .Maximum!
+            )
+        );
+        foreach (
+            string path in document
+                .Paths.Where(path => path.Value.Operations!.ContainsKey(HttpMethod.Get) && !path.Key.Contains('{'))
+                .Select(path => path.Key)
+        )
+            (await http.GetAsync(site.Address + path[1..], HttpCompletionOption.ResponseHeadersRead))
+                .EnsureSuccessStatusCode()
+                .Dispose();
     }
 }

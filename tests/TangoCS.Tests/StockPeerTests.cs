@@ -36,8 +36,16 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
 {
     private static readonly (string Name, object Value)[] Scalars =
     [
-        ("Boolean", true), ("Short", (short)-2), ("Long", -70_000), ("Long64", -5_000_000_000), ("Float", 1.5f), ("Double", -2.25), ("UShort", (ushort)65_000),
-        ("ULong", 4_000_000_000), ("ULong64", ulong.MaxValue), ("String", "5 µm"),
+        ("Boolean", true),
+        ("Short", (short)-2),
+        ("Long", -70_000),
+        ("Long64", -5_000_000_000),
+        ("Float", 1.5f),
+        ("Double", -2.25),
+        ("UShort", (ushort)65_000),
+        ("ULong", 4_000_000_000),
+        ("ULong64", ulong.MaxValue),
+        ("String", "5 µm"),
     ];
 
     private readonly DeviceProxy device = site.Device();
@@ -56,16 +64,32 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
         Assert.Null(await device.CommandAsync("DevVoid"));
         Assert.Equal(new byte[] { 1, 200 }, await device.CommandAsync("DevVarCharArray", new byte[] { 1, 200 }));
         Assert.Equal(Array.Empty<double>(), await device.CommandAsync("DevVarDoubleArray", Array.Empty<double>()));
-        Assert.Equivalent(new LongStringArray([1, 2], ["a", ""]), await device.CommandAsync("DevVarLongStringArray", new LongStringArray([1, 2], ["a", ""])));
-        Assert.Equivalent(new DoubleStringArray([0.5], ["b"]), await device.CommandAsync("DevVarDoubleStringArray", new DoubleStringArray([0.5], ["b"])));
-        Assert.Equal((DevState.Running, DevState.Running), (await device.CommandAsync("State"), await device.StateAsync()));
-        Assert.Contains(await device.ListCommandsAsync(), command => command is { Name: "DevVarShortArray", InType: TangoType.DevVarShortArray });
+        Assert.Equivalent(
+            new LongStringArray([1, 2], ["a", ""]),
+            await device.CommandAsync("DevVarLongStringArray", new LongStringArray([1, 2], ["a", ""]))
+        );
+        Assert.Equivalent(
+            new DoubleStringArray([0.5], ["b"]),
+            await device.CommandAsync("DevVarDoubleStringArray", new DoubleStringArray([0.5], ["b"]))
+        );
+        Assert.Equal(
+            (DevState.Running, DevState.Running),
+            (await device.CommandAsync("State"), await device.StateAsync())
+        );
+        Assert.Contains(await device.ListCommandsAsync(), command =>
+            command is { Name: "DevVarShortArray", InType: TangoType.DevVarShortArray }
+        );
     }
 
     [Fact]
     public async Task Every_attribute_reads_in_its_declared_shape_and_keeps_what_is_written()
     {
-        AttributeConfig[] configs = [.. (await device.ListAttributesAsync()).Where(config => config.Name is not ("throw_exception" or "no_value"))];
+        AttributeConfig[] configs =
+        [
+            .. (await device.ListAttributesAsync()).Where(config =>
+                config.Name is not ("throw_exception" or "no_value")
+            ),
+        ];
         Assert.True(configs.Length > 50);
         foreach (AttributeConfig config in configs)
         {
@@ -73,8 +97,16 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
             // A write to long_image can crash TangoTest, from PyTango too.
             if (config.Writable is AttrWriteType.ReadWrite or AttrWriteType.Write && config.Name != "long_image")
             {
-                object one = Scalars.Select(scalar => scalar.Value).Append((byte)200).First(value => value.GetType() == element.Clr);
-                object value = config.Format switch { AttrFormat.Scalar => one, AttrFormat.Spectrum => Filled(one, 4), _ => Filled(one, 2, 3) };
+                object one = Scalars
+                    .Select(scalar => scalar.Value)
+                    .Append((byte)200)
+                    .First(value => value.GetType() == element.Clr);
+                object value = config.Format switch
+                {
+                    AttrFormat.Scalar => one,
+                    AttrFormat.Spectrum => Filled(one, 4),
+                    _ => Filled(one, 2, 3),
+                };
                 await device.WriteAsync(config.Name, value);
                 Assert.Equal(value, (await device.ReadAsync(config.Name)).SetPoint);
             }
@@ -86,7 +118,11 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
     [Fact]
     public async Task Image_is_indexed_by_row_then_column()
     {
-        double[,] image = { { 1, 2, 3 }, { 4, 5, 6 } };
+        double[,] image =
+        {
+            { 1, 2, 3 },
+            { 4, 5, 6 },
+        };
         await device.WriteAsync("double_image", image);
         var read = (double[,])(await device.ReadAsync("double_image")).Value!;
         Assert.Equal((2, 3, 4.0), (read.GetLength(0), read.GetLength(1), read[1, 0]));
@@ -95,20 +131,28 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
     [Fact]
     public async Task Failures_carry_the_servers_reason()
     {
-        static async Task<string> Reason(Task call) => (await Assert.ThrowsAsync<DevFailedException>(() => call)).Reason;
+        static async Task<string> Reason(Task call) =>
+            (await Assert.ThrowsAsync<DevFailedException>(() => call)).Reason;
         using var undefined = new DeviceProxy($"tango://{site.Host}/no/such/device");
         Assert.Equal("API_AttrNotFound", await Reason(device.ReadAsync("nothing")));
         Assert.Equal("API_CommandNotFound", await Reason(device.CommandAsync("nothing")));
         Assert.Equal("API_IncompatibleAttrDataType", await Reason(device.WriteAsync("double_scalar", "text")));
         Assert.Equal("exception test", await Reason(device.ReadAsync("throw_exception")));
         Assert.Equal("DB_DeviceNotDefined", await Reason(undefined.PingAsync()));
-        Assert.Equal("API_AttributePollingNotStarted", await Reason(device.SubscribeAsync("uchar_scalar", EventType.Change).FirstAsync().AsTask()));
+        Assert.Equal(
+            "API_AttributePollingNotStarted",
+            await Reason(device.SubscribeAsync("uchar_scalar", EventType.Change).FirstAsync().AsTask())
+        );
     }
 
     [Fact]
     public async Task Configuration_and_properties_are_stored()
     {
-        await device.SetConfigAsync((await device.GetConfigAsync("ampli")).With(AttributeProperty.Unit, "µm").With(AttributeProperty.ArchivePeriod, 250));
+        await device.SetConfigAsync(
+            (await device.GetConfigAsync("ampli"))
+                .With(AttributeProperty.Unit, "µm")
+                .With(AttributeProperty.ArchivePeriod, 250)
+        );
         AttributeConfig config = await device.GetConfigAsync("ampli");
         Assert.Equal(("µm", "250"), (config[AttributeProperty.Unit], config[AttributeProperty.ArchivePeriod]));
 
@@ -127,7 +171,9 @@ public sealed class StockPeerTests(StockSite site) : IClassFixture<StockSite>, I
         string[] names = ["double_scalar_rww", "long_scalar_rww", "short_scalar_ro"];
         foreach (string name in names)
             await admin.CommandAsync("AddObjPolling", new LongStringArray([200], ["sys/tg_test/1", "attribute", name]));
-        var streams = names.Select(name => device.SubscribeAsync(name, EventType.Periodic, patience.Token).GetAsyncEnumerator()).ToList();
+        var streams = names
+            .Select(name => device.SubscribeAsync(name, EventType.Periodic, patience.Token).GetAsyncEnumerator())
+            .ToList();
         async Task Until(Func<TangoEvent, bool> wanted, int times)
         {
             foreach (var stream in streams)

@@ -23,8 +23,18 @@ def median_start(start):
 
 def bench_start_memory_and_idle(lab):
     def pytango():
-        process = lab.spawn("/usr/bin/python3", "-u", ROOT / "tests/benchmarks/pytango_server.py", "test", "-nodb", "-dlist", "a/b/c",
-                            "-ORBendPoint", f"giop:tcp:127.0.0.1:{free_port()}", stdout=subprocess.PIPE)
+        process = lab.spawn(
+            "/usr/bin/python3",
+            "-u",
+            ROOT / "tests/benchmarks/pytango_server.py",
+            "test",
+            "-nodb",
+            "-dlist",
+            "a/b/c",
+            "-ORBendPoint",
+            f"giop:tcp:127.0.0.1:{free_port()}",
+            stdout=subprocess.PIPE,
+        )
         assert b"Ready" in process.stdout.readline()
         return process
 
@@ -35,20 +45,30 @@ def bench_start_memory_and_idle(lab):
         server = lab.serve(**ALL, **program)
 
         def seconds_used():
-            return sum(map(int, pathlib.Path(f"/proc/{server.pid}/stat").read_text().split()[13:15])) / os.sysconf("SC_CLK_TCK")
+            return sum(map(int, pathlib.Path(f"/proc/{server.pid}/stat").read_text().split()[13:15])) / os.sysconf(
+                "SC_CLK_TCK"
+            )
 
         # The runtime recompiles its busiest methods during the first minute.
         time.sleep(60)
         before = seconds_used()
         time.sleep(120)
-        yield (f"{name}: ready in {ours:.2f} s, {ours / peer:.1f} times PyTango's {peer:.2f} s (target 4); "
-               f"{status_of(server, 'VmHWM') / 1024:.0f} MB (target 150); "
-               f"idles at {100 * (seconds_used() - before) / 120:.2f} % of a core (target 1)")
+        yield (
+            f"{name}: ready in {ours:.2f} s, {ours / peer:.1f} times PyTango's {peer:.2f} s (target 4); "
+            f"{status_of(server, 'VmHWM') / 1024:.0f} MB (target 150); "
+            f"idles at {100 * (seconds_used() - before) / 120:.2f} % of a core (target 1)"
+        )
         server.kill()
         server.wait()
 
 
 def bench_ten_times_the_points(lab):
-    (few, small), (many, large) = (peak_of(lab.start("scan", "--x", "-10:9.96:0.04", "--y", f"-10:9.96:{step}", "--samples", 1, stderr=subprocess.DEVNULL))
-                                   for step in (0.4, 0.04))
+    (few, small), (many, large) = (
+        peak_of(
+            lab.start(
+                "scan", "--x", "-10:9.96:0.04", "--y", f"-10:9.96:{step}", "--samples", 1, stderr=subprocess.DEVNULL
+            )
+        )
+        for step in (0.4, 0.04)
+    )
     yield f"250,000 points take {many / few:.1f} times the {few:.1f} s of 25,000 (target 11), and {large - small:.0f} MB more than their {small:.0f} MB"

@@ -15,7 +15,16 @@ PYTANGO_SERVER = [sys.executable, ROOT / "tests/benchmarks/pytango_server.py"]
 
 def stock_server(lab, command, device):
     port = free_port()
-    lab.spawn(*command, "test", "-nodb", "-dlist", device, "-ORBendPoint", f"giop:tcp:127.0.0.1:{port}", stdout=subprocess.DEVNULL)
+    lab.spawn(
+        *command,
+        "test",
+        "-nodb",
+        "-dlist",
+        device,
+        "-ORBendPoint",
+        f"giop:tcp:127.0.0.1:{port}",
+        stdout=subprocess.DEVNULL,
+    )
     until(lambda: listens(port))
     return f"tango://127.0.0.1:{port}/{device}#dbase=no"
 
@@ -34,8 +43,11 @@ def medians(reads, count):
 
 
 def bench_tango_reads(lab):
-    addresses = [lab.serve(Tango__Port=0, Simulation__Speed="max").addresses["tango"],
-                 stock_server(lab, ["/usr/lib/tango/TangoTest"], "sys/tg_test/1"), stock_server(lab, PYTANGO_SERVER, "a/b/c")]
+    addresses = [
+        lab.serve(Tango__Port=0, Simulation__Speed="max").addresses["tango"],
+        stock_server(lab, ["/usr/lib/tango/TangoTest"], "sys/tg_test/1"),
+        stock_server(lab, PYTANGO_SERVER, "a/b/c"),
+    ]
     time.sleep(1)
     apd, stock, python = map(tango.DeviceProxy, addresses)
     scan = tango.DeviceProxy(addresses[0].replace("/apd/", "/scan/"))
@@ -55,17 +67,27 @@ def bench_tango_client(lab):
     """In turns, because a read's time changes with the cores that the system happens to give the two sides."""
     address = stock_server(lab, ["/usr/lib/tango/TangoTest"], "sys/tg_test/1")
     time.sleep(1)
-    stock, read = tango.DeviceProxy(address), [ROOT / "artifacts/bin/ApdEdge.Benchmarks/release/ApdEdge.Benchmarks", "--read", address, "double_scalar"]
+    stock, read = tango.DeviceProxy(address), [
+        ROOT / "artifacts/bin/ApdEdge.Benchmarks/release/ApdEdge.Benchmarks",
+        "--read",
+        address,
+        "double_scalar",
+    ]
     turns = [(float(subprocess.check_output(read)), medians([(stock, "double_scalar")], 1000)[0]) for _ in range(11)]
     ratios = sorted(ours / peer for ours, peer in turns)
-    yield (f"TangoCS reads TangoTest in {statistics.median(ours for ours, _ in turns):.0f} us, {statistics.median(ratios):.2f} times PyTango's time "
-           f"(target below 1); {ratios[0]:.2f} to {ratios[-1]:.2f} over {len(ratios)} turns")
+    yield (
+        f"TangoCS reads TangoTest in {statistics.median(ours for ours, _ in turns):.0f} us, {statistics.median(ratios):.2f} times PyTango's time "
+        f"(target below 1); {ratios[0]:.2f} to {ratios[-1]:.2f} over {len(ratios)} turns"
+    )
 
 
 def listen(apd, seconds):
     numbers = []
-    subscription = apd.subscribe_event("SampleNumber", tango.EventType.CHANGE_EVENT,
-                                       lambda event: numbers.append(None if event.err else event.attr_value.value))
+    subscription = apd.subscribe_event(
+        "SampleNumber",
+        tango.EventType.CHANGE_EVENT,
+        lambda event: numbers.append(None if event.err else event.attr_value.value),
+    )
     time.sleep(2)
     first, start = len(numbers), time.perf_counter()
     time.sleep(seconds)

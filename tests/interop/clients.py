@@ -13,7 +13,12 @@ from mqtt_client import Controller
 
 def open_visa(port):
     return pyvisa.ResourceManager("@py").open_resource(
-        f"TCPIP::127.0.0.1::{port}::SOCKET", read_termination="\n", write_termination="\n", encoding="utf-8", timeout=60_000)
+        f"TCPIP::127.0.0.1::{port}::SOCKET",
+        read_termination="\n",
+        write_termination="\n",
+        encoding="utf-8",
+        timeout=60_000,
+    )
 
 
 def topic(device, name):
@@ -56,7 +61,9 @@ class MqttClient:
         return numpy.array(json.loads(text), float) if kind in ("map", "reals") else json.loads(text)
 
     def set(self, device, name, value=None):
-        return self.homie.set(topic(device, name), "true" if value is None else value if isinstance(value, str) else json.dumps(value))
+        return self.homie.set(
+            topic(device, name), "true" if value is None else value if isinstance(value, str) else json.dumps(value)
+        )
 
 
 class ScpiClient:
@@ -73,7 +80,13 @@ class ScpiClient:
         return None if text == "9.91E+37" else numpy.array(text.split(","), float) if kind == "reals" else float(text)
 
     def set(self, device, name, value=None):
-        text = '"' + value.replace('"', '""') + '"' if isinstance(value, str) else "" if value is None else json.dumps(value).strip("[]")
+        text = (
+            '"' + value.replace('"', '""') + '"'
+            if isinstance(value, str)
+            else ""
+            if value is None
+            else json.dumps(value).strip("[]")
+        )
         self.visa.write(f"{device}:{name} {text}")
         error = self.visa.query("SYST:ERR?")
         return None if error.startswith("0,") else error.split(";", 1)[1][:-1].replace('""', '"')

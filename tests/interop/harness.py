@@ -78,12 +78,16 @@ class Lab:
     def __init__(self, folder):
         self.folder = pathlib.Path(folder)
         self.processes = []
-        self.environment = {key: value for key, value in os.environ.items() if not key.startswith(("APDEDGE_", "TANGO_"))}
+        self.environment = {
+            key: value for key, value in os.environ.items() if not key.startswith(("APDEDGE_", "TANGO_"))
+        }
         self.settings = {"Data__Directory": self.folder / "data", "Simulation__Seed": 1}
         self.settings.update({f"{name}__Port": "off" for name in INTERFACES})
 
     def spawn(self, *command, env=None, **options):
-        process = subprocess.Popen([str(word) for word in command], cwd=self.folder, env={**self.environment, **(env or {})}, **options)
+        process = subprocess.Popen(
+            [str(word) for word in command], cwd=self.folder, env={**self.environment, **(env or {})}, **options
+        )
         self.processes.append(process)
         return process
 
@@ -91,8 +95,15 @@ class Lab:
         return {f"APDEDGE_{key}": str(value) for key, value in {**self.settings, **settings}.items()}
 
     def start(self, *arguments, program=(PROGRAM,), stderr=subprocess.PIPE, **settings):
-        return self.spawn(*program, *arguments, env=self.variables(**settings), text=True,
-                          stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=stderr)
+        return self.spawn(
+            *program,
+            *arguments,
+            env=self.variables(**settings),
+            text=True,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=stderr,
+        )
 
     def run(self, *arguments, expect=0, feed=None, **settings):
         process = self.start(*arguments, **settings)
@@ -108,7 +119,9 @@ class Lab:
         words = process.stdout.readline().split()
         assert words[:1] == ["ready"], self.log()
         process.addresses = {word.split("://")[0]: word for word in words if "://" in word}
-        process.ports = {scheme: int(address.split("/")[2].rsplit(":", 1)[1]) for scheme, address in process.addresses.items()}
+        process.ports = {
+            scheme: int(address.split("/")[2].rsplit(":", 1)[1]) for scheme, address in process.addresses.items()
+        }
         return process
 
     def log(self):
@@ -116,7 +129,9 @@ class Lab:
 
     def mosquitto(self, port, more=""):
         configuration = self.folder / f"mosquitto-{port}.conf"
-        configuration.write_text(f"listener {port} 127.0.0.1\nallow_anonymous true\nuser root\nmax_queued_messages 0\n{more}")
+        configuration.write_text(
+            f"listener {port} 127.0.0.1\nallow_anonymous true\nuser root\nmax_queued_messages 0\n{more}"
+        )
         process = self.spawn("/usr/sbin/mosquitto", "-c", configuration, stderr=subprocess.DEVNULL)
         until(lambda: listens(port))
         return process

@@ -18,7 +18,9 @@ def calibration(lab, folder):
 
 def test_fit_reads_a_lab_table_and_its_result_corrects(lab):
     _, *rows = [line.split(",") for line in (ROOT / "tests/vectors/sweep-id201-20.csv").read_text().splitlines()]
-    table = "Sweep of Monday\nFrequency (MHz);mu;Counts/s\n" + "".join(f"{float(f) / 1e6};{mu};{counts}\n" for f, mu, _, counts in rows).replace(".", ",")
+    table = "Sweep of Monday\nFrequency (MHz);mu;Counts/s\n" + "".join(
+        f"{float(f) / 1e6};{mu};{counts}\n" for f, mu, _, counts in rows
+    ).replace(".", ",")
     (lab.folder / "sweep.csv").write_text(table, "utf-16")
     assert "good" in lab.run("fit", "sweep.csv", "--out", "<b>").stdout
     assert calibration(lab, "<b>")["traps"][0]["q_s"] == pytest.approx(1.57696e-07, abs=6e-11)
@@ -35,8 +37,17 @@ def test_predict_advises_on_the_frequency(lab):
     _, row = lab.run("predict", "--mean-photon-number", "0.02", "--precision", "2%").stdout.splitlines()
     _, frequency, prescale, seconds, rate, floor = map(float, row.split(","))
     assert frequency == 90e6 / prescale and 1e6 < frequency < 6e6
-    shown = dict(zip(*(line.split(",") for line in lab.run("predict", "--mean-photon-number", "0.02", "--gate-frequency", frequency).stdout.splitlines())))
-    assert numpy.hypot(float(shown["photon_rate_error_hz"]) / seconds ** 0.5 / rate, floor) == pytest.approx(0.02)
+    shown = dict(
+        zip(
+            *(
+                line.split(",")
+                for line in lab.run(
+                    "predict", "--mean-photon-number", "0.02", "--gate-frequency", frequency
+                ).stdout.splitlines()
+            )
+        )
+    )
+    assert numpy.hypot(float(shown["photon_rate_error_hz"]) / seconds**0.5 / rate, floor) == pytest.approx(0.02)
     assert "no time reaches" in lab.run("predict", "--mean-photon-number", "0.02", "--precision", "0.01%").stderr
 
 
@@ -47,11 +58,19 @@ def test_best_says_which_model_suits(lab):
 
 def test_fit_takes_click_times(lab):
     chance = numpy.random.default_rng(1)
-    gaps = 80 + numpy.minimum(chance.exponential(20_000, 100_000), numpy.where(chance.random(100_000) < 0.04, chance.exponential(150, 100_000), 1e9))
-    (lab.folder / "tags.txt.gz").write_bytes(gzip.compress(("time_ns\n" + "\n".join(f"{t:.3f}" for t in gaps.cumsum())).encode()))
+    gaps = 80 + numpy.minimum(
+        chance.exponential(20_000, 100_000),
+        numpy.where(chance.random(100_000) < 0.04, chance.exponential(150, 100_000), 1e9),
+    )
+    (lab.folder / "tags.txt.gz").write_bytes(
+        gzip.compress(("time_ns\n" + "\n".join(f"{t:.3f}" for t in gaps.cumsum())).encode())
+    )
     lab.run("fit", "tags.txt.gz", "--out", "out")
     assert calibration(lab, "out")["statistics"]["photon_rate_hz"] == pytest.approx(50_000, rel=0.01)
-    assert "Line 3" in lab.run("fit", "-", "--out", "bad", feed="time_ns\n5\n4\n", expect=2).stderr and not (lab.folder / "bad").exists()
+    assert (
+        "Line 3" in lab.run("fit", "-", "--out", "bad", feed="time_ns\n5\n4\n", expect=2).stderr
+        and not (lab.folder / "bad").exists()
+    )
 
 
 def test_killed_sweep_resumes_to_the_undisturbed_result(lab):

@@ -8,7 +8,9 @@ from harness import INTERFACES, ROOT, until
 
 def catalogue():
     for section in (ROOT / "docs/devices.md").read_text().split("\n## ")[1:]:
-        rows = [[cell.strip() for cell in line.split("|")[1:-1]] for line in section.splitlines() if line.count("|") == 6]
+        rows = [
+            [cell.strip() for cell in line.split("|")[1:-1]] for line in section.splitlines() if line.count("|") == 6
+        ]
         for name, kind, _, writable, _ in rows[2:]:
             yield section.split()[0], name, kind, writable
 
@@ -34,7 +36,12 @@ def assert_same(clients, device, name, kind):
 
 def test_all_interfaces_give_the_same_values(clients):
     lead = clients[0]
-    assert [lead.set("scan", "YStop", 7.0), lead.set("scan", "Samples", 1), lead.set("apd", "SampleTime", 1.0), lead.set("scan", "Start")] == [None] * 4
+    assert [
+        lead.set("scan", "YStop", 7.0),
+        lead.set("scan", "Samples", 1),
+        lead.set("apd", "SampleTime", 1.0),
+        lead.set("scan", "Start"),
+    ] == [None] * 4
     until(lambda: lead.get("scan", "State", "state") == "ON")
     lead.set("apd", "Stop")
     values = {(device, name): assert_same(clients, device, name, kind) for device, name, kind, _ in ATTRIBUTES}
@@ -45,8 +52,11 @@ def test_all_interfaces_give_the_same_sample(lab):
     server = lab.serve(Detector__SampleTime=100, Simulation__Speed=12, **{f"{name}__Port": 0 for name in INTERFACES})
     clients = [client(server) for client in CLIENTS]
     until(lambda: clients[0].get("apd", "Counts", "integer"))
-    assert all(assert_same(clients, "apd", name, kind) is not None
-               for device, name, kind, _ in ATTRIBUTES if device == "apd" and name in ("Counts", "PhotonRate", "Snr"))
+    assert all(
+        assert_same(clients, "apd", name, kind) is not None
+        for device, name, kind, _ in ATTRIBUTES
+        if device == "apd" and name in ("Counts", "PhotonRate", "Snr")
+    )
     clients[1].homie.__exit__()
 
 
@@ -60,13 +70,21 @@ def test_all_interfaces_take_and_refuse_the_same(clients):
         number = int if kind == "integer" else float
         if " to " in writable:
             low, high = map(float, writable.split(" to "))
-            assert f"{name} must be from" in refusal(device, name, number(high + 1)) and f"{name} must be from" in refusal(device, name, number(low - 1))
+            assert f"{name} must be from" in refusal(
+                device, name, number(high + 1)
+            ) and f"{name} must be from" in refusal(device, name, number(low - 1))
         elif not writable and kind in ("real", "integer"):
             assert refusal(device, name, number(1)) == f"{name} is read-only."
     for turn, client in enumerate(clients):
-        for name, kind, value in [("XStep", "real", 0.5 + turn), ("Snake", "boolean", turn % 2 == 1), ("RunName", "text", f"{turn} µm; \"a\" 'b' +/#")]:
+        for name, kind, value in [
+            ("XStep", "real", 0.5 + turn),
+            ("Snake", "boolean", turn % 2 == 1),
+            ("RunName", "text", f"{turn} µm; \"a\" 'b' +/#"),
+        ]:
             assert client.set("scan", name, value) is None and assert_same(clients, "scan", name, kind) == value
     assert "no calibration" in refusal("apd", "Calibration", "../x") and "no paused scan" in refusal("scan", "Resume")
     assert [clients[0].set("scan", "Samples", 100_000), clients[1].set("scan", "Start")] == [None, None]
-    assert "while scan 1 is running" in refusal("stage", "MoveTo", [1.0, 2.0]) and "while scan 1 is running" in refusal("apd", "Prescale", 20)
+    assert "while scan 1 is running" in refusal("stage", "MoveTo", [1.0, 2.0]) and "while scan 1 is running" in refusal(
+        "apd", "Prescale", 20
+    )
     assert refusal("scan", "Abort") is None

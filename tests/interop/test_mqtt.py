@@ -11,7 +11,12 @@ from harness import closed, free_port, until
 from mqtt_client import Controller
 
 SPELLING = {
-    "float": r"-?\d+(\.\d+)?(e-?\d+)?", "integer": r"-?\d+", "boolean": "true|false", "string": "(?s).+", "json": r"\[.*\]", "enum": "[A-Z]+",
+    "float": r"-?\d+(\.\d+)?(e-?\d+)?",
+    "integer": r"-?\d+",
+    "boolean": "true|false",
+    "string": "(?s).+",
+    "json": r"\[.*\]",
+    "enum": "[A-Z]+",
 }
 
 
@@ -20,7 +25,9 @@ def broker(request, lab):
     port = free_port()
     if request.param == "mosquitto":
         lab.mosquitto(port)
-    lab.settings.update({"Mqtt__Port": port} if request.param == "embedded" else {"Mqtt__Broker": f"mqtt://127.0.0.1:{port}"})
+    lab.settings.update(
+        {"Mqtt__Port": port} if request.param == "embedded" else {"Mqtt__Broker": f"mqtt://127.0.0.1:{port}"}
+    )
     return port
 
 
@@ -28,7 +35,13 @@ def test_subscriber_reads_everything_and_runs_a_scan(lab, broker):
     server = lab.serve(Simulation__Speed=300)
     with Controller(broker) as homie:
         homie.wait("$state", "ready")
-        for topic, value in [("x-start", "-1cm"), ("x-stop", "10"), ("y-step", "5.5"), ("samples", "2"), ("start", "true")]:
+        for topic, value in [
+            ("x-start", "-1cm"),
+            ("x-stop", "10"),
+            ("y-step", "5.5"),
+            ("samples", "2"),
+            ("start", "true"),
+        ]:
             assert homie.set(f"scan/{topic}", value) is None
         homie.wait("scan/outcome", "completed")
         homie.wait("scan/state", "ON")
@@ -45,7 +58,12 @@ def test_subscriber_reads_everything_and_runs_a_scan(lab, broker):
 
         description = json.loads(homie.values["$description"])
         assert description["homie"] == "5.0" and "simulated" in description["name"]
-        assert description["nodes"]["scan"]["properties"]["start"] == {"name": "Start", "datatype": "boolean", "settable": True, "retained": False}
+        assert description["nodes"]["scan"]["properties"]["start"] == {
+            "name": "Start",
+            "datatype": "boolean",
+            "settable": True,
+            "retained": False,
+        }
         for node, content in description["nodes"].items():
             for name, kind in content["properties"].items():
                 assert re.fullmatch("[a-z0-9-]+", name)
@@ -75,7 +93,21 @@ def test_refusals_are_explained_and_stopped_counting_leaves_no_number(lab, broke
 def test_retained_command_moves_nothing_and_a_kill_leaves_the_will(lab):
     port = free_port()
     lab.mosquitto(port)
-    subprocess.run(["mosquitto_pub", "-h", "127.0.0.1", "-p", str(port), "-r", "-t", "homie/5/apd-edge/scan/start/set", "-m", "true"], check=True)
+    subprocess.run(
+        [
+            "mosquitto_pub",
+            "-h",
+            "127.0.0.1",
+            "-p",
+            str(port),
+            "-r",
+            "-t",
+            "homie/5/apd-edge/scan/start/set",
+            "-m",
+            "true",
+        ],
+        check=True,
+    )
     server = lab.serve(Mqtt__Broker=f"mqtt://127.0.0.1:{port}")
     with Controller(port) as homie:
         assert homie.set("scan/samples", "3") is None

@@ -25,7 +25,9 @@ def stored(lab):
 def test_nexus_file_is_valid_and_agrees_with_the_table(lab, x, y, name):
     assert "SIMULATED" in lab.run("scan", "--x", x, "--y", y, "--name", name, "--out", "out").stdout
     with h5py.File(lab.folder / "out/scan.nxs") as file:
-        file.visititems(lambda _, item: (dict(item.attrs), item[()] if isinstance(item, h5py.Dataset) else None) and None)
+        file.visititems(
+            lambda _, item: (dict(item.attrs), item[()] if isinstance(item, h5py.Dataset) else None) and None
+        )
         entry = file[file.attrs["default"]]
         group = entry[entry.attrs["default"]]
         data = nxdata.get_default(file)
@@ -34,7 +36,10 @@ def test_nexus_file_is_valid_and_agrees_with_the_table(lab, x, y, name):
         assert entry["run_name"].asstr()[()] == name and entry["simulated"][()] == 1
         for row in points(lab.folder / "out"):
             cell = list(data.axes[0]).index(float(row["y_mm"])), list(data.axes[1]).index(float(row["x_mm"]))
-            assert (data.signal[cell], data.errors[cell]) == (float(row["photon_rate_hz"]), float(row["photon_rate_error_hz"]))
+            assert (data.signal[cell], data.errors[cell]) == (
+                float(row["photon_rate_hz"]),
+                float(row["photon_rate_error_hz"]),
+            )
 
 
 def test_sigterm_leaves_whole_files_and_resume_gives_the_undisturbed_scan(lab):
@@ -76,16 +81,30 @@ def test_adaptive_scan_resumes_after_kills_and_exports_like_any_other(lab):
         scan.wait()
     lab.run("scan", "--resume")
     summary, rows = json.loads((lab.folder / "out/summary.json").read_text()), points(lab.folder / "out")
-    assert 165 < summary["bench_time_s"] < 181 and summary["ring"]["radius_mm"] == pytest.approx(7, abs=0.01) and summary["ring"]["radius_mm_error"] < 0.0025
+    assert (
+        165 < summary["bench_time_s"] < 181
+        and summary["ring"]["radius_mm"] == pytest.approx(7, abs=0.01)
+        and summary["ring"]["radius_mm_error"] < 0.0025
+    )
     with h5py.File(lab.folder / "out/scan.nxs") as file:
-        assert nxdata.get_default(file).signal.shape == (12, 12) and numpy.nansum(file["entry/data/counts"]) == sum(int(row["counts"]) for row in rows)
+        assert nxdata.get_default(file).signal.shape == (12, 12) and numpy.nansum(file["entry/data/counts"]) == sum(
+            int(row["counts"]) for row in rows
+        )
     assert len((lab.folder / "out/azimuthal-profile.csv").read_text().splitlines()) == 13
 
 
 def test_repeats_each_get_their_files_and_the_drift_is_plotted(lab):
     lab.run("scan", "--samples", "1", "--repeat", "3", "--every", "10min", "--out", "out")
-    assert sorted(path.name for path in (lab.folder / "out").iterdir()) == ["drift.csv", "drift.png", "scan-1", "scan-2", "scan-3"]
-    assert [round(float(row["time_s"])) for row in csv.DictReader((lab.folder / "out/drift.csv").read_text().splitlines())] == [0, 600, 1200]
+    assert sorted(path.name for path in (lab.folder / "out").iterdir()) == [
+        "drift.csv",
+        "drift.png",
+        "scan-1",
+        "scan-2",
+        "scan-3",
+    ]
+    assert [
+        round(float(row["time_s"])) for row in csv.DictReader((lab.folder / "out/drift.csv").read_text().splitlines())
+    ] == [0, 600, 1200]
 
 
 def test_export_corrects_anew_from_the_raw_counts(lab):
@@ -99,7 +118,20 @@ def test_export_corrects_anew_from_the_raw_counts(lab):
 
 
 def test_scan_through_the_verilated_gateware_finds_the_ring(lab):
-    lab.run("scan", "--x", "-10:10:2.5", "--y", "-10:10:2.5", "--samples", "1", "--sample-time", "1ms", "--out", "out",
-            Counter__Driver="verilator", Simulation__Ring__Peak=0.3)
+    lab.run(
+        "scan",
+        "--x",
+        "-10:10:2.5",
+        "--y",
+        "-10:10:2.5",
+        "--samples",
+        "1",
+        "--sample-time",
+        "1ms",
+        "--out",
+        "out",
+        Counter__Driver="verilator",
+        Simulation__Ring__Peak=0.3,
+    )
     summary = json.loads((lab.folder / "out/summary.json").read_text())
     assert summary["simulated"] and summary["ring"]["radius_mm"] == pytest.approx(7, abs=0.2)

@@ -19,7 +19,9 @@ def test_labview_style_session(port):
     assert float(visa.query("READ?")) == pytest.approx(20246, rel=0.05)
     assert visa.query("SCAN:YStep 11 mm;Samples 1;Start;*OPC?;Outcome?") == '1;"completed"'
     big = visa.query_binary_values("SCAN:PhotonMap?", "d", is_big_endian=True)
-    assert len(big) == 36 and numpy.array_equal(big, visa.query_binary_values("FORMat:BORDer SWAP;:SCAN:PhotonMap?", "d"))
+    assert len(big) == 36 and numpy.array_equal(
+        big, visa.query_binary_values("FORMat:BORDer SWAP;:SCAN:PhotonMap?", "d")
+    )
     assert visa.query("*RST;:SCAN:YStep?;:SYSTem:ERRor:NEXT?") == '2;0,"No error"'
     assert visa.query("APD:Stop;:READ?;:SYST:ERR?").startswith("9.91E+37;-230,")
 
@@ -37,7 +39,9 @@ def test_errors_queue_in_order_and_set_the_status_bits(port):
     assert visa.query("*CLS;*OPC;*ESR?") == "1"
 
 
-@pytest.mark.parametrize("junk", [b"A" * 100_000, b"POST / HTTP/1.1\r\nHost: x\r\n\r\nSCAN:Start\n"], ids=["endless line", "web page"])
+@pytest.mark.parametrize(
+    "junk", [b"A" * 100_000, b"POST / HTTP/1.1\r\nHost: x\r\n\r\nSCAN:Start\n"], ids=["endless line", "web page"]
+)
 def test_junk_costs_only_its_connection(port, junk):
     with socket.create_connection(("127.0.0.1", port), timeout=10) as bad:
         bad.send(junk)

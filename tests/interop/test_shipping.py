@@ -23,15 +23,34 @@ def call(*command, **options):
 def test_deb_has_a_hardened_unit_and_its_program_gives_the_x64_numbers_under_qemu(lab):
     package, root = ROOT / call(ROOT / "packaging/release").split()[-1], lab.folder / "root"
     call("dpkg-deb", "--raw-extract", package, root)
-    assert "Architecture: arm64" in (root / "DEBIAN/control").read_text() and (root / "etc/apd-edge/settings.json").stat().st_mode & 0o777 == 0o640
+    assert (
+        "Architecture: arm64" in (root / "DEBIAN/control").read_text()
+        and (root / "etc/apd-edge/settings.json").stat().st_mode & 0o777 == 0o640
+    )
     unit = root / "usr/lib/systemd/system/apd-edge.service"
     unit.write_text(unit.read_text().replace("ExecStart=", f"ExecStart={root}"))
-    assert "apd-edge" not in subprocess.run(["systemd-analyze", "verify", "--man=no", unit], capture_output=True, text=True).stderr
+    assert (
+        "apd-edge"
+        not in subprocess.run(["systemd-analyze", "verify", "--man=no", unit], capture_output=True, text=True).stderr
+    )
     call("systemd-analyze", "security", "--offline=true", "--threshold=25", unit)
 
-    arm = ["qemu-aarch64-static", "-L", call(ROOT / "tests/arm64-libraries").strip(), root / "usr/lib/apd-edge/apd-edge"]
+    arm = [
+        "qemu-aarch64-static",
+        "-L",
+        call(ROOT / "tests/arm64-libraries").strip(),
+        root / "usr/lib/apd-edge/apd-edge",
+    ]
     lab.environment["DOTNET_EnableWriteXorExecute"] = "0"
-    server = lab.serve("serve", "--config", root / "etc/apd-edge/settings.json", program=arm, Tango__Port=0, Mqtt__Port=0, Simulation__Speed=100)
+    server = lab.serve(
+        "serve",
+        "--config",
+        root / "etc/apd-edge/settings.json",
+        program=arm,
+        Tango__Port=0,
+        Mqtt__Port=0,
+        Simulation__Speed=100,
+    )
     scan = tango.DeviceProxy(server.addresses["tango"].replace("/apd/", "/scan/"))
     scan.set_timeout_millis(120_000)
     with Controller(server.ports["mqtt"]) as homie:
@@ -42,38 +61,80 @@ def test_deb_has_a_hardened_unit_and_its_program_gives_the_x64_numbers_under_qem
     radius = scan.RingRadius
     server.terminate()
     assert server.wait() == 0
-    assert lab.start("runs", "export", 1, "--out", "arm", program=arm).wait() == 0 and (lab.folder / "arm/maps.png").stat().st_size > 50_000
+    assert (
+        lab.start("runs", "export", 1, "--out", "arm", program=arm).wait() == 0
+        and (lab.folder / "arm/maps.png").stat().st_size > 50_000
+    )
 
     lab.run("scan", "--out", "x64", Data__Directory="other")
-    arm_rows, x64_rows = (list(csv.DictReader((lab.folder / name / "points.csv").read_text().splitlines())) for name in ("arm", "x64"))
+    arm_rows, x64_rows = (
+        list(csv.DictReader((lab.folder / name / "points.csv").read_text().splitlines())) for name in ("arm", "x64")
+    )
     assert [row["counts"] for row in arm_rows] == [row["counts"] for row in x64_rows]
     assert announced == pytest.approx([float(row["photon_rate_hz"]) for row in x64_rows], rel=1e-9, abs=1e-6)
-    assert radius == pytest.approx(json.loads((lab.folder / "x64/summary.json").read_text())["ring"]["radius_mm"], rel=1e-7)
+    assert radius == pytest.approx(
+        json.loads((lab.folder / "x64/summary.json").read_text())["ring"]["radius_mm"], rel=1e-7
+    )
 
 
 def test_tool_and_libraries_work_outside_the_checkout(lab):
     feed = lab.folder / "feed"
     for project in ("edge/ApdEdge.Cli", "edge/ApdEdge.Physics", "device-server/TangoCS"):
         call("dotnet", "pack", ROOT / project, "--no-build", "-o", feed)
-    call("dotnet", "tool", "install", "apd-edge", "--version", VERSION, "--tool-path", "tools", "--source", feed, cwd=lab.folder)
+    call(
+        "dotnet",
+        "tool",
+        "install",
+        "apd-edge",
+        "--version",
+        VERSION,
+        "--tool-path",
+        "tools",
+        "--source",
+        feed,
+        cwd=lab.folder,
+    )
     server = lab.serve(program=[lab.folder / "tools/apd-edge"], Tango__Port=0)
-    assert lab.start("scan", "--out", "out", program=[lab.folder / "tools/apd-edge"], Data__Directory="other").wait() == 0
+    assert (
+        lab.start("scan", "--out", "out", program=[lab.folder / "tools/apd-edge"], Data__Directory="other").wait() == 0
+    )
 
     # A packages folder of its own, so that no earlier build of the same version is used.
     call("dotnet", "new", "console", "--no-restore", "-o", "user", cwd=lab.folder)
     project = lab.folder / "user/user.csproj"
-    references = "".join(f'<PackageReference Include="{name}" Version="{VERSION}" />' for name in ("ApdEdge.Physics", "TangoCS"))
+    references = "".join(
+        f'<PackageReference Include="{name}" Version="{VERSION}" />' for name in ("ApdEdge.Physics", "TangoCS")
+    )
     project.write_text(project.read_text().replace("</Project>", f"<ItemGroup>{references}</ItemGroup></Project>"))
-    (lab.folder / "user/Program.cs").write_text("""
+    (lab.folder / "user/Program.cs").write_text(
+        """
         using var apd = new TangoCS.DeviceProxy(args[0]);
         var corrector = new ApdEdge.Physics.Corrector(ApdEdge.Physics.BuiltInCalibrations.Id201At20, (double)(await apd.ReadAsync("GateFrequency")).Value!);
-        Console.WriteLine(corrector.Correct(120_000, 6e6).PhotonRateHz.ToString(System.Globalization.CultureInfo.InvariantCulture));""")
+        Console.WriteLine(corrector.Correct(120_000, 6e6).PhotonRateHz.ToString(System.Globalization.CultureInfo.InvariantCulture));"""
+    )
     cache = call("dotnet", "nuget", "locals", "global-packages", "--list").split(": ")[1].strip()
-    call("dotnet", "build", project, "--source", feed, "--source", cache, "--packages", lab.folder / "packages", "-o", lab.folder / "built")
-    expected = next(csv.DictReader(lab.run("correct", "-", feed="counts\n120000\n").stdout.splitlines()))["photon_rate_hz"]
+    call(
+        "dotnet",
+        "build",
+        project,
+        "--source",
+        feed,
+        "--source",
+        cache,
+        "--packages",
+        lab.folder / "packages",
+        "-o",
+        lab.folder / "built",
+    )
+    expected = next(csv.DictReader(lab.run("correct", "-", feed="counts\n120000\n").stdout.splitlines()))[
+        "photon_rate_hz"
+    ]
     assert call(lab.folder / "built/user", server.addresses["tango"]).strip() == expected
     for library in ("ApdEdge.Physics", "TangoCS"):
-        assert "<summary>" in (lab.folder / "packages" / library.lower() / VERSION / f"lib/net10.0/{library}.xml").read_text()
+        assert (
+            "<summary>"
+            in (lab.folder / "packages" / library.lower() / VERSION / f"lib/net10.0/{library}.xml").read_text()
+        )
 
 
 def test_systemd_hears_ready_the_watchdog_and_stopping(lab):

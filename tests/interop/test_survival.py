@@ -46,8 +46,16 @@ def test_50_kills_of_a_scan_lose_and_double_no_announced_point(lab, seed):
     port, plan = free_port(), ["--x", "-11:11:0.25", "--y", "-11:11:0.5", "--samples", "1"]
     lab.mosquitto(port)
     with Controller(port) as homie:
-        for _ in kill_often(lab, 50, seed, ["scan", *plan, "--out", "out"], ["scan", "--resume"], lambda: len(homie.points),
-                            Mqtt__Broker=f"mqtt://127.0.0.1:{port}", Simulation__Speed=300):
+        for _ in kill_often(
+            lab,
+            50,
+            seed,
+            ["scan", *plan, "--out", "out"],
+            ["scan", "--resume"],
+            lambda: len(homie.points),
+            Mqtt__Broker=f"mqtt://127.0.0.1:{port}",
+            Simulation__Speed=300,
+        ):
             pass
         assert len(homie.points) > 100 and query(lab, "PRAGMA integrity_check") == [("ok",)]
         lab.run("scan", "--resume", Mqtt__Broker=f"mqtt://127.0.0.1:{port}")
@@ -56,7 +64,10 @@ def test_50_kills_of_a_scan_lose_and_double_no_announced_point(lab, seed):
     table = (lab.folder / "out/points.csv").read_text()
     assert table == (lab.folder / "whole/points.csv").read_text()
     rows = list(csv.DictReader(table.splitlines()))
-    assert all(int(rows[point["index"]]["counts"]) == point["counts"] and point["sequence"] == point["index"] + 1 for point in homie.points)
+    assert all(
+        int(rows[point["index"]]["counts"]) == point["counts"] and point["sequence"] == point["index"] + 1
+        for point in homie.points
+    )
     with h5py.File(lab.folder / "out/scan.nxs") as file:
         assert file["entry/data/counts"][()].sum() == sum(int(row["counts"]) for row in rows)
 
@@ -67,7 +78,9 @@ def test_50_kills_of_a_sweep_lose_and_double_no_point(lab):
     def count():
         return query(lab, "SELECT count(*) FROM sweep_points")[0][0]
 
-    for _ in kill_often(lab, 50, 4, ["calibrate", *plan, "--out", "out"], ["calibrate", "--resume"], count, Simulation__Speed=500):
+    for _ in kill_often(
+        lab, 50, 4, ["calibrate", *plan, "--out", "out"], ["calibrate", "--resume"], count, Simulation__Speed=500
+    ):
         stored.append(count())
     assert stored == sorted(stored) and stored[-1] > 30
     lab.run("calibrate", "--resume")
@@ -77,7 +90,15 @@ def test_50_kills_of_a_sweep_lose_and_double_no_point(lab):
 
 def test_full_and_read_only_disks_give_a_fault_and_lose_nothing(lab):
     (lab.folder / "data").mkdir()
-    holder = lab.spawn("unshare", "-rm", "sh", "-c", "mount -t tmpfs -o size=150k disk data && echo && exec cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+    holder = lab.spawn(
+        "unshare",
+        "-rm",
+        "sh",
+        "-c",
+        "mount -t tmpfs -o size=150k disk data && echo && exec cat",
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    )
     assert holder.stdout.readline()
     inside = ["nsenter", "-t", holder.pid, "-U", "-m", "--preserve-credentials", f"--wdns={lab.folder}"]
 
@@ -133,7 +154,10 @@ def test_interrupted_scan_is_offered_and_resumes_by_itself_only_if_told(lab):
 
     server, api = serve(Simulation__Speed=2000)
     until(lambda: requests.get(api + "apd").json()["sample-number"])
-    assert "Scan 1 was interrupted" in requests.get(api + "scan").json()["status"] and requests.get(api + "stage").json()["x"] == 0
+    assert (
+        "Scan 1 was interrupted" in requests.get(api + "scan").json()["status"]
+        and requests.get(api + "stage").json()["x"] == 0
+    )
     server.kill()
     server.wait()
     _, api = serve(Simulation__Speed=2000, Scan__ResumeAtStart=True)
@@ -159,14 +183,23 @@ def test_week_of_bench_time_leaves_memory_handles_threads_and_disk_flat(lab):
             while (requests.get(api + "api/apd").json()["sample-number"] or 0) < 86_400 * day:
                 apd = tango.DeviceProxy(server.addresses["tango"])
                 subscription = apd.subscribe_event("Prescale", tango.EventType.CHANGE_EVENT, lambda _: None)
-                with open_visa(server.ports["scpi"]) as visa, requests.get(api + "api/events?samples=latest", stream=True) as events:
+                with open_visa(server.ports["scpi"]) as visa, requests.get(
+                    api + "api/events?samples=latest", stream=True
+                ) as events:
                     assert visa.query("APD:State?") == "RUNNING" and next(events.iter_lines())
                 socket.create_connection(("127.0.0.1", server.ports["tango"])).close()
                 apd.unsubscribe_event(subscription)
                 time.sleep(0.1)
             written = int((process / "io").read_text().split("write_bytes: ")[1].split()[0])
-            days.append((status_of(server, "VmRSS") // 1024, len(os.listdir(process / "fd")), status_of(server, "Threads"), written,
-                         sum(path.stat().st_size for path in (lab.folder / "data").iterdir())))
+            days.append(
+                (
+                    status_of(server, "VmRSS") // 1024,
+                    len(os.listdir(process / "fd")),
+                    status_of(server, "Threads"),
+                    written,
+                    sum(path.stat().st_size for path in (lab.folder / "data").iterdir()),
+                )
+            )
         with Controller(port) as homie:
             until(lambda: homie.samples)
         until(lambda: tango.Database(*database.host.split(":")).get_device_info("lab/apd/1").exported)
@@ -181,11 +214,27 @@ def test_week_of_bench_time_leaves_memory_handles_threads_and_disk_flat(lab):
 def test_ten_benches_share_a_broker_and_a_database(lab, database):
     port = free_port()
     lab.mosquitto(port)
-    site = {"Mqtt__Broker": f"mqtt://127.0.0.1:{port}", "Tango__Database": database.host, "Tango__Devices": "{name}/{device}/1"}
+    site = {
+        "Mqtt__Broker": f"mqtt://127.0.0.1:{port}",
+        "Tango__Database": database.host,
+        "Tango__Devices": "{name}/{device}/1",
+    }
     for n in range(10):
         lab.run("tango", "register", Name=f"bench-{n}", **site)
-        lab.serve(Name=f"bench-{n}", Data__Directory=f"data-{n}", Tango__Port=0, Simulation__Ring__Radius=5 + n / 4, Simulation__Speed=100, **site)
-    assert "belongs to the server" in lab.run("tango", "register", expect=2, **{**site, "Name": "eleventh", "Tango__Devices": "bench-0/{device}/1"}).stderr
+        lab.serve(
+            Name=f"bench-{n}",
+            Data__Directory=f"data-{n}",
+            Tango__Port=0,
+            Simulation__Ring__Radius=5 + n / 4,
+            Simulation__Speed=100,
+            **site,
+        )
+    assert (
+        "belongs to the server"
+        in lab.run(
+            "tango", "register", expect=2, **{**site, "Name": "eleventh", "Tango__Devices": "bench-0/{device}/1"}
+        ).stderr
+    )
     with contextlib.ExitStack() as stack:
         watchers = [stack.enter_context(Controller(port, f"bench-{n}")) for n in range(10)]
         scans = [tango.DeviceProxy(f"tango://{database.host}/bench-{n}/scan/1") for n in range(10)]
@@ -194,4 +243,7 @@ def test_ten_benches_share_a_broker_and_a_database(lab, database):
             scan.Start()
         for n, (homie, scan) in enumerate(zip(watchers, scans)):
             until(lambda: homie.values.get("scan/ring-radius") and len(homie.points) >= 144, 120)
-            assert float(homie.values["scan/ring-radius"]) == scan.RingRadius == pytest.approx(5 + n / 4, abs=0.02) and len(homie.points) == 144
+            assert (
+                float(homie.values["scan/ring-radius"]) == scan.RingRadius == pytest.approx(5 + n / 4, abs=0.02)
+                and len(homie.points) == 144
+            )

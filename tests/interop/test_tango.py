@@ -26,7 +26,12 @@ class Site:
     def __init__(self, lab, database):
         self.lab, self.database, self.name = lab, database, f"bench{next(NUMBERS)}"
         self.port = database.port if database else free_port()
-        lab.settings.update(Name=self.name, Tango__Devices="{name}/{device}/1", Tango__Port=0 if database else self.port, Detector__SampleTime="50ms")
+        lab.settings.update(
+            Name=self.name,
+            Tango__Devices="{name}/{device}/1",
+            Tango__Port=0 if database else self.port,
+            Detector__SampleTime="50ms",
+        )
         if database:
             lab.environment["TANGO_HOST"] = database.host
             lab.run("tango", "register")
@@ -72,12 +77,20 @@ def test_every_attribute_reads_and_writes_and_the_map_is_the_files(lab, site):
     until(lambda: site["stage"].state() == DevState.ON)
     scan.YStop = 7.0
 
-    script = subprocess.run([sys.executable, EXAMPLES / "run_scan.py", site.address("scan")], cwd=lab.folder, capture_output=True, text=True, check=True)
+    script = subprocess.run(
+        [sys.executable, EXAMPLES / "run_scan.py", site.address("scan")],
+        cwd=lab.folder,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "radius 7.0" in script.stdout or "radius 6.9" in script.stdout
     lab.run("runs", "export", scan.RunId, "--out", "out")
     with h5py.File(lab.folder / "out/scan.nxs") as file:
         assert scan.PhotonMap.shape == (10, 12)
-        assert numpy.array_equal(numpy.load(lab.folder / "photon_map.npz")["photon_rate_hz"], file["entry/data/photon_rate"][()])
+        assert numpy.array_equal(
+            numpy.load(lab.folder / "photon_map.npz")["photon_rate_hz"], file["entry/data/photon_rate"][()]
+        )
 
 
 def test_refusals_and_qualities_explain_themselves(lab, site):
@@ -90,7 +103,9 @@ def test_refusals_and_qualities_explain_themselves(lab, site):
     wrong = tango.DeviceData()
     wrong.insert(tango.DevString, "far")
     assert "takes a DevVarDoubleArray, not a DevString" in failure(stage.command_inout, "MoveTo", wrong)
-    assert "no event type" in failure(admin.ZmqEventSubscriptionChange, [apd.name(), "counts", "subscribe", "idl5_idl5_change", "5"])
+    assert "no event type" in failure(
+        admin.ZmqEventSubscriptionChange, [apd.name(), "counts", "subscribe", "idl5_idl5_change", "5"]
+    )
     assert "API_WrongNumberOfArgs" in failure(admin.ZmqEventSubscriptionChange, [apd.name()])
     assert f"ApdEdgeApd::{apd.name()}" in admin.QueryDevice()
 
@@ -111,12 +126,20 @@ def test_refusals_and_qualities_explain_themselves(lab, site):
 def test_subscriptions_outlive_heartbeats_init_and_restarts(lab, site):
     server = lab.serve()
     proxies = [tango.DeviceProxy(site.address("APD", host)) for host in ("127.0.0.1", "localhost")]
-    wanted = [(proxies[0], "PhotonRate", EventType.CHANGE_EVENT), (proxies[1], "COUNTS", EventType.CHANGE_EVENT),
-              (proxies[1], "gates", EventType.PERIODIC_EVENT), (proxies[0], "Snr", EventType.ARCHIVE_EVENT),
-              (proxies[0], "CountRate", EventType.DATA_READY_EVENT)]
+    wanted = [
+        (proxies[0], "PhotonRate", EventType.CHANGE_EVENT),
+        (proxies[1], "COUNTS", EventType.CHANGE_EVENT),
+        (proxies[1], "gates", EventType.PERIODIC_EVENT),
+        (proxies[0], "Snr", EventType.ARCHIVE_EVENT),
+        (proxies[0], "CountRate", EventType.DATA_READY_EVENT),
+    ]
     received = [[] for _ in wanted]
-    ids = [proxy.subscribe_event(name, kind, lambda event, got=got: got.append(event.errors[0].reason if event.err else None))
-           for (proxy, name, kind), got in zip(wanted, received)]
+    ids = [
+        proxy.subscribe_event(
+            name, kind, lambda event, got=got: got.append(event.errors[0].reason if event.err else None)
+        )
+        for (proxy, name, kind), got in zip(wanted, received)
+    ]
 
     def all_flow():
         before = [got.count(None) for got in received]
@@ -142,7 +165,9 @@ def test_subscriptions_outlive_heartbeats_init_and_restarts(lab, site):
 def test_alarm_limits_act_and_persist(lab, site):
     server = lab.serve()
     stage, labels = site["stage"], []
-    number = stage.subscribe_event("X", EventType.ATTR_CONF_EVENT, lambda event: event.err or labels.append(event.attr_conf.label))
+    number = stage.subscribe_event(
+        "X", EventType.ATTR_CONF_EVENT, lambda event: event.err or labels.append(event.attr_conf.label)
+    )
     time.sleep(0.5)
     config = stage.get_attribute_config("X")
     config.label, config.alarms.max_alarm, config.events.ch_event.abs_change = "Fibre µ", "-1", "0.5"
@@ -174,7 +199,10 @@ def test_database_that_is_down_stops_nothing_and_needs_no_restart(lab, database)
     until(lambda: "are exported in the database" in lab.log())
     script = f"import tango; print(tango.DeviceProxy('{site.address('apd')}').Gates)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "300000"
-    assert "belongs to the server" in lab.run("tango", "register", Name="other", Tango__Devices=site.name + "/{device}/1", expect=2).stderr
+    assert (
+        "belongs to the server"
+        in lab.run("tango", "register", Name="other", Tango__Devices=site.name + "/{device}/1", expect=2).stderr
+    )
 
 
 def test_stock_starter_starts_and_stops_the_server(lab, database):
@@ -185,12 +213,28 @@ def test_stock_starter_starts_and_stops_the_server(lab, database):
     entry = tango.DbDevInfo()
     entry.name, entry._class, entry.server = f"tango/admin/{host}", "Starter", f"Starter/{host}"
     stock.add_device(entry)
-    stock.put_device_property(entry.name, {"StartDsPath": [str(lab.folder)], "LogFileHome": [str(lab.folder)], "StartServersAtStartup": ["false"]})
+    stock.put_device_property(
+        entry.name,
+        {"StartDsPath": [str(lab.folder)], "LogFileHome": [str(lab.folder)], "StartServersAtStartup": ["false"]},
+    )
     server = tango.DbServerInfo()
     server.name, server.host, server.mode, server.level = f"ApdEdge/{site.name}", host, 1, 1
     stock.put_server_info(server)
-    subprocess.run("apt-get download tango-starter && dpkg -x tango-starter_*.deb starter", shell=True, cwd=lab.folder, check=True, capture_output=True)
-    lab.spawn(lab.folder / "starter/usr/lib/tango/Starter", host, "-ORBendPoint", "giop:tcp:127.0.0.1:", env=lab.variables(), stdout=subprocess.DEVNULL)
+    subprocess.run(
+        "apt-get download tango-starter && dpkg -x tango-starter_*.deb starter",
+        shell=True,
+        cwd=lab.folder,
+        check=True,
+        capture_output=True,
+    )
+    lab.spawn(
+        lab.folder / "starter/usr/lib/tango/Starter",
+        host,
+        "-ORBendPoint",
+        "giop:tcp:127.0.0.1:",
+        env=lab.variables(),
+        stdout=subprocess.DEVNULL,
+    )
     starter = tango.DeviceProxy(f"tango://{database.host}/{entry.name}")
     starter.set_timeout_millis(20_000)
     until(lambda: answers(starter))
@@ -210,7 +254,9 @@ def test_stock_starter_starts_and_stops_the_server(lab, database):
 def test_fixed_ports_and_advertised_host_are_what_clients_are_told(lab, database):
     site, (port, events, beats) = Site(lab, database), (free_port() for _ in range(3))
     lab.serve(Tango__Port=port, Tango__EventPort=events, Tango__HeartbeatPort=beats, Tango__AdvertisedHost="localhost")
-    assert b"localhost\0" + struct.pack("<H", port) in bytes.fromhex(tango.Database("127.0.0.1", site.port).import_device(f"{site.name}/apd/1").ior[4:])
+    assert b"localhost\0" + struct.pack("<H", port) in bytes.fromhex(
+        tango.Database("127.0.0.1", site.port).import_device(f"{site.name}/apd/1").ior[4:]
+    )
     told = site["admin"].ZmqEventSubscriptionChange([f"{site.name}/apd/1", "counts", "subscribe", "change", "6"])[1]
     assert told[:2] == [f"tcp://localhost:{beats}", f"tcp://localhost:{events}"]
 
@@ -219,11 +265,17 @@ def test_bad_clients_cost_only_their_own_connections(lab):
     site, events = Site(lab, None), free_port()
     server = lab.serve(Tango__EventPort=events, Detector__SampleTime="1ms")
     apd, numbers, chance = site["apd"], [], random.Random(3)
-    number = apd.subscribe_event("SampleNumber", EventType.CHANGE_EVENT, lambda event: numbers.append(event.attr_value.value))
+    number = apd.subscribe_event(
+        "SampleNumber", EventType.CHANGE_EVENT, lambda event: numbers.append(event.attr_value.value)
+    )
     until(lambda: len(numbers) > 100)
     header = b"GIOP\x01\x02\x01\x00"
-    for junk in [chance.randbytes(5000), header + b"\xff\xff\xff\x7f", header + struct.pack("<I", 64) + chance.randbytes(64),
-                 header + struct.pack("<I", 64) + b"cut"]:
+    for junk in [
+        chance.randbytes(5000),
+        header + b"\xff\xff\xff\x7f",
+        header + struct.pack("<I", 64) + chance.randbytes(64),
+        header + struct.pack("<I", 64) + b"cut",
+    ]:
         with socket.create_connection(("127.0.0.1", site.port), timeout=20) as bad:
             bad.sendall(junk)
             bad.shutdown(socket.SHUT_WR)
@@ -235,7 +287,14 @@ def test_bad_clients_cost_only_their_own_connections(lab):
         deaf.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
         deaf.connect(("127.0.0.1", events))
         # A ZMTP 3 greeting, READY as a subscriber, and a subscription to everything. It then never reads.
-        deaf.sendall(b"\xff" + bytes(8) + b"\x7f\x03\x00NULL" + bytes(48) + b"\x04\x19\x05READY\x0bSocket-Type\0\0\0\x03SUB" + b"\x00\x01\x01")
+        deaf.sendall(
+            b"\xff"
+            + bytes(8)
+            + b"\x7f\x03\x00NULL"
+            + bytes(48)
+            + b"\x04\x19\x05READY\x0bSocket-Type\0\0\0\x03SUB"
+            + b"\x00\x01\x01"
+        )
         with pytest.raises(OSError):
             until(lambda: deaf.send(b"\x00\x01\x01") < 0 or time.sleep(0.2), 60)
     apd.unsubscribe_event(number)
@@ -244,9 +303,18 @@ def test_bad_clients_cost_only_their_own_connections(lab):
 
 def test_taurus_panel_shows_live_values(lab, site):
     lab.serve()
-    pattern = site.address("{}") if site.database else site.address("{}").replace("tango:", "tango-nodb:").removesuffix("#dbase=no")
-    shown = subprocess.run([sys.executable, EXAMPLES / "taurus_panel.py", pattern, os.environ.get("SCREENSHOT", lab.folder / "panel.png")],
-                           env={**lab.environment, "QT_QPA_PLATFORM": "offscreen", "HOME": str(lab.folder)}, capture_output=True, text=True, timeout=120)
+    pattern = (
+        site.address("{}")
+        if site.database
+        else site.address("{}").replace("tango:", "tango-nodb:").removesuffix("#dbase=no")
+    )
+    shown = subprocess.run(
+        [sys.executable, EXAMPLES / "taurus_panel.py", pattern, os.environ.get("SCREENSHOT", lab.folder / "panel.png")],
+        env={**lab.environment, "QT_QPA_PLATFORM": "offscreen", "HOME": str(lab.folder)},
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
     assert {"Photon rate", "ok"} <= set(shown.stdout.splitlines()), shown.stderr
 
 
@@ -255,7 +323,9 @@ def test_example_device_serves_pytango(lab):
     lab.spawn(ROOT / "artifacts/bin/Heater/release/Heater", port)
     until(lambda: listens(port))
     heater, seen = tango.DeviceProxy(f"tango://127.0.0.1:{port}/lab/heater/1#dbase=no"), []
-    number = heater.subscribe_event("Temperature", EventType.CHANGE_EVENT, lambda event: seen.append(event.attr_value.value))
+    number = heater.subscribe_event(
+        "Temperature", EventType.CHANGE_EVENT, lambda event: seen.append(event.attr_value.value)
+    )
     time.sleep(0.5)
     heater.Target = 35
     heater.On()

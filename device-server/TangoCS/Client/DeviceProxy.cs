@@ -27,74 +27,118 @@ public sealed class DeviceProxy : IDisposable
         Address = TangoAddress.Parse(address);
         var (host, port) = TangoAddress.Split(Address.Host);
         database = Address.UsesDatabase ? new Database(Address.Host) : null;
-        remote = new RemoteObject(Name, cancellation => database?.LocateAsync(Name, cancellation) ?? Task.FromResult(Ior.Named(host, port, Name)));
+        remote = new RemoteObject(Name, cancellation =>
+            database?.LocateAsync(Name, cancellation) ?? Task.FromResult(Ior.Named(host, port, Name))
+        );
     }
 
     /// <summary>The device's name, <c>domain/family/member</c>.</summary>
     public string Name => Address.Device;
 
     /// <summary>The time that each call may take; 3 s by default.</summary>
-    public TimeSpan Timeout { get => remote.Timeout; set => remote.Timeout = value; }
+    public TimeSpan Timeout
+    {
+        get => remote.Timeout;
+        set => remote.Timeout = value;
+    }
 
     internal TangoAddress Address { get; }
 
     internal int Connections => remote.Connections;
 
     /// <summary>Checks that the device answers.</summary>
-    public Task PingAsync(CancellationToken cancellation = default) => remote.CallAsync("ping", null, _ => 0, cancellation);
+    public Task PingAsync(CancellationToken cancellation = default) =>
+        remote.CallAsync("ping", null, _ => 0, cancellation);
 
     /// <summary>The device's state.</summary>
-    public Task<DevState> StateAsync(CancellationToken cancellation = default) => remote.CallAsync("_get_state", null, reply => reply.Read<DevState>(), cancellation);
+    public Task<DevState> StateAsync(CancellationToken cancellation = default) =>
+        remote.CallAsync("_get_state", null, reply => reply.Read<DevState>(), cancellation);
 
     /// <summary>The state, in words.</summary>
-    public Task<string> StatusAsync(CancellationToken cancellation = default) => remote.CallAsync("_get_status", null, reply => reply.Text(), cancellation);
+    public Task<string> StatusAsync(CancellationToken cancellation = default) =>
+        remote.CallAsync("_get_status", null, reply => reply.Text(), cancellation);
 
     /// <summary>Reads one attribute.</summary>
     public async Task<AttributeValue> ReadAsync(string attribute, CancellationToken cancellation = default) =>
         (await ReadManyAsync([attribute], cancellation).ConfigureAwait(false))[0];
 
     /// <summary>Reads several attributes in one call. If one fails, the call does.</summary>
-    public Task<AttributeValue[]> ReadManyAsync(IReadOnlyCollection<string> attributes, CancellationToken cancellation = default) => remote.CallAsync("read_attributes_5", request =>
-    {
-        request.Texts(attributes);
-        request.Write(CacheOrDevice);
-        Identify(request);
-    }, reply => Exactly(attributes.Count, reply.Sequence(40, AttributeCodec.ReadReading)), cancellation);
+    public Task<AttributeValue[]> ReadManyAsync(
+        IReadOnlyCollection<string> attributes,
+        CancellationToken cancellation = default
+    ) =>
+        remote.CallAsync(
+            "read_attributes_5",
+            request =>
+            {
+                request.Texts(attributes);
+                request.Write(CacheOrDevice);
+                Identify(request);
+            },
+            reply => Exactly(attributes.Count, reply.Sequence(40, AttributeCodec.ReadReading)),
+            cancellation
+        );
 
     /// <summary>Writes a <c>T</c>, <c>T[]</c> or <c>T[y, x]</c>.</summary>
-    public Task WriteAsync(string attribute, object value, CancellationToken cancellation = default) => remote.CallAsync("write_attributes_4", request =>
-    {
-        request.Write(1);
-        AttributeCodec.WriteRequest(request, attribute, value);
-        Identify(request);
-    }, _ => 0, cancellation);
+    public Task WriteAsync(string attribute, object value, CancellationToken cancellation = default) =>
+        remote.CallAsync(
+            "write_attributes_4",
+            request =>
+            {
+                request.Write(1);
+                AttributeCodec.WriteRequest(request, attribute, value);
+                Identify(request);
+            },
+            _ => 0,
+            cancellation
+        );
 
     /// <summary>Runs a command. Null stands for DevVoid, both ways.</summary>
-    public Task<object?> CommandAsync(string command, object? argument = null, CancellationToken cancellation = default) => Command(remote, command, argument, cancellation);
+    public Task<object?> CommandAsync(
+        string command,
+        object? argument = null,
+        CancellationToken cancellation = default
+    ) => Command(remote, command, argument, cancellation);
 
     /// <summary>The device's commands.</summary>
     public Task<CommandInfo[]> ListCommandsAsync(CancellationToken cancellation = default) =>
-        remote.CallAsync("command_list_query_2", null, reply => reply.Sequence(30, ConfigCodec.ReadCommand), cancellation);
+        remote.CallAsync(
+            "command_list_query_2",
+            null,
+            reply => reply.Sequence(30, ConfigCodec.ReadCommand),
+            cancellation
+        );
 
     /// <summary>The device's attributes.</summary>
-    public Task<AttributeConfig[]> ListAttributesAsync(CancellationToken cancellation = default) => ConfigsAsync("All attributes_3", configs => configs, cancellation);
+    public Task<AttributeConfig[]> ListAttributesAsync(CancellationToken cancellation = default) =>
+        ConfigsAsync("All attributes_3", configs => configs, cancellation);
 
     /// <summary>One attribute's configuration.</summary>
-    public Task<AttributeConfig> GetConfigAsync(string attribute, CancellationToken cancellation = default) => ConfigsAsync(attribute, configs => Exactly(1, configs)[0], cancellation);
+    public Task<AttributeConfig> GetConfigAsync(string attribute, CancellationToken cancellation = default) =>
+        ConfigsAsync(attribute, configs => Exactly(1, configs)[0], cancellation);
 
     /// <summary>Sets an attribute's properties. Start from <see cref="GetConfigAsync"/>, since all of them are sent.</summary>
-    public Task SetConfigAsync(AttributeConfig config, CancellationToken cancellation = default) => remote.CallAsync("set_attribute_config_5", request =>
-    {
-        request.Sequence([config], ConfigCodec.Write);
-        Identify(request);
-    }, _ => 0, cancellation);
+    public Task SetConfigAsync(AttributeConfig config, CancellationToken cancellation = default) =>
+        remote.CallAsync(
+            "set_attribute_config_5",
+            request =>
+            {
+                request.Sequence([config], ConfigCodec.Write);
+                Identify(request);
+            },
+            _ => 0,
+            cancellation
+        );
 
     /// <summary>
     /// An attribute's events, beginning with its present value or configuration. If the first attempt to subscribe fails,
     /// enumerating throws. Later failures arrive as events, and the subscription restores itself. It ends with the enumeration.
     /// </summary>
-    public IAsyncEnumerable<TangoEvent> SubscribeAsync(string attribute, EventType type, CancellationToken cancellation = default) =>
-        Subscription.RunAsync(this, attribute, type, cancellation);
+    public IAsyncEnumerable<TangoEvent> SubscribeAsync(
+        string attribute,
+        EventType type,
+        CancellationToken cancellation = default
+    ) => Subscription.RunAsync(this, attribute, type, cancellation);
 
     /// <summary>Closes the connections.</summary>
     public void Dispose()
@@ -103,15 +147,27 @@ public sealed class DeviceProxy : IDisposable
         database?.Dispose();
     }
 
-    internal static Task<object?> Command(RemoteObject target, string command, object? argument, CancellationToken cancellation) => target.CallAsync("command_inout_4", request =>
-    {
-        request.Text(command);
-        AnyCodec.Write(request, argument);
-        request.Write(CacheOrDevice);
-        Identify(request);
-    }, AnyCodec.Read, cancellation);
+    internal static Task<object?> Command(
+        RemoteObject target,
+        string command,
+        object? argument,
+        CancellationToken cancellation
+    ) =>
+        target.CallAsync(
+            "command_inout_4",
+            request =>
+            {
+                request.Text(command);
+                AnyCodec.Write(request, argument);
+                request.Write(CacheOrDevice);
+                Identify(request);
+            },
+            AnyCodec.Read,
+            cancellation
+        );
 
-    internal Task<string> AdminNameAsync(CancellationToken cancellation) => remote.CallAsync("_get_adm_name", null, reply => reply.Text(), cancellation);
+    internal Task<string> AdminNameAsync(CancellationToken cancellation) =>
+        remote.CallAsync("_get_adm_name", null, reply => reply.Text(), cancellation);
 
     private static void Identify(CdrWriter request)
     {
@@ -119,8 +175,14 @@ public sealed class DeviceProxy : IDisposable
         request.Write(Environment.ProcessId);
     }
 
-    private static T[] Exactly<T>(int count, T[] items) => items.Length == count ? items : throw CdrReader.Malformed("it does not answer for each attribute");
+    private static T[] Exactly<T>(int count, T[] items) =>
+        items.Length == count ? items : throw CdrReader.Malformed("it does not answer for each attribute");
 
     private Task<T> ConfigsAsync<T>(string name, Func<AttributeConfig[], T> choose, CancellationToken cancellation) =>
-        remote.CallAsync("get_attribute_config_5", request => request.Texts([name]), reply => choose(reply.Sequence(100, ConfigCodec.Read)), cancellation);
+        remote.CallAsync(
+            "get_attribute_config_5",
+            request => request.Texts([name]),
+            reply => choose(reply.Sequence(100, ConfigCodec.Read)),
+            cancellation
+        );
 }

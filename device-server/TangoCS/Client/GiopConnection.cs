@@ -42,17 +42,22 @@ internal sealed class GiopConnection(Socket socket, byte[] key) : IDisposable
         }
     }
 
-    public async ValueTask<(ReplyStatus Status, CdrReader Body)> CallAsync(string operation, Action<CdrWriter>? arguments, CancellationToken cancellation)
+    public async ValueTask<(ReplyStatus Status, CdrReader Body)> CallAsync(
+        string operation,
+        Action<CdrWriter>? arguments,
+        CancellationToken cancellation
+    )
     {
         Giop.BeginRequest(request, ++lastId, key, operation, arguments is not null);
         arguments?.Invoke(request);
-        for (ReadOnlyMemory<byte> left = Giop.Finish(request); !left.IsEmpty;)
+        for (ReadOnlyMemory<byte> left = Giop.Finish(request); !left.IsEmpty; )
             left = left[await socket.SendAsync(left, cancellation).ConfigureAwait(false)..];
 
         WaitAwake();
         provedSlow |= slowAnswers >= Patience;
         if (slowAnswers > 0 && !provedSlow)
-            await OnOwnThreadAsync(() => socket.Poll(Timeout.InfiniteTimeSpan, SelectMode.SelectRead), cancellation).ConfigureAwait(false);
+            await OnOwnThreadAsync(() => socket.Poll(Timeout.InfiniteTimeSpan, SelectMode.SelectRead), cancellation)
+                .ConfigureAwait(false);
         GiopMessage? reply;
         while ((reply = inbox.Take()) is null)
             inbox.Received(await socket.ReceiveAsync(inbox.Space(), cancellation).ConfigureAwait(false));
@@ -66,7 +71,14 @@ internal sealed class GiopConnection(Socket socket, byte[] key) : IDisposable
 
     /// <summary>After a cancellation, disposing of the socket ends the thread.</summary>
     private static Task OnOwnThreadAsync(Action wait, CancellationToken cancellation) =>
-        Task.Factory.StartNew(wait, cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default).WaitAsync(cancellation);
+        Task
+            .Factory.StartNew(
+                wait,
+                cancellation,
+                TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+                TaskScheduler.Default
+            )
+            .WaitAsync(cancellation);
 
     private void WaitAwake()
     {

@@ -18,7 +18,12 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
     public int Connections => Volatile.Read(ref connections);
 
     /// <summary>A call is never repeated, since it may have been carried out.</summary>
-    public async Task<T> CallAsync<T>(string operation, Action<CdrWriter>? arguments, Func<CdrReader, T> result, CancellationToken cancellation)
+    public async Task<T> CallAsync<T>(
+        string operation,
+        Action<CdrWriter>? arguments,
+        Func<CdrReader, T> result,
+        CancellationToken cancellation
+    )
     {
         ObjectDisposedException.ThrowIf(disposed, this);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -31,21 +36,31 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
                 connection.Dispose();
             if (connection is null)
             {
-                connection = await GiopConnection.OpenAsync(await locate(deadline.Token).ConfigureAwait(false), deadline.Token).ConfigureAwait(false);
+                connection = await GiopConnection
+                    .OpenAsync(await locate(deadline.Token).ConfigureAwait(false), deadline.Token)
+                    .ConfigureAwait(false);
                 Interlocked.Increment(ref connections);
             }
 
             var (status, body) = await connection.CallAsync(operation, arguments, deadline.Token).ConfigureAwait(false);
             reusable = status is ReplyStatus.Result or ReplyStatus.UserException;
-            return status == ReplyStatus.Result ? result(body) : throw (reusable ? ErrorCodec.ReadException(body) : SystemFailure(status, body, operation));
+            return status == ReplyStatus.Result
+                ? result(body)
+                : throw (reusable ? ErrorCodec.ReadException(body) : SystemFailure(status, body, operation));
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
-            throw new DevFailedException("API_DeviceTimedOut", FormattableString.Invariant($"{name} did not answer within {Timeout.TotalSeconds} s."));
+            throw new DevFailedException(
+                "API_DeviceTimedOut",
+                FormattableString.Invariant($"{name} did not answer within {Timeout.TotalSeconds} s.")
+            );
         }
         catch (Exception error) when (error is SocketException or IOException or InvalidDataException)
         {
-            throw new DevFailedException(connection is null ? "API_CantConnectToDevice" : "API_CommunicationFailed", $"Cannot reach {name}: {error.Message.TrimEnd('.')}.");
+            throw new DevFailedException(
+                connection is null ? "API_CantConnectToDevice" : "API_CommunicationFailed",
+                $"Cannot reach {name}: {error.Message.TrimEnd('.')}."
+            );
         }
         finally
         {
@@ -65,10 +80,17 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
             connection.Dispose();
     }
 
-    private DevFailedException SystemFailure(ReplyStatus status, CdrReader body, string operation) => (status == ReplyStatus.SystemException ? body.Text() : "a redirection") switch
-    {
-        "IDL:omg.org/CORBA/OBJECT_NOT_EXIST:1.0" => new("API_DeviceNotDefined", $"The server has no device {name}."),
-        "IDL:omg.org/CORBA/BAD_OPERATION:1.0" => new("API_NotSupported", $"{name} has no operation {operation}; TangoCS needs Tango 9 or later."),
-        var other => new("API_CorbaException", $"{name} answered {operation} with {other}."),
-    };
+    private DevFailedException SystemFailure(ReplyStatus status, CdrReader body, string operation) =>
+        (status == ReplyStatus.SystemException ? body.Text() : "a redirection") switch
+        {
+            "IDL:omg.org/CORBA/OBJECT_NOT_EXIST:1.0" => new(
+                "API_DeviceNotDefined",
+                $"The server has no device {name}."
+            ),
+            "IDL:omg.org/CORBA/BAD_OPERATION:1.0" => new(
+                "API_NotSupported",
+                $"{name} has no operation {operation}; TangoCS needs Tango 9 or later."
+            ),
+            var other => new("API_CorbaException", $"{name} answered {operation} with {other}."),
+        };
 }

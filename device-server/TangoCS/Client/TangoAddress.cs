@@ -14,23 +14,38 @@ internal sealed partial record TangoAddress(string Host, string Device, bool Use
         Match match = Address().Match(text);
         bool direct = match.Groups["dbase"].Value.Equals("no", StringComparison.OrdinalIgnoreCase);
         if (!match.Success || (direct && !match.Groups["host"].Success))
-            throw new DevFailedException("API_WrongDeviceNameSyntax", $"{text} is neither domain/family/member nor tango://host:port/domain/family/member[#dbase=no].");
-        return new TangoAddress(match.Groups["host"].Success ? match.Groups["host"].Value : DefaultHost(), match.Groups["device"].Value, !direct);
+            throw new DevFailedException(
+                "API_WrongDeviceNameSyntax",
+                $"{text} is neither domain/family/member nor tango://host:port/domain/family/member[#dbase=no]."
+            );
+        return new TangoAddress(
+            match.Groups["host"].Success ? match.Groups["host"].Value : DefaultHost(),
+            match.Groups["device"].Value,
+            !direct
+        );
     }
 
-    public static string DefaultHost() => Environment.GetEnvironmentVariable("TANGO_HOST") is { Length: > 0 } host
-        ? host
-        : throw new DevFailedException("API_TangoHostNotSet", "TANGO_HOST is not set. Set it, or name the database in the address.");
+    public static string DefaultHost() =>
+        Environment.GetEnvironmentVariable("TANGO_HOST") is { Length: > 0 } host
+            ? host
+            : throw new DevFailedException(
+                "API_TangoHostNotSet",
+                "TANGO_HOST is not set. Set it, or name the database in the address."
+            );
 
     /// <summary>Of a list of hosts, the first.</summary>
     public static (string Host, int Port) Split(string hostAndPort) =>
-        HostAndPort().Match(hostAndPort) is { Success: true } match && int.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture) is var port and > 0 and < 65_536
+        HostAndPort().Match(hostAndPort) is { Success: true } match
+        && int.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture) is var port and > 0 and < 65_536
             ? (match.Groups[1].Value.Trim('[', ']'), port)
             : throw new DevFailedException("API_TangoHostNotSet", $"{hostAndPort} is not host:port.");
 
     public override string ToString() => $"tango://{Host}/{Device}{(UsesDatabase ? "" : "#dbase=no")}";
 
-    [GeneratedRegex(@"^((tango://)?(?<host>[^/#\s]+:[0-9]+)/)?(?<device>[^/#\s]+/[^/#\s]+/[^/#\s]+)(#dbase=(?<dbase>no|yes))?\z", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        @"^((tango://)?(?<host>[^/#\s]+:[0-9]+)/)?(?<device>[^/#\s]+/[^/#\s]+/[^/#\s]+)(#dbase=(?<dbase>no|yes))?\z",
+        RegexOptions.IgnoreCase
+    )]
     private static partial Regex Address();
 
     [GeneratedRegex(@"^(?:tango://)?([^/,\s]+):([0-9]{1,5})(,.*)?\z")]

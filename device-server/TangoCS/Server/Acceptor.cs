@@ -30,27 +30,28 @@ internal sealed class Acceptor : IDisposable
 
     public int Port { get; }
 
-    public static void Spawn(string name, Action work) => new Thread(() => work(), 256 * 1024) { IsBackground = true, Name = name }.Start();
+    public static void Spawn(string name, Action work) =>
+        new Thread(() => work(), 256 * 1024) { IsBackground = true, Name = name }.Start();
 
     public void Start(int maxClients, Action<Socket> serve) => Spawn("Tango listener", () =>
-    {
-        while (!disposed)
         {
-            try
+            while (!disposed)
             {
-                Socket client = socket.Accept();
-                if (clients.Count >= maxClients)
-                    client.Dispose();
-                else if (clients.TryAdd(client, true))
-                    Spawn("Tango client", () => Serve(client, serve));
+                try
+                {
+                    Socket client = socket.Accept();
+                    if (clients.Count >= maxClients)
+                        client.Dispose();
+                    else if (clients.TryAdd(client, true))
+                        Spawn("Tango client", () => Serve(client, serve));
+                }
+                catch (Exception error) when (error is SocketException or ObjectDisposedException)
+                {
+                    // Closing, or out of handles for the moment.
+                    Thread.Sleep(50);
+                }
             }
-            catch (Exception error) when (error is SocketException or ObjectDisposedException)
-            {
-                // Closing, or out of handles for the moment.
-                Thread.Sleep(50);
-            }
-        }
-    });
+        });
 
     /// <summary>Clients' threads see the end of their input, and so finish the reply that they are writing.</summary>
     public void Dispose()
@@ -71,9 +72,7 @@ internal sealed class Acceptor : IDisposable
         {
             work();
         }
-        catch (Exception error) when (error is SocketException or IOException or ObjectDisposedException)
-        {
-        }
+        catch (Exception error) when (error is SocketException or IOException or ObjectDisposedException) { }
     }
 
     private void Serve(Socket client, Action<Socket> serve)

@@ -11,7 +11,8 @@ internal sealed class AttributeEvents(AttributeSource attribute)
     private readonly Stream?[] streams = new Stream[Enum.GetValues<EventType>().Length];
     private long polled;
 
-    public bool Wants(EventType type) => Volatile.Read(ref streams[(int)type]) is { } stream && Environment.TickCount64 < stream.Expires;
+    public bool Wants(EventType type) =>
+        Volatile.Read(ref streams[(int)type]) is { } stream && Environment.TickCount64 < stream.Expires;
 
     public void Subscribe(EventType type, string topic, EventPublisher publisher)
     {
@@ -41,7 +42,13 @@ internal sealed class AttributeEvents(AttributeSource attribute)
                 attribute.Push();
             }
         }
-        foreach (var (type, property) in (ReadOnlySpan<(EventType, AttributeProperty)>)[(EventType.Periodic, AttributeProperty.EventPeriod), (EventType.Archive, AttributeProperty.ArchivePeriod)])
+        foreach (
+            var (type, property) in (ReadOnlySpan<(EventType, AttributeProperty)>)
+                [
+                    (EventType.Periodic, AttributeProperty.EventPeriod),
+                    (EventType.Archive, AttributeProperty.ArchivePeriod),
+                ]
+        )
         {
             if (!Wants(type) || attribute.Rules[property] is not (> 0 and var ms))
                 continue;
@@ -62,7 +69,11 @@ internal sealed class AttributeEvents(AttributeSource attribute)
             Outcome now = Try(read);
             foreach (EventType type in types)
             {
-                if (Wants(type) && streams[(int)type] is { Last: var last } stream && (type == EventType.User || IsNews(type, last, now)))
+                if (
+                    Wants(type)
+                    && streams[(int)type] is { Last: var last } stream
+                    && (type == EventType.User || IsNews(type, last, now))
+                )
                     Send(stream, now);
             }
         }
@@ -71,11 +82,11 @@ internal sealed class AttributeEvents(AttributeSource attribute)
     public void SendConfig() => Send(EventType.AttributeConfig, writer => ConfigCodec.Write(writer, attribute.Config));
 
     public void SendDataReady(int counter) => Send(EventType.DataReady, writer =>
-    {
-        writer.Text(attribute.Config.Name);
-        writer.Write(attribute.Config.Type);
-        writer.Write(counter);
-    });
+        {
+            writer.Text(attribute.Config.Name);
+            writer.Write(attribute.Config.Type);
+            writer.Write(counter);
+        });
 
     private static Outcome Try(Func<AttributeValue> read)
     {
@@ -89,9 +100,10 @@ internal sealed class AttributeEvents(AttributeSource attribute)
         }
     }
 
-    private bool IsNews(EventType type, Outcome last, Outcome now) => last.Reading is not { } before || now.Reading is not { } after
-        ? last.Failure?.Message != now.Failure?.Message
-        : before.Quality != after.Quality || attribute.Rules.HasMoved(type, before.Value, after.Value);
+    private bool IsNews(EventType type, Outcome last, Outcome now) =>
+        last.Reading is not { } before || now.Reading is not { } after
+            ? last.Failure?.Message != now.Failure?.Message
+            : before.Quality != after.Quality || attribute.Rules.HasMoved(type, before.Value, after.Value);
 
     private void Send(EventType type, Action<CdrWriter> write)
     {
@@ -124,9 +136,18 @@ internal sealed class AttributeEvents(AttributeSource attribute)
         public Outcome Last { get; private set; }
 
         /// <summary>An array is copied, since the device may fill the same one again.</summary>
-        public void Remember(Outcome outcome) => (Last, SentAt) =
-            (outcome.Reading is { Value: Array array } reading ? outcome with { Reading = reading with { Value = array.Clone() } } : outcome, Environment.TickCount64);
+        public void Remember(Outcome outcome) =>
+            (Last, SentAt) = (
+                outcome.Reading is { Value: Array array } reading
+                    ? outcome with
+                    {
+                        Reading = reading with { Value = array.Clone() },
+                    }
+                    : outcome,
+                Environment.TickCount64
+            );
 
-        public void Send(Action<CdrWriter> write, bool isError) => publisher.Send(topic, EventWire.CallInfo(++counter, isError), EventWire.Data(write));
+        public void Send(Action<CdrWriter> write, bool isError) =>
+            publisher.Send(topic, EventWire.CallInfo(++counter, isError), EventWire.Data(write));
     }
 }

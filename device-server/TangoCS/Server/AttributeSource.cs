@@ -14,7 +14,12 @@ public sealed class AttributeSource
     private object? written;
     private long writtenAt = long.MaxValue;
 
-    internal AttributeSource(TangoDevice device, AttributeConfig config, Func<AttributeValue> read, Action<object>? write)
+    internal AttributeSource(
+        TangoDevice device,
+        AttributeConfig config,
+        Func<AttributeValue> read,
+        Action<object>? write
+    )
     {
         (Device, declared, this.read, this.write) = (device, config, read, write);
         rules = new AttributeRules(config);
@@ -57,7 +62,9 @@ public sealed class AttributeSource
     {
         try
         {
-            return rules.HasAlarms && rules.Judge(WithSetPoint(Device.Guarded(read)), Environment.TickCount64 - writtenAt) != AttrQuality.Valid;
+            return rules.HasAlarms
+                && rules.Judge(WithSetPoint(Device.Guarded(read)), Environment.TickCount64 - writtenAt)
+                    != AttrQuality.Valid;
         }
         catch (DevFailedException)
         {
@@ -71,10 +78,26 @@ public sealed class AttributeSource
         if (write is null)
             throw new DevFailedException("API_AttrNotWritable", $"{config.Name} is read-only.");
         if (flat?.GetType().GetElementType() != TypeMap.Element(config.Type).Clr)
-            throw new DevFailedException("API_IncompatibleAttrDataType", $"{config.Name} takes a {config.Type}, not a {(flat is null ? TangoType.DevVoid : TypeMap.Element(flat.GetType()).Scalar)}.");
+            throw new DevFailedException(
+                "API_IncompatibleAttrDataType",
+                $"{config.Name} takes a {config.Type}, not a {(flat is null ? TangoType.DevVoid : TypeMap.Element(flat.GetType()).Scalar)}."
+            );
         (x, y) = config.Format == AttrFormat.Image ? (x, y) : (flat!.Length, 0);
-        if (x > config.MaxDimX || y > config.MaxDimY || flat!.Length != config.Format switch { AttrFormat.Scalar => 1, AttrFormat.Spectrum => x, _ => (long)x * y })
-            throw new DevFailedException("API_AttrIncorrectDataNumber", $"The size of the value does not suit {config.Name}.");
+        if (
+            x > config.MaxDimX
+            || y > config.MaxDimY
+            || flat!.Length
+                != config.Format switch
+                {
+                    AttrFormat.Scalar => 1,
+                    AttrFormat.Spectrum => x,
+                    _ => (long)x * y,
+                }
+        )
+            throw new DevFailedException(
+                "API_AttrIncorrectDataNumber",
+                $"The size of the value does not suit {config.Name}."
+            );
 
         object value = AttributeCodec.Shape(flat, 0, config.Format, x, y);
         rules.CheckWrite(value);
@@ -86,9 +109,12 @@ public sealed class AttributeSource
     }
 
     /// <summary>The rules for these properties. Those that are missing, or that ask for it, take the declared value.</summary>
-    internal AttributeRules RulesFor(IReadOnlyDictionary<AttributeProperty, string> properties) => new(properties
-        .Where(property => property.Value is not (AttributeConfig.NotSpecified or "" or "NaN"))
-        .Aggregate(declared, (config, property) => config.With(property.Key, property.Value)));
+    internal AttributeRules RulesFor(IReadOnlyDictionary<AttributeProperty, string> properties) =>
+        new(
+            properties
+                .Where(property => property.Value is not (AttributeConfig.NotSpecified or "" or "NaN"))
+                .Aggregate(declared, (config, property) => config.With(property.Key, property.Value))
+        );
 
     internal void Adopt(AttributeRules next)
     {
@@ -101,7 +127,8 @@ public sealed class AttributeSource
             affected.Push();
     }
 
-    private AttributeValue WithSetPoint(AttributeValue reading) => write is null || reading.SetPoint is not null ? reading : reading with { SetPoint = written ?? reading.Value };
+    private AttributeValue WithSetPoint(AttributeValue reading) =>
+        write is null || reading.SetPoint is not null ? reading : reading with { SetPoint = written ?? reading.Value };
 
     private AttributeValue Complete(AttributeValue reading)
     {
@@ -109,11 +136,25 @@ public sealed class AttributeSource
         reading = WithSetPoint(reading);
         foreach (object? value in (ReadOnlySpan<object?>)[reading.Value, reading.SetPoint])
         {
-            if (value is not null && (TypeMap.Element(value.GetType()) != TypeMap.Element(now.Config.Type) || TypeMap.Format(value.GetType()) != now.Config.Format))
-                throw new DevFailedException("API_AttrOptProp", $"{now.Config.Name} is a {now.Config.Format} of {now.Config.Type}, but the device gave a {value.GetType().Name}.");
+            if (
+                value is not null
+                && (
+                    TypeMap.Element(value.GetType()) != TypeMap.Element(now.Config.Type)
+                    || TypeMap.Format(value.GetType()) != now.Config.Format
+                )
+            )
+                throw new DevFailedException(
+                    "API_AttrOptProp",
+                    $"{now.Config.Name} is a {now.Config.Format} of {now.Config.Type}, but the device gave a {value.GetType().Name}."
+                );
         }
-        return reading.Quality == AttrQuality.Valid && now.Judge(reading, Environment.TickCount64 - writtenAt) is var judged and not AttrQuality.Valid
-            ? reading with { Quality = judged }
+        return
+            reading.Quality == AttrQuality.Valid
+            && now.Judge(reading, Environment.TickCount64 - writtenAt) is var judged and not AttrQuality.Valid
+            ? reading with
+            {
+                Quality = judged,
+            }
             : reading;
     }
 }

@@ -7,7 +7,8 @@ namespace TangoCS;
 /// <summary>Keeps a server's devices exported in the database, whenever that is up. Nothing else waits for it.</summary>
 internal sealed class DatabasePresence : IAsyncDisposable
 {
-    private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2), Recheck = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2),
+        Recheck = TimeSpan.FromSeconds(60);
 
     private readonly Database database;
     private readonly TangoServerOptions options;
@@ -40,7 +41,9 @@ internal sealed class DatabasePresence : IAsyncDisposable
         await closing.CancelAsync().ConfigureAwait(false);
         await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (exported)
-            await ((Task)database.CommandAsync("DbUnExportServer", options.ServerName)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)database.CommandAsync("DbUnExportServer", options.ServerName)).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing
+            );
         database.Dispose();
     }
 
@@ -51,7 +54,8 @@ internal sealed class DatabasePresence : IAsyncDisposable
             string? before = trouble?.Reason;
             try
             {
-                await ExportAsync(reloads.Reader.TryRead(out _) || trouble is not null, closing.Token).ConfigureAwait(false);
+                await ExportAsync(reloads.Reader.TryRead(out _) || trouble is not null, closing.Token)
+                    .ConfigureAwait(false);
                 trouble = null;
             }
             catch (DevFailedException failure)
@@ -64,7 +68,9 @@ internal sealed class DatabasePresence : IAsyncDisposable
 
             using var pause = CancellationTokenSource.CreateLinkedTokenSource(closing.Token);
             pause.CancelAfter(trouble is null ? Recheck : Retry);
-            await ((Task)reloads.Reader.WaitToReadAsync(pause.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await ((Task)reloads.Reader.WaitToReadAsync(pause.Token).AsTask()).ConfigureAwait(
+                ConfigureAwaitOptions.SuppressThrowing
+            );
         }
     }
 
@@ -87,7 +93,14 @@ internal sealed class DatabasePresence : IAsyncDisposable
             if (!owner.Equals(options.ServerName, StringComparison.OrdinalIgnoreCase))
                 throw new DevFailedException("API_AlreadyRunning", $"{device.Name} belongs to the server {owner}.");
             await store.LoadAsync(device, cancellation).ConfigureAwait(false);
-            string[] entry = [device.Name, reference(device.Name).ToString(), Dns.GetHostName(), Environment.ProcessId.ToString(CultureInfo.InvariantCulture), "5"];
+            string[] entry =
+            [
+                device.Name,
+                reference(device.Name).ToString(),
+                Dns.GetHostName(),
+                Environment.ProcessId.ToString(CultureInfo.InvariantCulture),
+                "5",
+            ];
             await database.CommandAsync("DbExportDevice", entry, cancellation).ConfigureAwait(false);
             exported = true;
         }
@@ -95,7 +108,10 @@ internal sealed class DatabasePresence : IAsyncDisposable
 
     private static async Task<bool> AnswersAsync(string ior, CancellationToken cancellation)
     {
-        using var other = new RemoteObject("the earlier server", _ => Task.FromResult(Ior.Parse(ior))) { Timeout = TimeSpan.FromSeconds(1) };
+        using var other = new RemoteObject("the earlier server", _ => Task.FromResult(Ior.Parse(ior)))
+        {
+            Timeout = TimeSpan.FromSeconds(1),
+        };
         Task ping = other.CallAsync("ping", null, _ => 0, cancellation);
         await ping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return ping.IsCompletedSuccessfully;

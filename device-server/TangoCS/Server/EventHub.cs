@@ -9,9 +9,17 @@ namespace TangoCS;
 /// <param name="suffix">Without a database, <c>#dbase=no</c>.</param>
 /// <param name="events">Carries the events.</param>
 /// <param name="heartbeats">Carries the heartbeats.</param>
-internal sealed class EventHub(IEnumerable<TangoDevice> devices, string adminName, string prefix, string suffix, EventPublisher events, EventPublisher heartbeats) : IDisposable
+internal sealed class EventHub(
+    IEnumerable<TangoDevice> devices,
+    string adminName,
+    string prefix,
+    string suffix,
+    EventPublisher events,
+    EventPublisher heartbeats
+) : IDisposable
 {
-    private const int HeartbeatMs = 4000, TickMs = 10;
+    private const int HeartbeatMs = 4000,
+        TickMs = 10;
 
     private readonly SemaphoreSlim wake = new(0);
     private volatile bool disposed;
@@ -23,7 +31,8 @@ internal sealed class EventHub(IEnumerable<TangoDevice> devices, string adminNam
     /// <summary>Returns the topic, which clients use exactly as given.</summary>
     public string Subscribe(AttributeSource attribute, EventType type)
     {
-        string topic = $"{prefix}{attribute.Device.Name}/{attribute.Config.Name}{suffix}{EventWire.TopicSuffix(type)}".ToLowerInvariant();
+        string topic =
+            $"{prefix}{attribute.Device.Name}/{attribute.Config.Name}{suffix}{EventWire.TopicSuffix(type)}".ToLowerInvariant();
         events.Attend(create: true);
         attribute.Events.Subscribe(type, topic, events);
         Wake();
@@ -37,23 +46,23 @@ internal sealed class EventHub(IEnumerable<TangoDevice> devices, string adminNam
     }
 
     public void Start() => Acceptor.Spawn("Tango events", () =>
-    {
-        byte[] topic = Encoding.Latin1.GetBytes(Channel + ".heartbeat");
-        AttributeSource[] attributes = [.. devices.SelectMany(device => device.Attributes)];
-        for (long due = 0; !disposed;)
         {
-            if (Environment.TickCount64 >= due)
+            byte[] topic = Encoding.Latin1.GetBytes(Channel + ".heartbeat");
+            AttributeSource[] attributes = [.. devices.SelectMany(device => device.Attributes)];
+            for (long due = 0; !disposed; )
             {
-                due = Environment.TickCount64 + HeartbeatMs;
-                heartbeats.Send(topic, EventWire.CallInfo(0, isError: false), null);
-                events.Attend(create: false);
+                if (Environment.TickCount64 >= due)
+                {
+                    due = Environment.TickCount64 + HeartbeatMs;
+                    heartbeats.Send(topic, EventWire.CallInfo(0, isError: false), null);
+                    events.Attend(create: false);
+                }
+                bool timed = false;
+                foreach (AttributeSource attribute in attributes)
+                    timed |= attribute.Events.Tick(Polling);
+                wake.Wait(timed ? TickMs : (int)Math.Max(0, due - Environment.TickCount64));
             }
-            bool timed = false;
-            foreach (AttributeSource attribute in attributes)
-                timed |= attribute.Events.Tick(Polling);
-            wake.Wait(timed ? TickMs : (int)Math.Max(0, due - Environment.TickCount64));
-        }
-    });
+        });
 
     public void Dispose()
     {

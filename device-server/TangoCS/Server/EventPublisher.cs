@@ -11,7 +11,8 @@ namespace TangoCS;
 /// </summary>
 internal sealed class EventPublisher(IPAddress address, int port) : IDisposable
 {
-    private const int StallMs = 3000, GreetingMs = 10_000;
+    private const int StallMs = 3000,
+        GreetingMs = 10_000;
 
     /// <summary>A subscriber sends only its greeting and its topics.</summary>
     private const int MaxInboundBytes = 1 << 20;
@@ -48,7 +49,11 @@ internal sealed class EventPublisher(IPAddress address, int port) : IDisposable
             if (socket is null && create && !disposed)
             {
                 socket = new PublisherSocket();
-                (socket.Options.SendHighWatermark, socket.Options.Linger, socket.Options.MaxMsgSize) = (20_000, TimeSpan.FromMilliseconds(200), 4096);
+                (socket.Options.SendHighWatermark, socket.Options.Linger, socket.Options.MaxMsgSize) = (
+                    20_000,
+                    TimeSpan.FromMilliseconds(200),
+                    4096
+                );
                 innerPort = socket.BindRandomPort("tcp://127.0.0.1");
             }
             _ = socket?.HasOut;
@@ -72,13 +77,17 @@ internal sealed class EventPublisher(IPAddress address, int port) : IDisposable
 
     private void Relay(Socket client)
     {
-        using var inner = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendTimeout = StallMs };
+        using var inner = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+            SendTimeout = StallMs,
+        };
         inner.Connect(IPAddress.Loopback, Attend(create: true));
         client.SendTimeout = StallMs;
         client.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
         byte[] buffer = new byte[1 << 15];
         List<Socket> ready = [];
-        for (int inbound = 0; inbound < MaxInboundBytes;)
+        for (int inbound = 0; inbound < MaxInboundBytes; )
         {
             ready.Clear();
             ready.AddRange([client, inner]);

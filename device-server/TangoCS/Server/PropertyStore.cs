@@ -12,16 +12,27 @@ internal sealed class PropertyStore(Database database, Action refresh)
     public async Task LoadAsync(TangoDevice device, CancellationToken cancellation)
     {
         AttributeRules[] before = [.. device.Attributes.Select(attribute => attribute.Rules)];
-        var stored = await database.GetAttributePropertiesAsync(device.Name, [.. before.Select(rules => rules.Config.Name)], cancellation).ConfigureAwait(false);
+        var stored = await database
+            .GetAttributePropertiesAsync(device.Name, [.. before.Select(rules => rules.Config.Name)], cancellation)
+            .ConfigureAwait(false);
         lock (device.Gate)
         {
             // An attribute that a client has configured meanwhile is newer than this answer.
-            foreach (var (attribute, properties, _) in device.Attributes.Zip(stored, before).Where(each => each.First.Rules == each.Third))
+            foreach (
+                var (attribute, properties, _) in device
+                    .Attributes.Zip(stored, before)
+                    .Where(each => each.First.Rules == each.Third)
+            )
             {
                 Dictionary<AttributeProperty, string> usable = [];
-                foreach (AttributeProperty property in Enum.GetValues<AttributeProperty>().Where(property => properties.ContainsKey(NameOf(property))))
+                foreach (
+                    AttributeProperty property in Enum.GetValues<AttributeProperty>()
+                        .Where(property => properties.ContainsKey(NameOf(property)))
+                )
                 {
-                    usable[property] = Encoding.UTF8.GetString(Encoding.Latin1.GetBytes(string.Join(',', properties[NameOf(property)])));
+                    usable[property] = Encoding.UTF8.GetString(
+                        Encoding.Latin1.GetBytes(string.Join(',', properties[NameOf(property)]))
+                    );
                     if (!IsUsable(attribute, usable))
                         usable.Remove(property);
                 }
@@ -30,12 +41,25 @@ internal sealed class PropertyStore(Database database, Action refresh)
         }
     }
 
-    public void Save(AttributeSource attribute, AttributeConfig next) => database.PutAttributePropertiesAsync(attribute.Device.Name, next.Name,
-        Enum.GetValues<AttributeProperty>().Where(property => next[property] != attribute.Config[property]).ToDictionary(NameOf, string[] (property) =>
-            next[property] == attribute.Declared[property] ? [] : [Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(next[property]))]),
-        CancellationToken.None).GetAwaiter().GetResult();
+    public void Save(AttributeSource attribute, AttributeConfig next) =>
+        database
+            .PutAttributePropertiesAsync(
+                attribute.Device.Name,
+                next.Name,
+                Enum.GetValues<AttributeProperty>()
+                    .Where(property => next[property] != attribute.Config[property])
+                    .ToDictionary(NameOf, string[] (property) =>
+                        next[property] == attribute.Declared[property]
+                            ? []
+                            : [Encoding.Latin1.GetString(Encoding.UTF8.GetBytes(next[property]))]
+                    ),
+                CancellationToken.None
+            )
+            .GetAwaiter()
+            .GetResult();
 
-    private static string NameOf(AttributeProperty property) => JsonNamingPolicy.SnakeCaseLower.ConvertName(property.ToString());
+    private static string NameOf(AttributeProperty property) =>
+        JsonNamingPolicy.SnakeCaseLower.ConvertName(property.ToString());
 
     /// <summary>One bad value, typed straight into the database, must not keep the server from starting.</summary>
     private static bool IsUsable(AttributeSource attribute, Dictionary<AttributeProperty, string> properties)

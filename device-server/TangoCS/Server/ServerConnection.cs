@@ -4,7 +4,11 @@ using System.Net.Sockets;
 namespace TangoCS;
 
 /// <summary>Answers one client's messages. A client may reconnect at any time, so a connection holds no state.</summary>
-internal sealed class ServerConnection(IReadOnlyDictionary<string, DeviceServant> servants, TangoServerOptions options, IPAddress client)
+internal sealed class ServerConnection(
+    IReadOnlyDictionary<string, DeviceServant> servants,
+    TangoServerOptions options,
+    IPAddress client
+)
 {
     /// <summary>How long a begun message may take to arrive, and a reply to be taken.</summary>
     private const int StallMs = 10_000;
@@ -19,7 +23,11 @@ internal sealed class ServerConnection(IReadOnlyDictionary<string, DeviceServant
         GiopType farewell = GiopType.CloseConnection;
         try
         {
-            for (long active = Environment.TickCount64; Environment.TickCount64 - active < (inbox.IsEmpty ? options.IdleTimeout.TotalMilliseconds : StallMs);)
+            for (
+                long active = Environment.TickCount64;
+                Environment.TickCount64 - active < (inbox.IsEmpty ? options.IdleTimeout.TotalMilliseconds : StallMs);
+
+            )
             {
                 bool wasEmpty = inbox.IsEmpty;
                 int count = socket.Receive(inbox.Space().Span, SocketFlags.None, out SocketError error);
@@ -32,7 +40,10 @@ internal sealed class ServerConnection(IReadOnlyDictionary<string, DeviceServant
                 while (inbox.Take() is { } message)
                 {
                     minor = message.Minor;
-                    if (message.Type is GiopType.CloseConnection or GiopType.MessageError || (Answer(message) is { IsEmpty: false } answer && socket.Send(answer.Span) < answer.Length))
+                    if (
+                        message.Type is GiopType.CloseConnection or GiopType.MessageError
+                        || (Answer(message) is { IsEmpty: false } answer && socket.Send(answer.Span) < answer.Length)
+                    )
                         return;
                     active = Environment.TickCount64;
                 }
@@ -57,7 +68,9 @@ internal sealed class ServerConnection(IReadOnlyDictionary<string, DeviceServant
             return Giop.Finish(reply);
         }
         if (message.Type != GiopType.Request)
-            return message.Type == GiopType.CancelRequest ? default : throw CdrReader.Malformed("a server takes no replies");
+            return message.Type == GiopType.CancelRequest
+                ? default
+                : throw CdrReader.Malformed("a server takes no replies");
 
         var (id, wantsReply, key, operation) = Giop.ReadRequest(message);
         try
@@ -81,7 +94,10 @@ internal sealed class ServerConnection(IReadOnlyDictionary<string, DeviceServant
         {
             Giop.BeginReply(reply, message.Minor, id, ReplyStatus.UserException);
             reply.Text(ErrorCodec.DevFailedId);
-            ErrorCodec.Write(reply, (error as DevFailedException)?.Errors ?? [new DevError("API_InternalError", error.Message)]);
+            ErrorCodec.Write(
+                reply,
+                (error as DevFailedException)?.Errors ?? [new DevError("API_InternalError", error.Message)]
+            );
         }
         return wantsReply ? Giop.Finish(reply) : default;
     }

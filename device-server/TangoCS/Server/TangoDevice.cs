@@ -7,14 +7,21 @@ namespace TangoCS;
 public sealed class TangoDevice
 {
     private readonly OrderedDictionary<string, AttributeSource> attributes = new(StringComparer.OrdinalIgnoreCase);
-    private readonly Dictionary<string, (CommandInfo Info, Func<object?, object?> Run, bool IsQuery)> commands = new(StringComparer.OrdinalIgnoreCase);
+    private readonly Dictionary<string, (CommandInfo Info, Func<object?, object?> Run, bool IsQuery)> commands = new(
+        StringComparer.OrdinalIgnoreCase
+    );
 
     /// <summary>A device with <c>State</c>, <c>Status</c> and <c>Init</c>.</summary>
     /// <param name="name">Its <c>domain/family/member</c>.</param>
     /// <param name="className">Its class in the database.</param>
     public TangoDevice(string name, string className)
     {
-        if (name.Split('/') is not { Length: 3 } parts || parts.Any(part => part.Length == 0 || !part.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.')))
+        if (
+            name.Split('/') is not { Length: 3 } parts
+            || parts.Any(part =>
+                part.Length == 0 || !part.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or '_' or '.')
+            )
+        )
             throw new ArgumentException($"{name} is not domain/family/member, in letters, digits, '-', '_' and '.'.");
         (Name, ClassName) = (name, className);
         AddAttribute("State", CurrentState);
@@ -47,20 +54,40 @@ public sealed class TangoDevice
 
     internal Lock Gate { get; } = new();
 
-    internal IReadOnlyList<CommandInfo> Commands => [.. commands.Values.Select(command => command.Info).OrderBy(info => info.Name, StringComparer.OrdinalIgnoreCase)];
+    internal IReadOnlyList<CommandInfo> Commands =>
+        [
+            .. commands
+                .Values.Select(command => command.Info)
+                .OrderBy(info => info.Name, StringComparer.OrdinalIgnoreCase),
+        ];
 
     /// <summary>Null without a database.</summary>
     internal PropertyStore? Store { get; set; }
 
     /// <summary>Adds an attribute whose type and shape are those of <typeparamref name="T"/>, such as <c>double</c> or <c>int[,]</c>.</summary>
-    public AttributeSource AddAttribute<T>(string name, Func<T> read, Action<T>? write = null, string unit = "") where T : notnull => AddAttribute(
-        new AttributeConfig(name, TypeMap.Element(typeof(T)).Scalar, TypeMap.Format(typeof(T))).With(AttributeProperty.Unit, unit),
-        () => new AttributeValue(read()), write is null ? null : value => write((T)value));
+    public AttributeSource AddAttribute<T>(string name, Func<T> read, Action<T>? write = null, string unit = "")
+        where T : notnull =>
+        AddAttribute(
+            new AttributeConfig(name, TypeMap.Element(typeof(T)).Scalar, TypeMap.Format(typeof(T))).With(
+                AttributeProperty.Unit,
+                unit
+            ),
+            () => new AttributeValue(read()),
+            write is null ? null : value => write((T)value)
+        );
 
     /// <summary>Adds an attribute with its own configuration, quality, time and set point.</summary>
     public AttributeSource AddAttribute(AttributeConfig config, Func<AttributeValue> read, Action<object>? write)
     {
-        var attribute = new AttributeSource(this, config with { Writable = write is null ? AttrWriteType.Read : AttrWriteType.ReadWrite }, read, write);
+        var attribute = new AttributeSource(
+            this,
+            config with
+            {
+                Writable = write is null ? AttrWriteType.Read : AttrWriteType.ReadWrite,
+            },
+            read,
+            write
+        );
         attributes.Insert(attributes.Count < 2 ? attributes.Count : attributes.Count - 2, config.Name, attribute);
         return attribute;
     }
@@ -75,31 +102,56 @@ public sealed class TangoDevice
         MethodInfo signature = run.GetType().GetMethod("Invoke")!;
         TangoType takes = TypeMap.CommandType(signature.GetParameters().SingleOrDefault()?.ParameterType);
         TangoType gives = TypeMap.CommandType(signature.ReturnType == typeof(void) ? null : signature.ReturnType);
-        commands.Add(name, (new CommandInfo(name, takes, gives, description),
-            argument => signature.Invoke(run, BindingFlags.DoNotWrapExceptions, null, argument is null ? [] : [argument], null), isQuery));
+        commands.Add(
+            name,
+            (
+                new CommandInfo(name, takes, gives, description),
+                argument =>
+                    signature.Invoke(
+                        run,
+                        BindingFlags.DoNotWrapExceptions,
+                        null,
+                        argument is null ? [] : [argument],
+                        null
+                    ),
+                isQuery
+            )
+        );
     }
 
-    internal AttributeSource Attribute(string name) => attributes.GetValueOrDefault(name)
-        ?? throw new DevFailedException("API_AttrNotFound", $"{Name} has no attribute {name}; it has {string.Join(", ", attributes.Keys)}.");
+    internal AttributeSource Attribute(string name) =>
+        attributes.GetValueOrDefault(name)
+        ?? throw new DevFailedException(
+            "API_AttrNotFound",
+            $"{Name} has no attribute {name}; it has {string.Join(", ", attributes.Keys)}."
+        );
 
-    internal (CommandInfo Info, Func<object?, object?> Run, bool IsQuery) Command(string name) => commands.TryGetValue(name, out var command)
-        ? command
-        : throw new DevFailedException("API_CommandNotFound", $"{Name} has no command {name}; it has {string.Join(", ", commands.Keys)}.");
+    internal (CommandInfo Info, Func<object?, object?> Run, bool IsQuery) Command(string name) =>
+        commands.TryGetValue(name, out var command)
+            ? command
+            : throw new DevFailedException(
+                "API_CommandNotFound",
+                $"{Name} has no command {name}; it has {string.Join(", ", commands.Keys)}."
+            );
 
     internal object? Run(string name, object? argument)
     {
         var (info, run, _) = Command(name);
         if (TypeMap.CommandType(argument?.GetType()) is var given && given != info.InType)
-            throw new DevFailedException("API_IncompatibleCmdArgumentType", $"{info.Name} takes a {info.InType}, not a {given}.");
+            throw new DevFailedException(
+                "API_IncompatibleCmdArgumentType",
+                $"{info.Name} takes a {info.InType}, not a {given}."
+            );
         return Guarded(() => run(argument));
     }
 
-    internal void Initialize() => Guarded(() =>
-    {
-        OnInit?.Invoke();
-        Store?.Refresh();
-        return 0;
-    });
+    internal void Initialize() =>
+        Guarded(() =>
+        {
+            OnInit?.Invoke();
+            Store?.Refresh();
+            return 0;
+        });
 
     /// <summary>Runs the author's code, alone, and turns what it throws into a failure for the client.</summary>
     internal T Guarded<T>(Func<T> call)
@@ -117,10 +169,13 @@ public sealed class TangoDevice
         }
     }
 
-    private DevState CurrentState() => State() is var state && state == DevState.On && InAlarm().Any() ? DevState.Alarm : state;
+    private DevState CurrentState() =>
+        State() is var state && state == DevState.On && InAlarm().Any() ? DevState.Alarm : state;
 
     private string CurrentStatus() =>
-        (Status?.Invoke() ?? $"The device is in {CurrentState().ToString().ToUpperInvariant()} state.") + string.Concat(InAlarm().Select(name => $"\n{name} is outside its limits."));
+        (Status?.Invoke() ?? $"The device is in {CurrentState().ToString().ToUpperInvariant()} state.")
+        + string.Concat(InAlarm().Select(name => $"\n{name} is outside its limits."));
 
-    private IEnumerable<string> InAlarm() => attributes.Values.Where(attribute => attribute.IsOutsideLimits()).Select(attribute => attribute.Config.Name);
+    private IEnumerable<string> InAlarm() =>
+        attributes.Values.Where(attribute => attribute.IsOutsideLimits()).Select(attribute => attribute.Config.Name);
 }

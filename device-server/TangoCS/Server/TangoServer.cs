@@ -38,10 +38,15 @@ public sealed class TangoServer : IAsyncDisposable
 
     /// <summary>Listens, and makes one attempt to export the devices. A database that is down is tried again in the background.</summary>
     /// <exception cref="SocketException">A port cannot be had; <c>Data["port"]</c> says which.</exception>
-    public static async Task<TangoServer> StartAsync(TangoServerOptions options, params IReadOnlyList<TangoDevice> devices)
+    public static async Task<TangoServer> StartAsync(
+        TangoServerOptions options,
+        params IReadOnlyList<TangoDevice> devices
+    )
     {
         bool anywhere = options.Listen.Equals(IPAddress.Any) || options.Listen.Equals(IPAddress.IPv6Any);
-        var server = new TangoServer(options.AdvertisedHost ?? (anywhere ? Dns.GetHostName() : options.Listen.ToString()));
+        var server = new TangoServer(
+            options.AdvertisedHost ?? (anywhere ? Dns.GetHostName() : options.Listen.ToString())
+        );
         try
         {
             server.Start(options, devices);
@@ -66,24 +71,54 @@ public sealed class TangoServer : IAsyncDisposable
 
     private void Start(TangoServerOptions options, IReadOnlyList<TangoDevice> devices)
     {
-        var admin = new TangoDevice($"dserver/{options.ServerName}", "DServer") { Description = "A device server's administration" };
+        var admin = new TangoDevice($"dserver/{options.ServerName}", "DServer")
+        {
+            Description = "A device server's administration",
+        };
         TangoDevice[] all = [.. devices, admin];
-        Dictionary<string, TangoDevice> byName = all.ToDictionary(device => device.Name, StringComparer.OrdinalIgnoreCase);
-        TangoDevice Find(string name) => byName.GetValueOrDefault(string.Join('/', name.Split('#')[0].Split('/').TakeLast(3)))
+        Dictionary<string, TangoDevice> byName = all.ToDictionary(
+            device => device.Name,
+            StringComparer.OrdinalIgnoreCase
+        );
+        TangoDevice Find(string name) =>
+            byName.GetValueOrDefault(string.Join('/', name.Split('#')[0].Split('/').TakeLast(3)))
             ?? throw new DevFailedException("API_DeviceNotFound", $"This server has no device {name}.");
 
         Acceptor calls = Keep(new Acceptor(options.Listen, options.Port));
-        EventPublisher heartbeats = Keep(new EventPublisher(options.Listen, options.HeartbeatPort)), events = Keep(new EventPublisher(options.Listen, options.EventPort));
+        EventPublisher heartbeats = Keep(new EventPublisher(options.Listen, options.HeartbeatPort)),
+            events = Keep(new EventPublisher(options.Listen, options.EventPort));
         Port = calls.Port;
-        string At(string host, int port) => FormattableString.Invariant($"{(host.Contains(':') ? $"[{host}]" : host)}:{port}");
+        string At(string host, int port) =>
+            FormattableString.Invariant($"{(host.Contains(':') ? $"[{host}]" : host)}:{port}");
         var (topicHost, topicPort) = options.Database is null ? (Host, Port) : TangoAddress.Split(options.Database);
-        EventHub hub = Keep(new EventHub(all, admin.Name, $"tango://{At(topicHost, topicPort)}/", options.Database is null ? "#dbase=no" : "", events, heartbeats));
+        EventHub hub = Keep(
+            new EventHub(
+                all,
+                admin.Name,
+                $"tango://{At(topicHost, topicPort)}/",
+                options.Database is null ? "#dbase=no" : "",
+                events,
+                heartbeats
+            )
+        );
         AdminDevice.AddServerCommands(admin, devices, Find, () => killed.TrySetResult());
-        AdminDevice.AddEventCommands(admin, Find, hub, $"tcp://{At(Host, heartbeats.Port)}", $"tcp://{At(Host, events.Port)}");
+        AdminDevice.AddEventCommands(
+            admin,
+            Find,
+            hub,
+            $"tcp://{At(Host, heartbeats.Port)}",
+            $"tcp://{At(Host, events.Port)}"
+        );
         AdminDevice.AddPollingCommands(admin, devices, Find, hub);
 
-        var servants = all.ToDictionary(device => device.Name, device => new DeviceServant(device, options, hub.Wake), StringComparer.OrdinalIgnoreCase);
-        presence = options.Database is null ? null : new DatabasePresence(options, all, name => Ior.Named(Host, Port, name));
+        var servants = all.ToDictionary(
+            device => device.Name,
+            device => new DeviceServant(device, options, hub.Wake),
+            StringComparer.OrdinalIgnoreCase
+        );
+        presence = options.Database is null
+            ? null
+            : new DatabasePresence(options, all, name => Ior.Named(Host, Port, name));
         heartbeats.Start(options.MaxConnections);
         events.Start(options.MaxConnections);
         hub.Start();
@@ -94,7 +129,8 @@ public sealed class TangoServer : IAsyncDisposable
         });
     }
 
-    private T Keep<T>(T part) where T : IDisposable
+    private T Keep<T>(T part)
+        where T : IDisposable
     {
         parts.Push(part);
         return part;

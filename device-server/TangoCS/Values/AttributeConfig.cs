@@ -94,23 +94,36 @@ public sealed record AttributeConfig(string Name, TangoType Type, AttrFormat For
     internal (bool Memorized, bool WriteAtInit, int Level, string? WritableName, string? RootName) Rest { get; init; }
 
     /// <summary>A property's text, or Tango's default for it.</summary>
-    public string this[AttributeProperty property] => Properties.GetValueOrDefault(property) ?? property switch
-    {
-        AttributeProperty.Description => "No description",
-        AttributeProperty.Label => Name,
-        AttributeProperty.Unit => "",
-        AttributeProperty.StandardUnit => "No standard unit",
-        AttributeProperty.DisplayUnit => "No display unit",
-        AttributeProperty.EventPeriod => "1000",
-        AttributeProperty.Format when Type is TangoType.DevFloat or TangoType.DevDouble => "%6.2f",
-        AttributeProperty.Format when Type is TangoType.DevString or TangoType.DevEnum => "%s",
-        AttributeProperty.Format when IsNumeric => "%d",
-        _ => NotSpecified,
-    };
+    public string this[AttributeProperty property] =>
+        Properties.GetValueOrDefault(property)
+        ?? property switch
+        {
+            AttributeProperty.Description => "No description",
+            AttributeProperty.Label => Name,
+            AttributeProperty.Unit => "",
+            AttributeProperty.StandardUnit => "No standard unit",
+            AttributeProperty.DisplayUnit => "No display unit",
+            AttributeProperty.EventPeriod => "1000",
+            AttributeProperty.Format when Type is TangoType.DevFloat or TangoType.DevDouble => "%6.2f",
+            AttributeProperty.Format when Type is TangoType.DevString or TangoType.DevEnum => "%s",
+            AttributeProperty.Format when IsNumeric => "%d",
+            _ => NotSpecified,
+        };
 
-    internal bool IsNumeric => Type is not (TangoType.DevBoolean or TangoType.DevString or TangoType.DevState or TangoType.DevEncoded or TangoType.DevEnum);
+    internal bool IsNumeric =>
+        Type
+            is not (
+                TangoType.DevBoolean
+                or TangoType.DevString
+                or TangoType.DevState
+                or TangoType.DevEncoded
+                or TangoType.DevEnum
+            );
 
     /// <summary>This configuration with one property changed. Numbers are written with the invariant culture.</summary>
     public AttributeConfig With(AttributeProperty property, object value) =>
-        this with { Properties = Properties.SetItem(property, Convert.ToString(value, CultureInfo.InvariantCulture)!) };
+        this with
+        {
+            Properties = Properties.SetItem(property, Convert.ToString(value, CultureInfo.InvariantCulture)!),
+        };
 }

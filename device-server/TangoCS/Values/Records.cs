@@ -21,7 +21,13 @@ public sealed record DevEncoded(string Format, byte[] Data);
 /// <param name="OutType">The result's type.</param>
 /// <param name="InDescription">Describes the argument.</param>
 /// <param name="OutDescription">Describes the result.</param>
-public sealed record CommandInfo(string Name, TangoType InType, TangoType OutType, string InDescription = "Uninitialised", string OutDescription = "Uninitialised");
+public sealed record CommandInfo(
+    string Name,
+    TangoType InType,
+    TangoType OutType,
+    string InDescription = "Uninitialised",
+    string OutDescription = "Uninitialised"
+);
 
 /// <summary>A reading of an attribute.</summary>
 /// <param name="Value">A <c>T</c>, <c>T[]</c> or <c>T[y, x]</c>; null if the quality is invalid.</param>

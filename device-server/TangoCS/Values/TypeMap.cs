@@ -62,13 +62,14 @@ internal static class TypeMap
 
     public static AttrFormat Format(Type clr) => clr.IsArray ? (AttrFormat)clr.GetArrayRank() : AttrFormat.Scalar;
 
-    public static (int X, int Y) Dimensions(object? value) => value switch
-    {
-        null => (0, 0),
-        Array { Rank: 2 } image => (image.GetLength(1), image.GetLength(0)),
-        Array spectrum => (spectrum.Length, 0),
-        _ => (1, 0),
-    };
+    public static (int X, int Y) Dimensions(object? value) =>
+        value switch
+        {
+            null => (0, 0),
+            Array { Rank: 2 } image => (image.GetLength(1), image.GetLength(0)),
+            Array spectrum => (spectrum.Length, 0),
+            _ => (1, 0),
+        };
 
     /// <summary>The memory of an array of numbers, of any rank.</summary>
     public static Span<byte> Bytes(Array array, int size) =>
@@ -76,5 +77,8 @@ internal static class TypeMap
 
     /// <summary>The cells of an array of strings or records, of any rank.</summary>
     public static Span<object> Objects(Array array) =>
-        MemoryMarshal.CreateSpan(ref Unsafe.As<byte, object>(ref MemoryMarshal.GetArrayDataReference(array)), array.Length);
+        MemoryMarshal.CreateSpan(
+            ref Unsafe.As<byte, object>(ref MemoryMarshal.GetArrayDataReference(array)),
+            array.Length
+        );
 }

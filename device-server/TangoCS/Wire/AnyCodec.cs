@@ -3,14 +3,26 @@ namespace TangoCS;
 /// <summary>Command arguments as CORBA's <c>any</c>: a TypeCode, then the value.</summary>
 internal static class AnyCodec
 {
-    private const int Struct = 15, Enumeration = 17, String = 18, Sequence = 19, Alias = 21;
+    private const int Struct = 15,
+        Enumeration = 17,
+        String = 18,
+        Sequence = 19,
+        Alias = 21;
     private const int MaxNesting = 8;
 
     public static void Write(CdrWriter writer, object? value)
     {
         TangoType type = TypeMap.CommandType(value?.GetType());
         WriteTypeCode(writer, type);
-        foreach (object part in value switch { null => [], LongStringArray pair => [pair.Numbers, pair.Strings], DoubleStringArray pair => [pair.Numbers, pair.Strings], _ => new[] { value } })
+        foreach (
+            object part in value switch
+            {
+                null => [],
+                LongStringArray pair => [pair.Numbers, pair.Strings],
+                DoubleStringArray pair => [pair.Numbers, pair.Strings],
+                _ => new[] { value },
+            }
+        )
         {
             if (part is Array array)
                 writer.Write(array.Length);
@@ -20,14 +32,26 @@ internal static class AnyCodec
 
     public static object? Read(CdrReader reader) => ReadValue(reader, ReadTypeCode(reader, 0));
 
-    private static object? ReadValue(CdrReader reader, TangoType type) => type switch
-    {
-        TangoType.DevVoid => null,
-        TangoType.DevVarLongStringArray => new LongStringArray((int[])ReadValue(reader, TangoType.DevVarLongArray)!, reader.Texts()),
-        TangoType.DevVarDoubleStringArray => new DoubleStringArray((double[])ReadValue(reader, TangoType.DevVarDoubleArray)!, reader.Texts()),
-        _ when Array.Find(TypeMap.Elements, element => element.Array == type) is { } element => reader.Elements(element, AttrFormat.Spectrum, reader.Count(1), 0),
-        _ => reader.Elements(TypeMap.Element(type), AttrFormat.Scalar, 1, 0),
-    };
+    private static object? ReadValue(CdrReader reader, TangoType type) =>
+        type switch
+        {
+            TangoType.DevVoid => null,
+            TangoType.DevVarLongStringArray => new LongStringArray(
+                (int[])ReadValue(reader, TangoType.DevVarLongArray)!,
+                reader.Texts()
+            ),
+            TangoType.DevVarDoubleStringArray => new DoubleStringArray(
+                (double[])ReadValue(reader, TangoType.DevVarDoubleArray)!,
+                reader.Texts()
+            ),
+            _ when Array.Find(TypeMap.Elements, element => element.Array == type) is { } element => reader.Elements(
+                element,
+                AttrFormat.Spectrum,
+                reader.Count(1),
+                0
+            ),
+            _ => reader.Elements(TypeMap.Element(type), AttrFormat.Scalar, 1, 0),
+        };
 
     /// <summary>PyTango needs the alias on arrays, and fails on one around a scalar.</summary>
     private static void WriteTypeCode(CdrWriter writer, TangoType type)
@@ -43,29 +67,50 @@ internal static class AnyCodec
             });
         }
 
-        void Pair(string first, Action firstType, string second, TangoType secondType) => Named(Struct, type.ToString(), () =>
-        {
-            writer.Write(2);
-            writer.Text(first);
-            firstType();
-            writer.Text(second);
-            WriteTypeCode(writer, secondType);
-        });
+        void Pair(string first, Action firstType, string second, TangoType secondType) =>
+            Named(Struct, type.ToString(), () =>
+            {
+                writer.Write(2);
+                writer.Text(first);
+                firstType();
+                writer.Text(second);
+                WriteTypeCode(writer, secondType);
+            });
 
         if (type == TangoType.DevVoid)
             writer.Write(0);
         else if (type == TangoType.DevState)
-            Named(Enumeration, "DevState", () => writer.Texts([.. Enum.GetNames<DevState>().Select(name => name.ToUpperInvariant())]));
+            Named(Enumeration, "DevState", () =>
+                writer.Texts([.. Enum.GetNames<DevState>().Select(name => name.ToUpperInvariant())])
+            );
         else if (type == TangoType.DevVarLongStringArray)
-            Pair("lvalue", () => WriteTypeCode(writer, TangoType.DevVarLongArray), "svalue", TangoType.DevVarStringArray);
+            Pair(
+                "lvalue",
+                () => WriteTypeCode(writer, TangoType.DevVarLongArray),
+                "svalue",
+                TangoType.DevVarStringArray
+            );
         else if (type == TangoType.DevVarDoubleStringArray)
-            Pair("dvalue", () => WriteTypeCode(writer, TangoType.DevVarDoubleArray), "svalue", TangoType.DevVarStringArray);
+            Pair(
+                "dvalue",
+                () => WriteTypeCode(writer, TangoType.DevVarDoubleArray),
+                "svalue",
+                TangoType.DevVarStringArray
+            );
         else if (type == TangoType.DevEncoded)
-            Pair("encoded_format", () => Named(Alias, "DevString", () => WriteTypeCode(writer, TangoType.DevString)), "encoded_data", TangoType.DevVarCharArray);
+            Pair(
+                "encoded_format",
+                () => Named(Alias, "DevString", () => WriteTypeCode(writer, TangoType.DevString)),
+                "encoded_data",
+                TangoType.DevVarCharArray
+            );
         else if (Array.Find(TypeMap.Elements, element => element.Array == type) is { } element)
             Named(Alias, type.ToString(), () => WriteSequence(writer, element));
         else
-            writer.Elements(TypeMap.Element(TangoType.DevLong), type == TangoType.DevString ? [String, 0] : new[] { TypeMap.Element(type).Kind });
+            writer.Elements(
+                TypeMap.Element(TangoType.DevLong),
+                type == TangoType.DevString ? [String, 0] : new[] { TypeMap.Element(type).Kind }
+            );
     }
 
     private static void WriteSequence(CdrWriter writer, ElementType element)
@@ -92,19 +137,25 @@ internal static class AnyCodec
         if (kind == Sequence)
         {
             TangoType of = ReadTypeCode(inner, depth + 1);
-            return Array.Find(TypeMap.Elements, element => element.Scalar == of && element.Array != TangoType.DevVoid)?.Array ?? throw Foreign();
+            return Array
+                .Find(TypeMap.Elements, element => element.Scalar == of && element.Array != TangoType.DevVoid)
+                ?.Array
+                ?? throw Foreign();
         }
         string id = inner.Text();
         inner.Text();
-        return kind == Alias ? ReadTypeCode(inner, depth + 1) : id switch
-        {
-            "IDL:Tango/DevState:1.0" => TangoType.DevState,
-            "IDL:Tango/DevVarLongStringArray:1.0" => TangoType.DevVarLongStringArray,
-            "IDL:Tango/DevVarDoubleStringArray:1.0" => TangoType.DevVarDoubleStringArray,
-            "IDL:Tango/DevEncoded:1.0" => TangoType.DevEncoded,
-            _ => throw Foreign(),
-        };
+        return kind == Alias
+            ? ReadTypeCode(inner, depth + 1)
+            : id switch
+            {
+                "IDL:Tango/DevState:1.0" => TangoType.DevState,
+                "IDL:Tango/DevVarLongStringArray:1.0" => TangoType.DevVarLongStringArray,
+                "IDL:Tango/DevVarDoubleStringArray:1.0" => TangoType.DevVarDoubleStringArray,
+                "IDL:Tango/DevEncoded:1.0" => TangoType.DevEncoded,
+                _ => throw Foreign(),
+            };
     }
 
-    private static DevFailedException Foreign() => new("API_IncompatibleCmdArgumentType", "The argument's type is none of Tango's.");
+    private static DevFailedException Foreign() =>
+        new("API_IncompatibleCmdArgumentType", "The argument's type is none of Tango's.");
 }

@@ -3,12 +3,14 @@ namespace TangoCS;
 /// <summary>The IDL's <c>AttributeValue_5</c>, for readings, and <c>AttributeValue_4</c>, for writes.</summary>
 internal static class AttributeCodec
 {
-    private const int BareState = 12, NoData = 14;
+    private const int BareState = 12,
+        NoData = 14;
 
     /// <summary>A reading. The set point follows the value in the same sequence.</summary>
     public static void WriteReading(CdrWriter writer, AttributeConfig config, AttributeValue reading)
     {
-        object? value = reading.Quality == AttrQuality.Invalid ? null : reading.Value, setPoint = value is null ? null : reading.SetPoint;
+        object? value = reading.Quality == AttrQuality.Invalid ? null : reading.Value,
+            setPoint = value is null ? null : reading.SetPoint;
         if (value is DevState state && config.Name == "State")
         {
             writer.Write(BareState);
@@ -45,7 +47,12 @@ internal static class AttributeCodec
     public static AttributeValue ReadReading(CdrReader reader)
     {
         Array? flat = ReadUnion(reader);
-        var (quality, format, _, time) = (reader.Read<AttrQuality>(), reader.Read<AttrFormat>(), reader.Int32(), ReadTime(reader));
+        var (quality, format, _, time) = (
+            reader.Read<AttrQuality>(),
+            reader.Read<AttrFormat>(),
+            reader.Int32(),
+            ReadTime(reader)
+        );
         reader.Octets();
         var (x, y, setX, setY) = (reader.Int32(), reader.Int32(), reader.Int32(), reader.Int32());
         if (ErrorCodec.Read(reader) is { Length: > 0 } errors)
@@ -56,7 +63,14 @@ internal static class AttributeCodec
         // A write-only attribute has one copy for both.
         object value = Shape(flat, 0, format, x, y);
         int used = (value as Array)?.Length ?? 1;
-        return new AttributeValue(value, quality) { Time = time, SetPoint = setX == 0 ? null : used == flat.Length ? value : Shape(flat, used, format, setX, setY) };
+        return new AttributeValue(value, quality)
+        {
+            Time = time,
+            SetPoint =
+                setX == 0 ? null
+                : used == flat.Length ? value
+                : Shape(flat, used, format, setX, setY),
+        };
     }
 
     public static (string Name, Array? Flat, int X, int Y) ReadRequest(CdrReader reader)
@@ -74,7 +88,12 @@ internal static class AttributeCodec
 
     public static object Shape(Array flat, int start, AttrFormat format, int x, int y)
     {
-        long count = format switch { AttrFormat.Image => (long)x * y, AttrFormat.Spectrum => x, _ => 1 };
+        long count = format switch
+        {
+            AttrFormat.Image => (long)x * y,
+            AttrFormat.Spectrum => x,
+            _ => 1,
+        };
         if (x < 0 || y < 0 || count > flat.Length - start)
             throw CdrReader.Malformed("its dimensions do not match its data");
         if (format is not (AttrFormat.Image or AttrFormat.Spectrum))
@@ -83,11 +102,17 @@ internal static class AttributeCodec
             return flat;
 
         ElementType type = TypeMap.Element(flat.GetType());
-        Array shaped = format == AttrFormat.Image ? Array.CreateInstance(type.Clr, count == 0 ? 0 : y, count == 0 ? 0 : x) : Array.CreateInstance(type.Clr, x);
+        Array shaped =
+            format == AttrFormat.Image
+                ? Array.CreateInstance(type.Clr, count == 0 ? 0 : y, count == 0 ? 0 : x)
+                : Array.CreateInstance(type.Clr, x);
         if (type.Size == 0)
             TypeMap.Objects(flat).Slice(start, shaped.Length).CopyTo(TypeMap.Objects(shaped));
         else
-            TypeMap.Bytes(flat, type.Size).Slice(start * type.Size, shaped.Length * type.Size).CopyTo(TypeMap.Bytes(shaped, type.Size));
+            TypeMap
+                .Bytes(flat, type.Size)
+                .Slice(start * type.Size, shaped.Length * type.Size)
+                .CopyTo(TypeMap.Bytes(shaped, type.Size));
         return shaped;
     }
 
@@ -117,11 +142,19 @@ internal static class AttributeCodec
             reader.Boolean();
             return null;
         }
-        ElementType type = Array.Find(TypeMap.Elements, element => element.UnionTag == tag) ?? throw CdrReader.Malformed("a value's type is unknown");
+        ElementType type = Array.Find(TypeMap.Elements, element => element.UnionTag == tag)
+            ?? throw CdrReader.Malformed("a value's type is unknown");
         return (Array)reader.Elements(type, AttrFormat.Spectrum, reader.Count(1), 0);
     }
 
-    private static void WriteTail(CdrWriter writer, DateTimeOffset time, string name, object? value, object? setPoint, IReadOnlyCollection<DevError> errors)
+    private static void WriteTail(
+        CdrWriter writer,
+        DateTimeOffset time,
+        string name,
+        object? value,
+        object? setPoint,
+        IReadOnlyCollection<DevError> errors
+    )
     {
         var (seconds, ticks) = Math.DivRem((time - DateTimeOffset.UnixEpoch).Ticks, TimeSpan.TicksPerSecond);
         writer.Write((int)seconds);
@@ -138,5 +171,7 @@ internal static class AttributeCodec
 
     /// <summary>The seconds are read unsigned, which carries them past 2038.</summary>
     private static DateTimeOffset ReadTime(CdrReader reader) =>
-        DateTimeOffset.UnixEpoch.AddTicks(reader.Read<uint>() * TimeSpan.TicksPerSecond + reader.Int32() * 10L + reader.Int32() / 100);
+        DateTimeOffset.UnixEpoch.AddTicks(
+            reader.Read<uint>() * TimeSpan.TicksPerSecond + reader.Int32() * 10L + reader.Int32() / 100
+        );
 }

@@ -28,7 +28,8 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
         return buffer.AsSpan(position - (int)count, (int)count);
     }
 
-    public T Read<T>() where T : unmanaged
+    public T Read<T>()
+        where T : unmanaged
     {
         T value = default;
         Fill(MemoryMarshal.AsBytes(new Span<T>(ref value)), Unsafe.SizeOf<T>());
@@ -41,7 +42,9 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
 
     /// <summary>A sequence's length, given the fewest bytes that an element takes.</summary>
     public int Count(int leastElementBytes) =>
-        Read<uint>() is var count && count * (long)leastElementBytes <= Remaining ? (int)count : throw Malformed("a sequence is longer than the message");
+        Read<uint>() is var count && count * (long)leastElementBytes <= Remaining
+            ? (int)count
+            : throw Malformed("a sequence is longer than the message");
 
     public ReadOnlySpan<byte> Octets() => Take(Count(1));
 
@@ -49,7 +52,10 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
     public string Text() => Encoding.Latin1.GetString(TextBytes());
 
     /// <summary>Configuration is UTF-8 in PyTango, and whatever the author typed elsewhere.</summary>
-    public string Utf8Text() => TextBytes() is var bytes && System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8.GetString(bytes) : Encoding.Latin1.GetString(bytes);
+    public string Utf8Text() =>
+        TextBytes() is var bytes && System.Text.Unicode.Utf8.IsValid(bytes)
+            ? Encoding.UTF8.GetString(bytes)
+            : Encoding.Latin1.GetString(bytes);
 
     public T[] Sequence<T>(int leastElementBytes, Func<CdrReader, T> read)
     {
@@ -63,7 +69,8 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
 
     public CdrReader Encapsulation()
     {
-        int length = Octets().Length, start = position - length;
+        int length = Octets().Length,
+            start = position - length;
         var inner = new CdrReader(buffer, start, position, length > 0 && buffer[start] != 0);
         inner.Take(1);
         return inner;
@@ -72,13 +79,19 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
     /// <summary>Elements that follow each other, as one value, a spectrum or an image.</summary>
     public object Elements(ElementType type, AttrFormat format, int x, int y)
     {
-        long count = format switch { AttrFormat.Scalar => 1, AttrFormat.Image => (long)x * y, _ => x };
+        long count = format switch
+        {
+            AttrFormat.Scalar => 1,
+            AttrFormat.Image => (long)x * y,
+            _ => x,
+        };
         if (x < 0 || y < 0 || Math.Max(x, y) > Array.MaxLength || count > Remaining / (type.Size == 0 ? 5 : type.Size))
             throw Malformed("its dimensions do not match its data");
         if (format == AttrFormat.Scalar && type.Clr == typeof(double))
             return Read<double>();
 
-        Array array = format == AttrFormat.Image ? Array.CreateInstance(type.Clr, y, x) : Array.CreateInstance(type.Clr, count);
+        Array array =
+            format == AttrFormat.Image ? Array.CreateInstance(type.Clr, y, x) : Array.CreateInstance(type.Clr, count);
         if (type.Size == 0)
         {
             foreach (ref object cell in TypeMap.Objects(array))
@@ -93,7 +106,8 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
         return format == AttrFormat.Scalar ? array.GetValue(0)! : array;
     }
 
-    private ReadOnlySpan<byte> TextBytes() => Octets() is [.. var text, 0] ? text : throw Malformed("a string has no end");
+    private ReadOnlySpan<byte> TextBytes() =>
+        Octets() is [.. var text, 0] ? text : throw Malformed("a string has no end");
 
     private void Fill(Span<byte> target, int size)
     {

@@ -33,7 +33,8 @@ internal sealed class CdrWriter
 
     public void Raw(ReadOnlySpan<byte> bytes) => bytes.CopyTo(Reserve(bytes.Length));
 
-    public void Write<T>(T value) where T : unmanaged
+    public void Write<T>(T value)
+        where T : unmanaged
     {
         Align(Unsafe.SizeOf<T>());
         MemoryMarshal.Write(Reserve(Unsafe.SizeOf<T>()), in value);
@@ -69,7 +70,8 @@ internal sealed class CdrWriter
     public void Encapsulation(Action body)
     {
         Write(0);
-        int outer = origin, start = origin = Length;
+        int outer = origin,
+            start = origin = Length;
         Write(ByteOrder);
         body();
         Patch(start - 4, Length - start);
@@ -110,7 +112,11 @@ internal sealed class CdrWriter
     private Span<byte> Reserve(int count)
     {
         if (buffer.Length - Length < count)
-            Array.Resize(ref buffer, Math.Max(checked(Length + count + 256), Math.Min(2 * buffer.Length, KeptBytes)) + (Length > KeptBytes ? Length / 2 : 0));
+            Array.Resize(
+                ref buffer,
+                Math.Max(checked(Length + count + 256), Math.Min(2 * buffer.Length, KeptBytes))
+                    + (Length > KeptBytes ? Length / 2 : 0)
+            );
         Length += count;
         return buffer.AsSpan(Length - count, count);
     }

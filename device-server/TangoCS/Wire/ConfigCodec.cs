@@ -7,7 +7,13 @@ namespace TangoCS;
 internal static class ConfigCodec
 {
     /// <summary>The properties go out in their declared order; each of these is the last of a struct, which ends in an empty list.</summary>
-    private static readonly AttributeProperty[] EndsOfStructs = [AttributeProperty.DeltaVal, AttributeProperty.AbsChange, AttributeProperty.EventPeriod, AttributeProperty.ArchivePeriod];
+    private static readonly AttributeProperty[] EndsOfStructs =
+    [
+        AttributeProperty.DeltaVal,
+        AttributeProperty.AbsChange,
+        AttributeProperty.EventPeriod,
+        AttributeProperty.ArchivePeriod,
+    ];
 
     public static void Write(CdrWriter writer, AttributeConfig config)
     {
@@ -24,7 +30,9 @@ internal static class ConfigCodec
             writer.Text(config[property], Encoding.UTF8);
             if (property == AttributeProperty.MaxValue)
             {
-                writer.Text(config.Rest.WritableName ?? (config.Writable == AttrWriteType.ReadWrite ? config.Name : "None"));
+                writer.Text(
+                    config.Rest.WritableName ?? (config.Writable == AttrWriteType.ReadWrite ? config.Name : "None")
+                );
                 writer.Write(config.Rest.Level);
                 writer.Text(config.Rest.RootName ?? AttributeConfig.NotSpecified);
                 writer.Sequence(config.EnumLabels, (to, label) => to.Text(label, Encoding.UTF8));
@@ -38,9 +46,19 @@ internal static class ConfigCodec
 
     public static AttributeConfig Read(CdrReader reader)
     {
-        var (name, writable, format, type) = (reader.Text(), reader.Read<AttrWriteType>(), reader.Read<AttrFormat>(), reader.Read<TangoType>());
+        var (name, writable, format, type) = (
+            reader.Text(),
+            reader.Read<AttrWriteType>(),
+            reader.Read<AttrFormat>(),
+            reader.Read<TangoType>()
+        );
         var (memorized, writeAtInit) = (reader.Boolean(), reader.Boolean());
-        var config = new AttributeConfig(name, type, format) { Writable = writable, MaxDimX = reader.Int32(), MaxDimY = reader.Int32() };
+        var config = new AttributeConfig(name, type, format)
+        {
+            Writable = writable,
+            MaxDimX = reader.Int32(),
+            MaxDimY = reader.Int32(),
+        };
         var properties = ImmutableDictionary.CreateBuilder<AttributeProperty, string>();
         foreach (AttributeProperty property in Enum.GetValues<AttributeProperty>())
         {
@@ -48,7 +66,11 @@ internal static class ConfigCodec
             if (property == AttributeProperty.MaxValue)
             {
                 var (writableName, level) = (reader.Text(), reader.Int32());
-                config = config with { Rest = (memorized, writeAtInit, level, writableName, reader.Text()), EnumLabels = reader.Sequence(5, from => from.Utf8Text()) };
+                config = config with
+                {
+                    Rest = (memorized, writeAtInit, level, writableName, reader.Text()),
+                    EnumLabels = reader.Sequence(5, from => from.Utf8Text()),
+                };
             }
             if (EndsOfStructs.Contains(property))
                 reader.Texts();

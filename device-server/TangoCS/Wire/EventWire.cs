@@ -10,13 +10,24 @@ internal static class EventWire
 
     public static string Name(EventType type) => Names[(int)type];
 
-    public static string TopicSuffix(EventType type) => type == EventType.DataReady ? ".data_ready" : ".idl5_" + Name(type);
+    public static string TopicSuffix(EventType type) =>
+        type == EventType.DataReady ? ".data_ready" : ".idl5_" + Name(type);
 
     /// <summary>A client that reconnects sends the name with its prefix.</summary>
     public static EventType Parse(string name) =>
-        Array.IndexOf(Names, name.ToLowerInvariant() is var lower && lower.StartsWith("idl5_", StringComparison.Ordinal) ? lower[5..] : lower) is var index and >= 0
+        Array.IndexOf(
+            Names,
+            name.ToLowerInvariant() is var lower && lower.StartsWith("idl5_", StringComparison.Ordinal)
+                ? lower[5..]
+                : lower
+        )
+            is var index
+                and >= 0
             ? (EventType)index
-            : throw new DevFailedException("API_WrongNumberOfArgs", $"There is no event type {name}; there are {string.Join(", ", Names)}.");
+            : throw new DevFailedException(
+                "API_WrongNumberOfArgs",
+                $"There is no event type {name}; there are {string.Join(", ", Names)}."
+            );
 
     public static byte[] CallInfo(uint counter, bool isError)
     {
@@ -40,16 +51,30 @@ internal static class EventWire
     public static (uint Counter, TangoEvent Event) Decode(EventType type, byte[] order, byte[] callInfo, byte[] data)
     {
         var info = new CdrReader(callInfo, 0, callInfo.Length, order is [1]);
-        var (_, counter, _, _, isError) = (info.Int32(), info.Read<uint>(), info.Text(), info.Octets().Length, info.Boolean());
+        var (_, counter, _, _, isError) = (
+            info.Int32(),
+            info.Read<uint>(),
+            info.Text(),
+            info.Octets().Length,
+            info.Boolean()
+        );
         var body = new CdrReader(data, Math.Min(Filler, data.Length), data.Length, order is [1]);
         try
         {
-            return (counter, isError ? new TangoEvent { Error = new DevFailedException(ErrorCodec.Read(body)) } : type switch
-            {
-                EventType.AttributeConfig => new TangoEvent { Config = ConfigCodec.Read(body) },
-                EventType.DataReady => new TangoEvent { DataReadyCounter = (body.Text(), body.Int32(), Counter: body.Int32()).Counter },
-                _ => new TangoEvent { Reading = AttributeCodec.ReadReading(body) },
-            });
+            return (
+                counter,
+                isError
+                    ? new TangoEvent { Error = new DevFailedException(ErrorCodec.Read(body)) }
+                    : type switch
+                    {
+                        EventType.AttributeConfig => new TangoEvent { Config = ConfigCodec.Read(body) },
+                        EventType.DataReady => new TangoEvent
+                        {
+                            DataReadyCounter = (body.Text(), body.Int32(), Counter: body.Int32()).Counter,
+                        },
+                        _ => new TangoEvent { Reading = AttributeCodec.ReadReading(body) },
+                    }
+            );
         }
         catch (DevFailedException failure)
         {

@@ -78,9 +78,10 @@ internal static class Giop
         return request;
     }
 
-    public static string ReadKey(GiopMessage message) => message.Minor < 2 || message.Body.Read<short>() == 0
-        ? System.Text.Encoding.Latin1.GetString(message.Body.Octets())
-        : throw CdrReader.Malformed("only object keys are supported as targets");
+    public static string ReadKey(GiopMessage message) =>
+        message.Minor < 2 || message.Body.Read<short>() == 0
+            ? System.Text.Encoding.Latin1.GetString(message.Body.Octets())
+            : throw CdrReader.Malformed("only object keys are supported as targets");
 
     public static (uint Id, ReplyStatus Status) ReadReply(GiopMessage message)
     {
@@ -97,7 +98,8 @@ internal static class Giop
 
     /// <summary>The size of the body that follows a header.</summary>
     public static uint BodyBytes(ReadOnlySpan<byte> header) =>
-        !header.StartsWith("GIOP\u0001"u8) || header[5] > 2 || header[7] > (byte)GiopType.Fragment ? throw CdrReader.Malformed("it is not GIOP 1.0 to 1.2")
+        !header.StartsWith("GIOP\u0001"u8) || header[5] > 2 || header[7] > (byte)GiopType.Fragment
+            ? throw CdrReader.Malformed("it is not GIOP 1.0 to 1.2")
         : (header[6] & 1) == 1 ? BinaryPrimitives.ReadUInt32LittleEndian(header[8..])
         : BinaryPrimitives.ReadUInt32BigEndian(header[8..]);
 

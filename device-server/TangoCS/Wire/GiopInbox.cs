@@ -6,7 +6,8 @@ namespace TangoCS;
 /// </summary>
 internal sealed class GiopInbox(int maxMessageBytes)
 {
-    private const int SmallBytes = 8192, KeptBytes = 1 << 20;
+    private const int SmallBytes = 8192,
+        KeptBytes = 1 << 20;
 
     private byte[] buffer = new byte[SmallBytes];
     private int filled;
@@ -30,7 +31,8 @@ internal sealed class GiopInbox(int maxMessageBytes)
         return buffer.AsMemory(filled);
     }
 
-    public void Received(int count) => filled += count > 0 ? count : throw new EndOfStreamException("The connection was closed.");
+    public void Received(int count) =>
+        filled += count > 0 ? count : throw new EndOfStreamException("The connection was closed.");
 
     public GiopMessage? Take()
     {

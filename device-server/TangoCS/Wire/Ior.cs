@@ -7,11 +7,17 @@ internal sealed record Ior(string Host, int Port, byte[] Key)
 {
     public const string DeviceId = "IDL:Tango/Device_5:1.0";
 
-    public static Ior Named(string host, int port, string key) => new(host, port, Encoding.Latin1.GetBytes(key.ToLowerInvariant()));
+    public static Ior Named(string host, int port, string key) =>
+        new(host, port, Encoding.Latin1.GetBytes(key.ToLowerInvariant()));
 
     public static Ior Parse(string text)
     {
-        if (!text.StartsWith("IOR:", StringComparison.OrdinalIgnoreCase) || text.Length < 6 || text.Length % 2 == 1 || !text[4..].All(char.IsAsciiHexDigit))
+        if (
+            !text.StartsWith("IOR:", StringComparison.OrdinalIgnoreCase)
+            || text.Length < 6
+            || text.Length % 2 == 1
+            || !text[4..].All(char.IsAsciiHexDigit)
+        )
             throw CdrReader.Malformed("an object reference is not IOR and hexadecimal digits");
         byte[] bytes = Convert.FromHexString(text[4..]);
         var reader = new CdrReader(bytes, 0, bytes.Length, bytes[0] != 0);

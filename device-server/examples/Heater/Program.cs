@@ -6,7 +6,10 @@ bool heating = false;
 var heater = new TangoDevice("lab/heater/1", "Heater") { State = () => heating ? DevState.On : DevState.Off };
 heater.AddAttribute("Target", () => target, value => target = value, unit: "degC");
 heater.AddAttribute("Temperature", () => heating ? target : 20, unit: "degC");
-heater.AddCommand("On", () => { heating = true; });
+heater.AddCommand("On", () =>
+{
+    heating = true;
+});
 heater.AddCommand("ToKelvin", (double celsius) => celsius + 273.15);
 
 await using TangoServer server = await TangoServer.StartAsync(new("Heater/lab") { Port = int.Parse(args[0]) }, heater);

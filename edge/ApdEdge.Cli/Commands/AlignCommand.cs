@@ -7,12 +7,26 @@ namespace ApdEdge.Cli;
 
 internal static class AlignCommand
 {
-    private static readonly Option<string> At = Shared.Text("--at", "X,Y", "Moves there first; it must be in the light.");
-    private static readonly Option<bool> Acceptance = Shared.Flag("--acceptance", "Finds when the bridge should accept a gate's pulse, instead.");
+    private static readonly Option<string> At = Shared.Text(
+        "--at",
+        "X,Y",
+        "Moves there first; it must be in the light."
+    );
+    private static readonly Option<bool> Acceptance = Shared.Flag(
+        "--acceptance",
+        "Finds when the bridge should accept a gate's pulse, instead."
+    );
 
     public static Command Create()
     {
-        var command = new Command("align", "Scans the gate delay, and sets it to the peak.") { At, Shared.Home, Acceptance, Shared.SampleTime, Shared.Calibration };
+        var command = new Command("align", "Scans the gate delay, and sets it to the peak.")
+        {
+            At,
+            Shared.Home,
+            Acceptance,
+            Shared.SampleTime,
+            Shared.Calibration,
+        };
         command.SetAction(RunAsync);
         return command;
     }
@@ -22,7 +36,10 @@ internal static class AlignCommand
         Position? place = parsed.GetValue(At)?.Split(',') switch
         {
             null => null,
-            [var x, var y] => new Position(ScanAxis.PositionBounds.Parse(x, At.Name), ScanAxis.PositionBounds.Parse(y, At.Name)),
+            [var x, var y] => new Position(
+                ScanAxis.PositionBounds.Parse(x, At.Name),
+                ScanAxis.PositionBounds.Parse(y, At.Name)
+            ),
             _ => throw new InputException("--at takes x and y, with a comma between them."),
         };
         BenchSettings settings = parsed.CountingSettings();
@@ -37,19 +54,33 @@ internal static class AlignCommand
 
         AlignJob job = host.Get<Aligner>().Start();
         CancellationToken stopping = await host.StartForAsync("Aligning the gate", interrupt);
-        await ProgressDisplay.ShowAsync(() => (job.Progress, "delays", job.RemainingSeconds), host.Get<ChangeSignal>().UntilAsync(() => job.Outcome is not null, stopping));
+        await ProgressDisplay.ShowAsync(
+            () => (job.Progress, "delays", job.RemainingSeconds),
+            host.Get<ChangeSignal>().UntilAsync(() => job.Outcome is not null, stopping)
+        );
         interrupt.ThrowIfCancellationRequested();
         if (job.Found is null)
             return ExitCode.Report(ExitCode.Failed, job.Outcome ?? "The alignment was stopped.");
-        Console.WriteLine(job.Outcome + (settings.IsGiven(Keys.GateDelay) ? $" To keep it, change or remove {Keys.GateDelay.Key}." : " Later starts use it."));
+        Console.WriteLine(
+            job.Outcome
+                + (
+                    settings.IsGiven(Keys.GateDelay)
+                        ? $" To keep it, change or remove {Keys.GateDelay.Key}."
+                        : " Later starts use it."
+                )
+        );
         return ExitCode.Done;
     }
 
     private static async Task<int> FindAcceptanceAsync(Bench bench, CountingSetup setup, CancellationToken interrupt)
     {
-        WindowCounter bridge = bench.Counter as WindowCounter ?? throw new InputException("Only the FPGA bridge has an acceptance.");
+        WindowCounter bridge =
+            bench.Counter as WindowCounter ?? throw new InputException("Only the FPGA bridge has an acceptance.");
         await bench.Trigger.ApplyAsync(setup.Trigger, interrupt);
-        double delay = await bridge.FindAcceptanceAsync(setup.With(sampleTimeSeconds: Math.Min(0.5, setup.SampleTimeSeconds)).Request(0), interrupt);
+        double delay = await bridge.FindAcceptanceAsync(
+            setup.With(sampleTimeSeconds: Math.Min(0.5, setup.SampleTimeSeconds)).Request(0),
+            interrupt
+        );
         Console.WriteLine($"Set {Keys.AcceptDelay.Key}={delay * 1e9:0}ns.");
         return ExitCode.Done;
     }

@@ -7,10 +7,25 @@ namespace ApdEdge.Cli;
 /// <summary>The options that <c>fit</c> and <c>calibrate</c> share.</summary>
 internal static class FitArguments
 {
-    public static readonly Option<string> Model = Shared.Text("--model", "published|gate-exact|best", "For a sweep; best fits both. By default published for fit, and best for calibrate.");
-    public static readonly Option<string> Traps = Shared.Text("--traps", "K", "The number of traps, 1 to 3. By default 1.");
-    public static readonly Option<bool> SubCounting = Shared.Flag("--sub-counting", "Lets the fastest trap's decay time rise around one gate frequency.");
+    public static readonly Option<string> Model = Shared.Text(
+        "--model",
+        "published|gate-exact|best",
+        "For a sweep; best fits both. By default published for fit, and best for calibrate."
+    );
+    public static readonly Option<string> Traps = Shared.Text(
+        "--traps",
+        "K",
+        "The number of traps, 1 to 3. By default 1."
+    );
+    public static readonly Option<bool> SubCounting = Shared.Flag(
+        "--sub-counting",
+        "Lets the fastest trap's decay time rise around one gate frequency."
+    );
 
-    public static FitRequest Read(ParseResult parsed, DetectorModel? usual) => new(
-        parsed.GetValue(Model) is { } model ? FitRequest.ParseModel(model, Model.Name) : usual, (int?)parsed.Number(Traps, FitRequest.TrapsBounds) ?? 1, parsed.GetValue(SubCounting));
+    public static FitRequest Read(ParseResult parsed, DetectorModel? usual) =>
+        new(
+            parsed.GetValue(Model) is { } model ? FitRequest.ParseModel(model, Model.Name) : usual,
+            (int?)parsed.Number(Traps, FitRequest.TrapsBounds) ?? 1,
+            parsed.GetValue(SubCounting)
+        );
 }

@@ -15,12 +15,27 @@ internal static class PredictCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private static readonly Option<string> BuildUp = Shared.Text("--build-up", "GATES", "Shows the click probability in each of the first gates instead.");
-    private static readonly Option<string> Precision = Shared.Text("--precision", "2%", "Advises instead on the gate frequency that reaches this error soonest, the calibration's included.");
+    private static readonly Option<string> BuildUp = Shared.Text(
+        "--build-up",
+        "GATES",
+        "Shows the click probability in each of the first gates instead."
+    );
+    private static readonly Option<string> Precision = Shared.Text(
+        "--precision",
+        "2%",
+        "Advises instead on the gate frequency that reaches this error soonest, the calibration's included."
+    );
 
     public static Command Create()
     {
-        var command = new Command("predict", "Shows what a detector counts at a given flux, as CSV.") { Shared.Calibration, Shared.GateFrequency, Flux, BuildUp, Precision };
+        var command = new Command("predict", "Shows what a detector counts at a given flux, as CSV.")
+        {
+            Shared.Calibration,
+            Shared.GateFrequency,
+            Flux,
+            BuildUp,
+            Precision,
+        };
         command.SetAction(Run);
         return command;
     }
@@ -30,7 +45,12 @@ internal static class PredictCommand
         BenchSettings settings = parsed.Settings();
         Calibration calibration = parsed.ChosenCalibration(settings);
         double frequency = parsed.Frequency() ?? settings.ConfiguredFrequency();
-        double[] fluxes = [.. parsed.GetRequiredValue(Flux).Select(word => new Bounds(Dimension.Number, 0, 1e6).Parse(word, Flux.Name))];
+        double[] fluxes =
+        [
+            .. parsed
+                .GetRequiredValue(Flux)
+                .Select(word => new Bounds(Dimension.Number, 0, 1e6).Parse(word, Flux.Name)),
+        ];
         if (parsed.GetValue(Precision) is { } precision)
         {
             parsed.RefuseWith(Precision, [BuildUp], "These are different tables");
@@ -41,7 +61,10 @@ internal static class PredictCommand
         ForwardModel model = InputException.Guard(() => new ForwardModel(calibration, frequency));
         using var csv = new CsvWriter(StandardOutput.Open());
         if (parsed.Number(BuildUp, Bounds.Count(1, 10_000)) is { } gates)
-            WriteBuildUp(csv, [.. fluxes.Select(flux => (flux, InputException.Guard(() => model.BuildUp(flux, (int)gates))))]);
+            WriteBuildUp(
+                csv,
+                [.. fluxes.Select(flux => (flux, InputException.Guard(() => model.BuildUp(flux, (int)gates))))]
+            );
         else
             WriteSteadyState(csv, model, new Corrector(calibration, frequency), fluxes);
     }
@@ -51,18 +74,45 @@ internal static class PredictCommand
     {
         var (low, high) = calibration.FrequencyRange ?? (0.1e6, 10e6);
         List<double> frequencies = [];
-        for (double prescale = Math.Ceiling(laserHz / high * 0.999); laserHz / prescale >= 0.999 * low; prescale = Math.Floor(prescale * 1.04) + 1)
+        for (
+            double prescale = Math.Ceiling(laserHz / high * 0.999);
+            laserHz / prescale >= 0.999 * low;
+            prescale = Math.Floor(prescale * 1.04) + 1
+        )
             frequencies.Add(laserHz / prescale);
         if (frequencies.Count == 0)
-            throw new InputException($"No prescale of a {laserHz / 1e6} MHz laser gives a frequency that {calibration.Name} holds at. Correct {Keys.LaserFrequency.Key}.");
-        FrequencyAdvice[] advice = [.. fluxes.Select(flux => InputException.Guard(() => FrequencyAdvice.Best(calibration, flux, percent / 100, frequencies)))];
+            throw new InputException(
+                $"No prescale of a {laserHz / 1e6} MHz laser gives a frequency that {calibration.Name} holds at. Correct {Keys.LaserFrequency.Key}."
+            );
+        FrequencyAdvice[] advice =
+        [
+            .. fluxes.Select(flux =>
+                InputException.Guard(() => FrequencyAdvice.Best(calibration, flux, percent / 100, frequencies))
+            ),
+        ];
         using var csv = new CsvWriter(StandardOutput.Open());
-        csv.Row("mean_photon_number", "gate_frequency_hz", "prescale", "time_s", "photon_rate_hz", "relative_calibration_error");
+        csv.Row(
+            "mean_photon_number",
+            "gate_frequency_hz",
+            "prescale",
+            "time_s",
+            "photon_rate_hz",
+            "relative_calibration_error"
+        );
         foreach (var (flux, best) in fluxes.Zip(advice))
         {
-            csv.Row($"{flux}", $"{best.FrequencyHz}", $"{Math.Round(laserHz / best.FrequencyHz)}", $"{best.Seconds}", $"{best.PhotonRateHz}", $"{best.CalibrationError}");
+            csv.Row(
+                $"{flux}",
+                $"{best.FrequencyHz}",
+                $"{Math.Round(laserHz / best.FrequencyHz)}",
+                $"{best.Seconds}",
+                $"{best.PhotonRateHz}",
+                $"{best.CalibrationError}"
+            );
             if (double.IsInfinity(best.Seconds))
-                Console.Error.WriteLine($"At {flux} photons per gate no time reaches {percent} %: the calibration's own error is at least {100 * best.CalibrationError:G2} %. Calibrate more precisely.");
+                Console.Error.WriteLine(
+                    $"At {flux} photons per gate no time reaches {percent} %: the calibration's own error is at least {100 * best.CalibrationError:G2} %. Calibrate more precisely."
+                );
         }
         if (calibration.Covariance is null)
             Console.Error.WriteLine($"{calibration.Name} states no errors, so only the statistics are counted.");
@@ -85,10 +135,19 @@ internal static class PredictCommand
         foreach (double flux in fluxes)
         {
             // The errors are those of a sample of one second.
-            double counts = Math.Min(model.Gating.CountRateHz(model.ClickProbability(flux)), model.Gating.MaxCounts(frequency));
+            double counts = Math.Min(
+                model.Gating.CountRateHz(model.ClickProbability(flux)),
+                model.Gating.MaxCounts(frequency)
+            );
             csv.Number(frequency);
             csv.Number(flux);
-            csv.Result(corrector.Correct(counts, frequency) with { PhotonProbability = model.PhotonProbability(flux), PhotonRateHz = model.PhotonProbability(flux) * frequency });
+            csv.Result(
+                corrector.Correct(counts, frequency) with
+                {
+                    PhotonProbability = model.PhotonProbability(flux),
+                    PhotonRateHz = model.PhotonProbability(flux) * frequency,
+                }
+            );
             csv.EndRow();
         }
     }

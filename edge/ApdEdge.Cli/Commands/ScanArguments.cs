@@ -6,23 +6,70 @@ namespace ApdEdge.Cli;
 /// <summary>The options that make a scan's plan.</summary>
 internal static class ScanArguments
 {
-    private static readonly Option<string> X = Shared.Text("--x", "A:B:STEP", "The positions along x, in mm. By default -11:11:2.");
-    private static readonly Option<string> Y = Shared.Text("--y", "A:B:STEP", "The positions along y. By default -11:11:2.");
-    private static readonly Option<string> Samples = Shared.Text("--samples", "N", "Samples at each point; with a target, the most. By default 10.");
-    private static readonly Option<bool> OneWay = Shared.Flag("--one-way", "Runs every row in the same direction, instead of a snake.");
-    private static readonly Option<string> Precision = Shared.Text("--precision", "2%|50Hz", "Leaves a point once its photon rate has this error, relative or absolute.");
-    private static readonly Option<string> MaxDwell = Shared.Text("--max-dwell", "T", "The longest time at a point, instead of --samples.");
-    private static readonly Option<bool> Adaptive = Shared.Flag("--adaptive", "Finds the ring quickly, then counts where that tells most about it.");
-    private static readonly Option<string> Budget = Shared.Text("--budget", "T", "An adaptive scan's time, moves included. By default 3min.");
-    private static readonly Option<string> RadiusError = Shared.Text("--radius-error", "E", "Ends an adaptive scan early, at this error in the radius.");
-    private static readonly Option<string> Repeat = Shared.Text("--repeat", "N", "Makes so many scans, and plots the ring's drift; 0 is until stopped.");
-    private static readonly Option<string> Every = Shared.Text("--every", "T", "From the start of one repeat to the next. By default they follow at once.");
+    private static readonly Option<string> X = Shared.Text(
+        "--x",
+        "A:B:STEP",
+        "The positions along x, in mm. By default -11:11:2."
+    );
+    private static readonly Option<string> Y = Shared.Text(
+        "--y",
+        "A:B:STEP",
+        "The positions along y. By default -11:11:2."
+    );
+    private static readonly Option<string> Samples = Shared.Text(
+        "--samples",
+        "N",
+        "Samples at each point; with a target, the most. By default 10."
+    );
+    private static readonly Option<bool> OneWay = Shared.Flag(
+        "--one-way",
+        "Runs every row in the same direction, instead of a snake."
+    );
+    private static readonly Option<string> Precision = Shared.Text(
+        "--precision",
+        "2%|50Hz",
+        "Leaves a point once its photon rate has this error, relative or absolute."
+    );
+    private static readonly Option<string> MaxDwell = Shared.Text(
+        "--max-dwell",
+        "T",
+        "The longest time at a point, instead of --samples."
+    );
+    private static readonly Option<bool> Adaptive = Shared.Flag(
+        "--adaptive",
+        "Finds the ring quickly, then counts where that tells most about it."
+    );
+    private static readonly Option<string> Budget = Shared.Text(
+        "--budget",
+        "T",
+        "An adaptive scan's time, moves included. By default 3min."
+    );
+    private static readonly Option<string> RadiusError = Shared.Text(
+        "--radius-error",
+        "E",
+        "Ends an adaptive scan early, at this error in the radius."
+    );
+    private static readonly Option<string> Repeat = Shared.Text(
+        "--repeat",
+        "N",
+        "Makes so many scans, and plots the ring's drift; 0 is until stopped."
+    );
+    private static readonly Option<string> Every = Shared.Text(
+        "--every",
+        "T",
+        "From the start of one repeat to the next. By default they follow at once."
+    );
 
-    public static Option[] All => [X, Y, Samples, OneWay, Precision, MaxDwell, Adaptive, Budget, RadiusError, Repeat, Every];
+    public static Option[] All =>
+        [X, Y, Samples, OneWay, Precision, MaxDwell, Adaptive, Budget, RadiusError, Repeat, Every];
 
     public static ScanPlan Read(ParseResult parsed, double sampleSeconds)
     {
-        parsed.RefuseWith(Adaptive, [Samples, OneWay, Precision, MaxDwell], "An adaptive scan chooses its own way and dwell");
+        parsed.RefuseWith(
+            Adaptive,
+            [Samples, OneWay, Precision, MaxDwell],
+            "An adaptive scan chooses its own way and dwell"
+        );
         parsed.RefuseWith(MaxDwell, [Samples], "Both set the longest time at a point");
         if (!parsed.GetValue(Adaptive) && (parsed.GetValue(Budget) ?? parsed.GetValue(RadiusError)) is not null)
             throw new InputException("--budget and --radius-error go with --adaptive.");
@@ -32,8 +79,16 @@ internal static class ScanArguments
         return new ScanPlan(
             parsed.GetValue(X) is { } x ? ScanAxis.Parse(x, X.Name) : usual.X,
             parsed.GetValue(Y) is { } y ? ScanAxis.Parse(y, Y.Name) : usual.Y,
-            (int?)(parsed.Number(Samples, ScanPlan.SamplesBounds) ?? parsed.Number(MaxDwell, new(Dimension.Time, sampleSeconds, sampleSeconds * ScanPlan.SamplesBounds.Max)) / sampleSeconds + 1e-9) ?? usual.Samples,
-            Snake: !parsed.GetValue(OneWay))
+            (int?)(
+                parsed.Number(Samples, ScanPlan.SamplesBounds)
+                ?? parsed.Number(
+                    MaxDwell,
+                    new(Dimension.Time, sampleSeconds, sampleSeconds * ScanPlan.SamplesBounds.Max)
+                ) / sampleSeconds
+                    + 1e-9
+            ) ?? usual.Samples,
+            Snake: !parsed.GetValue(OneWay)
+        )
         {
             PrecisionPercent = relative ? Shared.Percent(precision!, Precision.Name) : 0,
             ErrorHz = relative ? 0 : parsed.Number(Precision, ScanPlan.ErrorBounds) ?? 0,

@@ -7,8 +7,15 @@ namespace ApdEdge.Cli;
 internal static class ScanCommand
 {
     private static readonly Option<string> Name = Shared.Text("--name", "TEXT", "A name to store with the run.");
-    private static readonly Option<string> Out = Shared.Text("--out", "DIR", "Where the files go. By default scan-RUN.");
-    private static readonly Option<bool> GoToBrightest = Shared.Flag("--go-to-brightest", "Ends with the stage on the brightest point of the ring.");
+    private static readonly Option<string> Out = Shared.Text(
+        "--out",
+        "DIR",
+        "Where the files go. By default scan-RUN."
+    );
+    private static readonly Option<bool> GoToBrightest = Shared.Flag(
+        "--go-to-brightest",
+        "Ends with the stage on the brightest point of the ring."
+    );
     private static readonly Option<string> Resume = Shared.Resume("scan");
     private static readonly Option[] PlanOptions = [.. ScanArguments.All, Shared.SampleTime, Shared.Calibration, Name];
 
@@ -30,8 +37,13 @@ internal static class ScanCommand
 
         using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
         ScanRun? earlier = parsed.GetResult(Resume) is null ? null : ToResume(journal, parsed.GetValue(Resume));
-        string folder = parsed.GetValue(Out) ?? (earlier is null ? null : journal.Delivery(earlier.Header.Series?.Id ?? earlier.Id).Folder) ?? Shared.FreeFolder("scan", earlier?.Id ?? journal.NextRunId);
-        ScanRun last = earlier?.State == RunState.Completed ? earlier : journal.Run(await MeasureAsync(settings, journal, earlier, plan, parsed, folder, interrupt));
+        string folder = parsed.GetValue(Out)
+            ?? (earlier is null ? null : journal.Delivery(earlier.Header.Series?.Id ?? earlier.Id).Folder)
+            ?? Shared.FreeFolder("scan", earlier?.Id ?? journal.NextRunId);
+        ScanRun last =
+            earlier?.State == RunState.Completed
+                ? earlier
+                : journal.Run(await MeasureAsync(settings, journal, earlier, plan, parsed, folder, interrupt));
         if (last.Header.Series is var (series, _))
         {
             ExportSeries(journal, series, folder);
@@ -45,11 +57,22 @@ internal static class ScanCommand
 
         return last.State == RunState.Completed
             ? (interrupt.IsCancellationRequested && plan.Repeats != 1 ? ExitCode.Interrupted : ExitCode.Done)
-            : ExitCode.Report(last.State == RunState.Interrupted ? ExitCode.Interrupted : ExitCode.Failed, $"{last.Reason} `apd-edge scan --resume {last.Id}` finishes the scan.");
+            : ExitCode.Report(
+                last.State == RunState.Interrupted ? ExitCode.Interrupted : ExitCode.Failed,
+                $"{last.Reason} `apd-edge scan --resume {last.Id}` finishes the scan."
+            );
     }
 
     /// <summary>Returns the last run that it began.</summary>
-    private static async Task<long> MeasureAsync(BenchSettings settings, SqliteJournal journal, ScanRun? earlier, ScanPlan plan, ParseResult parsed, string folder, CancellationToken interrupt)
+    private static async Task<long> MeasureAsync(
+        BenchSettings settings,
+        SqliteJournal journal,
+        ScanRun? earlier,
+        ScanPlan plan,
+        ParseResult parsed,
+        string folder,
+        CancellationToken interrupt
+    )
     {
         settings.RestoreSimulation(earlier?.Header.Bench);
         await using var host = new BenchHost(settings, journal);
@@ -64,14 +87,22 @@ internal static class ScanCommand
 
         ScanJob job = earlier is null ? scanner.Start() : scanner.Reopen(earlier.Id);
         ScanSeries? series = scanner.Series;
-        CancellationToken stopping = await host.StartForAsync($"Scan {job.RunId}: {(scanner.Plan.Adaptive ? "adaptive, over " : "")}{scanner.Plan.Columns} × {scanner.Plan.Rows} points", interrupt);
+        CancellationToken stopping = await host.StartForAsync(
+            $"Scan {job.RunId}: {(scanner.Plan.Adaptive ? "adaptive, over " : "")}{scanner.Plan.Columns} × {scanner.Plan.Rows} points",
+            interrupt
+        );
         while (true)
         {
-            await ProgressDisplay.ShowAsync(() => (job.Progress, job.Maps.Plan.Count(job.Maps.Measured), job.RemainingSeconds), changes.UntilAsync(() => job.Ended is not null, stopping));
+            await ProgressDisplay.ShowAsync(
+                () => (job.Progress, job.Maps.Plan.Count(job.Maps.Measured), job.RemainingSeconds),
+                changes.UntilAsync(() => job.Ended is not null, stopping)
+            );
             if (series is null || job.Ended?.State != RunState.Completed)
                 break;
             ExportSeries(journal, series.Id, folder, through: job.RunId);
-            await changes.UntilAsync(() => series.IsOver || scanner.Current != job, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await changes
+                .UntilAsync(() => series.IsOver || scanner.Current != job, stopping)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (scanner.Current == job)
                 break;
             job = scanner.Current!;
@@ -79,7 +110,11 @@ internal static class ScanCommand
 
         if (series?.Trouble is { } trouble)
             await Console.Error.WriteLineAsync($"The series has ended early. {trouble}");
-        if (parsed.GetValue(GoToBrightest) && job.Ended is { State: RunState.Completed, Findings.Brightest: { } brightest } && !stopping.IsCancellationRequested)
+        if (
+            parsed.GetValue(GoToBrightest)
+            && job.Ended is { State: RunState.Completed, Findings.Brightest: { } brightest }
+            && !stopping.IsCancellationRequested
+        )
         {
             // First, so that a move that fails costs no files.
             if (series is null)
@@ -93,7 +128,9 @@ internal static class ScanCommand
     /// <summary>Each scan gets a folder of its own inside the series'.</summary>
     private static void ExportSeries(SqliteJournal journal, long series, string folder, long through = long.MaxValue)
     {
-        foreach (ScanRun run in journal.Series(series).Where(run => run.Id <= through && !journal.Delivery(run.Id).Exported))
+        foreach (
+            ScanRun run in journal.Series(series).Where(run => run.Id <= through && !journal.Delivery(run.Id).Exported)
+        )
             Export(journal, run.Id, Path.Combine(folder, $"scan-{run.Id}"), folder);
     }
 
@@ -105,9 +142,19 @@ internal static class ScanCommand
     }
 
     /// <summary>A kill may also fall between the last point and the files, or after them. Then only the files are written.</summary>
-    private static ScanRun ToResume(SqliteJournal journal, string? given) => given is not null
-        ? journal.Run(Shared.RunId(given))
-        : journal.Runs().FirstOrDefault(run => run.State is RunState.Interrupted or RunState.Faulted || (run.State == RunState.Aborted && run.Id == journal.NextRunId - 1)
-                || (run.State == RunState.Completed && journal.Delivery(run.Id) is (not null, false)))
-            ?? (journal.Runs(limit: 1) is [{ State: RunState.Completed } latest] ? latest : throw new InputException("There is no interrupted scan to resume."));
+    private static ScanRun ToResume(SqliteJournal journal, string? given) =>
+        given is not null
+            ? journal.Run(Shared.RunId(given))
+            : journal
+                .Runs()
+                .FirstOrDefault(run =>
+                    run.State is RunState.Interrupted or RunState.Faulted
+                    || (run.State == RunState.Aborted && run.Id == journal.NextRunId - 1)
+                    || (run.State == RunState.Completed && journal.Delivery(run.Id) is (not null, false))
+                )
+                ?? (
+                    journal.Runs(limit: 1) is [{ State: RunState.Completed } latest]
+                        ? latest
+                        : throw new InputException("There is no interrupted scan to resume.")
+                );
 }

@@ -25,12 +25,18 @@ internal static class ServeCommand
         List<string> addresses = await host.OpenInterfacesAsync(required: true);
         OfferUnfinished(host.Get<Scanner>(), settings.Get(Keys.ResumeAtStart), host.Get<ILogger<Scanner>>());
         CancellationToken stopping = await host.StartAsync(interrupt);
-        Console.WriteLine($"ready {string.Join(' ', addresses)}{(host.Get<Bench>().Simulated ? " (simulated bench)" : "")}");
+        Console.WriteLine(
+            $"ready {string.Join(' ', addresses)}{(host.Get<Bench>().Simulated ? " (simulated bench)" : "")}"
+        );
 
         var systemd = new SystemdNotifier();
         systemd.Notify(ServiceState.Ready);
-        TimeSpan beat = systemd.IsEnabled && long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long microseconds) && microseconds > 0
-            ? TimeSpan.FromMicroseconds(microseconds / 3) : Timeout.InfiniteTimeSpan;
+        TimeSpan beat =
+            systemd.IsEnabled
+            && long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long microseconds)
+            && microseconds > 0
+                ? TimeSpan.FromMicroseconds(microseconds / 3)
+                : Timeout.InfiniteTimeSpan;
         while (!stopping.IsCancellationRequested)
         {
             if (sequencer.IsAlive)
@@ -49,7 +55,11 @@ internal static class ServeCommand
         try
         {
             if (resume && run.State == RunState.Interrupted)
-                log.LogInformation("Resuming {Job}, as {Key} says.", scanner.Reopen(run.Id).Name, Keys.ResumeAtStart.Key);
+                log.LogInformation(
+                    "Resuming {Job}, as {Key} says.",
+                    scanner.Reopen(run.Id).Name,
+                    Keys.ResumeAtStart.Key
+                );
             else
                 log.LogWarning("{Status}", scanner.Status.Text);
         }

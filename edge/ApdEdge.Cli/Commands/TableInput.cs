@@ -7,13 +7,23 @@ namespace ApdEdge.Cli;
 /// <summary>A command's table argument, with the options that say what cannot be guessed about it.</summary>
 internal sealed class TableInput
 {
-    private readonly Argument<string> file = new("FILE") { Description = "CSV, TSV, aligned text, xlsx or LabVIEW .lvm; - is standard input." };
-    private readonly Option<string> mark = Shared.Text("--decimal", "point|comma", "The decimal mark, where the file leaves it open.");
+    private readonly Argument<string> file = new("FILE")
+    {
+        Description = "CSV, TSV, aligned text, xlsx or LabVIEW .lvm; - is standard input.",
+    };
+    private readonly Option<string> mark = Shared.Text(
+        "--decimal",
+        "point|comma",
+        "The decimal mark, where the file leaves it open."
+    );
     private readonly Dictionary<Quantity, Option<string>> columns;
 
     public TableInput(Command command, params Quantity[] quantities)
     {
-        columns = quantities.ToDictionary(quantity => quantity, quantity => Shared.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number."));
+        columns = quantities.ToDictionary(
+            quantity => quantity,
+            quantity => Shared.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number.")
+        );
         command.Add(file);
         foreach (Option<string> option in columns.Values.Append(mark))
             command.Add(option);
@@ -21,18 +31,29 @@ internal sealed class TableInput
 
     public string Path(ParseResult parsed) => parsed.GetRequiredValue(file);
 
-    public Stream Open(ParseResult parsed) => Path(parsed) == "-" ? Console.OpenStandardInput() : UserFile.Open(Path(parsed));
+    public Stream Open(ParseResult parsed) =>
+        Path(parsed) == "-" ? Console.OpenStandardInput() : UserFile.Open(Path(parsed));
 
     public Table Read(ParseResult parsed, string path, Stream stream, Quantity[] mains, Action? beforeWaiting = null) =>
-        new(stream, path == "-" ? "standard input" : path, mains, new TableOptions
-        {
-            Columns = columns.Where(column => parsed.GetValue(column.Value) is not null).ToDictionary(column => column.Key, column => parsed.GetValue(column.Value)!),
-            Mark = parsed.GetValue(mark) switch
+        new(
+            stream,
+            path == "-" ? "standard input" : path,
+            mains,
+            new TableOptions
             {
-                null => DecimalMark.Unknown,
-                "point" or "." => DecimalMark.Point,
-                "comma" or "," => DecimalMark.Comma,
-                var other => throw new InputException($"--decimal must be point or comma, not {UserText.Quote(other)}."),
+                Columns = columns
+                    .Where(column => parsed.GetValue(column.Value) is not null)
+                    .ToDictionary(column => column.Key, column => parsed.GetValue(column.Value)!),
+                Mark = parsed.GetValue(mark) switch
+                {
+                    null => DecimalMark.Unknown,
+                    "point" or "." => DecimalMark.Point,
+                    "comma" or "," => DecimalMark.Comma,
+                    var other => throw new InputException(
+                        $"--decimal must be point or comma, not {UserText.Quote(other)}."
+                    ),
+                },
             },
-        }, beforeWaiting);
+            beforeWaiting
+        );
 }

@@ -25,19 +25,43 @@ internal sealed class BenchHost : IAsyncDisposable
         Bench bench = BenchAssembly.Build(settings, calibrations, first, Get<Acquisition>);
         var memory = new BenchMemory(settings.DataDirectory);
         if (!settings.IsGiven(Keys.GateDelay) && memory.Recall(IBenchMemory.GateDelayOf(bench.Trigger)) is { } aligned)
-            first = first.With(first.Trigger with { GateDelaySeconds = bench.Trigger.NearestDelay(first.Trigger, TriggerSetting.GateDelayBounds.Parse(aligned, "The remembered gate delay")) });
+            first = first.With(
+                first.Trigger with
+                {
+                    GateDelaySeconds = bench.Trigger.NearestDelay(
+                        first.Trigger,
+                        TriggerSetting.GateDelayBounds.Parse(aligned, "The remembered gate delay")
+                    ),
+                }
+            );
         bench.Trigger.Check(first.Trigger);
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder.Logging.AddFilter("Microsoft", LogLevel.Warning).AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>().AddConsole(console =>
-            (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (PlainLogFormatter.Id, LogLevel.Trace, ConsoleLoggerQueueFullMode.DropWrite));
-        builder.Services.AddInstrument().AddSingleton(bench).AddSingleton(first).AddSingleton(journal).AddSingleton<ICalibrationStore>(calibrations)
-            .AddSingleton<IBenchMemory>(memory).AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations)).AddSingleton<IHostLifetime, QuietLifetime>();
+        builder
+            .Logging.AddFilter("Microsoft", LogLevel.Warning)
+            .AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>()
+            .AddConsole(console =>
+                (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (
+                    PlainLogFormatter.Id,
+                    LogLevel.Trace,
+                    ConsoleLoggerQueueFullMode.DropWrite
+                )
+            );
+        builder
+            .Services.AddInstrument()
+            .AddSingleton(bench)
+            .AddSingleton(first)
+            .AddSingleton(journal)
+            .AddSingleton<ICalibrationStore>(calibrations)
+            .AddSingleton<IBenchMemory>(memory)
+            .AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations))
+            .AddSingleton<IHostLifetime, QuietLifetime>();
         adjust?.Invoke(builder.Services);
         host = builder.Build();
     }
 
-    public T Get<T>() where T : notnull => host.Services.GetRequiredService<T>();
+    public T Get<T>()
+        where T : notnull => host.Services.GetRequiredService<T>();
 
     /// <summary>Opens the interfaces, and returns their addresses. One that cannot open is a fault if they are required, else a warning.</summary>
     public async Task<List<string>> OpenInterfacesAsync(bool required)
@@ -71,7 +95,10 @@ internal sealed class BenchHost : IAsyncDisposable
     public async Task<CancellationToken> StartForAsync(string job, CancellationToken interrupt)
     {
         List<string> addresses = await OpenInterfacesAsync(required: false);
-        await Console.Error.WriteLineAsync($"{job} on {(Get<Bench>().Simulated ? "a SIMULATED" : "the")} bench" + (addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : "."));
+        await Console.Error.WriteLineAsync(
+            $"{job} on {(Get<Bench>().Simulated ? "a SIMULATED" : "the")} bench"
+                + (addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : ".")
+        );
         return await StartAsync(interrupt);
     }
 

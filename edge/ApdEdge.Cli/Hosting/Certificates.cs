@@ -12,7 +12,9 @@ internal static class Certificates
     public static X509Certificate2Collection? Own(BenchSettings settings)
     {
         if (settings.Get(Keys.TlsCertificate) is not { } path)
-            return settings.Get(Keys.TlsKey) is null ? null : throw new InputException($"{Keys.TlsKey.Key} is set, but {Keys.TlsCertificate.Key} is not.");
+            return settings.Get(Keys.TlsKey) is null
+                ? null
+                : throw new InputException($"{Keys.TlsKey.Key} is set, but {Keys.TlsCertificate.Key} is not.");
         X509Certificate2Collection chain = Read(path);
         string key = settings.Get(Keys.TlsKey) ?? path;
         try
@@ -22,7 +24,9 @@ internal static class Certificates
         }
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
-            throw new InputException($"{key} holds no unencrypted PEM key that belongs to the certificate {path}. Correct {Keys.TlsKey.Key}.");
+            throw new InputException(
+                $"{key} holds no unencrypted PEM key that belongs to the certificate {path}. Correct {Keys.TlsKey.Key}."
+            );
         }
     }
 

@@ -30,13 +30,31 @@ internal sealed class BenchSettings
         }
     }
 
-    public string DataDirectory => Path.GetFullPath(Get(Keys.DataDirectory) ?? (Environment.UserName == "apd-edge" ? "/var/lib/apd-edge" : null)
-        ?? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "apd-edge"));
+    public string DataDirectory =>
+        Path.GetFullPath(
+            Get(Keys.DataDirectory)
+                ?? (Environment.UserName == "apd-edge" ? "/var/lib/apd-edge" : null)
+                ?? Path.Combine(
+                    Environment.GetFolderPath(
+                        Environment.SpecialFolder.LocalApplicationData,
+                        Environment.SpecialFolderOption.DoNotVerify
+                    ),
+                    "apd-edge"
+                )
+        );
 
     /// <summary>The settings that shape the counts.</summary>
-    public Dictionary<string, string> Identity => Keys.All.Where(setting => setting.ShapesCounts)
-        .Where(setting => !setting.Key.StartsWith("Simulation:", StringComparison.Ordinal) || Get(Keys.CounterDriver) is "simulated" or "verilator")
-        .ToDictionary(setting => setting.Key, setting => TextOf(setting) is { } text ? setting.Canonical(text, setting.Key) : "");
+    public Dictionary<string, string> Identity =>
+        Keys
+            .All.Where(setting => setting.ShapesCounts)
+            .Where(setting =>
+                !setting.Key.StartsWith("Simulation:", StringComparison.Ordinal)
+                || Get(Keys.CounterDriver) is "simulated" or "verilator"
+            )
+            .ToDictionary(
+                setting => setting.Key,
+                setting => TextOf(setting) is { } text ? setting.Canonical(text, setting.Key) : ""
+            );
 
     public T Get<T>(Setting<T> setting) => TextOf(setting) is { } text ? setting.Parse(text, setting.Key) : default!;
 
@@ -45,14 +63,19 @@ internal sealed class BenchSettings
     public DetectorSettings Detector() => new(Get(Keys.Efficiency), Get(Keys.DetectorGateWidth), Get(Keys.DeadTime));
 
     /// <summary>The one that is set, else the one last applied, else the default.</summary>
-    public string CalibrationName() => (IsGiven(Keys.Calibration) ? null : new BenchMemory(DataDirectory).Recall(IBenchMemory.Calibration)) ?? Get(Keys.Calibration)!;
+    public string CalibrationName() =>
+        (IsGiven(Keys.Calibration) ? null : new BenchMemory(DataDirectory).Recall(IBenchMemory.Calibration))
+        ?? Get(Keys.Calibration)!;
 
     public bool IsGiven(Setting setting) => given.ContainsKey(setting.Key);
 
     /// <summary>For a resumed run. Real hardware is never chosen behind the user's back; only the simulated world is restored.</summary>
     public void RestoreSimulation(IReadOnlyDictionary<string, string>? identity)
     {
-        foreach (var (key, value) in identity?.Where(entry => entry.Key.StartsWith("Simulation:", StringComparison.Ordinal)) ?? [])
+        foreach (
+            var (key, value) in identity?.Where(entry => entry.Key.StartsWith("Simulation:", StringComparison.Ordinal))
+                ?? []
+        )
             Suggest(key, value);
     }
 
@@ -72,14 +95,24 @@ internal sealed class BenchSettings
             if (value.ValueKind == JsonValueKind.Object)
                 AddSection(new JsonFields(value, $"{name} of {file}"), $"{prefix}{name}:", file);
             else
-                Add(prefix + name, value.ValueKind == JsonValueKind.Array ? string.Join(',', value.EnumerateArray()) : value.ToString(), file);
+                Add(
+                    prefix + name,
+                    value.ValueKind == JsonValueKind.Array
+                        ? string.Join(',', value.EnumerateArray())
+                        : value.ToString(),
+                    file
+                );
         }
     }
 
     private void Add(string key, string text, string origin)
     {
-        Setting setting = Keys.All.FirstOrDefault(known => known.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase))
-            ?? throw new InputException($"There is no setting {UserText.Quote(key)}, given in {origin}. The nearest is {UserText.Nearest(key, Keys.All.Select(known => known.Key))}.");
+        Setting setting = Keys.All.FirstOrDefault(known =>
+            known.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase)
+        )
+            ?? throw new InputException(
+                $"There is no setting {UserText.Quote(key)}, given in {origin}. The nearest is {UserText.Nearest(key, Keys.All.Select(known => known.Key))}."
+            );
         if (string.IsNullOrWhiteSpace(text))
         {
             given.Remove(setting.Key);

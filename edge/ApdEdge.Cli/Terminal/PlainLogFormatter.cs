@@ -9,9 +9,18 @@ internal sealed class PlainLogFormatter() : ConsoleFormatter(Id)
 {
     public const string Id = "plain";
 
-    public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+    public override void Write<TState>(
+        in LogEntry<TState> logEntry,
+        IExternalScopeProvider? scopeProvider,
+        TextWriter textWriter
+    )
     {
-        string level = logEntry.LogLevel switch { LogLevel.Warning => "warning: ", >= LogLevel.Error => "error: ", _ => "" };
+        string level = logEntry.LogLevel switch
+        {
+            LogLevel.Warning => "warning: ",
+            >= LogLevel.Error => "error: ",
+            _ => "",
+        };
         textWriter.WriteLine($"{DateTimeOffset.Now:HH:mm:ss} {level}{logEntry.Formatter(logEntry.State, null)}");
         if (logEntry.Exception is { } unexpected)
             textWriter.WriteLine(unexpected);

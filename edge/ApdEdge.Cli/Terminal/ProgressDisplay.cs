@@ -16,13 +16,15 @@ internal static class ProgressDisplay
             return;
         }
 
-        await AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) }).Progress().AutoClear(true)
+        await AnsiConsole
+            .Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(Console.Error) })
+            .Progress()
+            .AutoClear(true)
             .Columns(new ProgressBarColumn(), new PercentageColumn(), new TaskDescriptionColumn())
             .StartAsync(async context =>
             {
                 ProgressTask bar = context.AddTask("Starting", maxValue: 1);
-                do
-                    (bar.Value, bar.Description) = (read().Fraction, Markup.Escape(Describe()));
+                do (bar.Value, bar.Description) = (read().Fraction, Markup.Escape(Describe()));
                 while (await Task.WhenAny(until, Task.Delay(100)) != until);
             });
     }

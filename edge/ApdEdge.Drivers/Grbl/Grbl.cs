@@ -27,21 +27,30 @@ internal sealed class Grbl(LinkAddress address) : IStageController
     public Task<string> IdentifyAsync() => link.UseAsync(GreetAsync, () => Task.FromResult(banner));
 
     public Task<StageReport> PollAsync() => link.UseAsync(GreetAsync, async () =>
-    {
-        // It answers no status request while it homes.
-        if (homing &= unanswered > 0)
-            return new StageReport(Position.Unknown, Moving: true);
-        bool queued = unanswered > 0;
-        await ListenAsync(TimeSpan.Zero);
-        link.Write("?"u8);
-        string report = await ListenAsync(link.Timeout, line => line.StartsWith('<')) ?? throw link.Silent();
-        if (Regex.Match(report, @"^<([A-Za-z]+)(?::[0-9])?\|MPos:(-?[0-9]+\.[0-9]+),(-?[0-9]+\.[0-9]+)[ -~]*>\z") is not { Success: true, Groups: var fields })
-            throw link.Garbled(report);
-        return fields[1].Value is "Alarm" or "Sleep" ? new StageReport(Position.Unknown, Moving: false, StageReport.Unhomed)
-            : new StageReport(new(double.Parse(fields[2].Value), double.Parse(fields[3].Value)), queued || fields[1].Value is "Run" or "Jog", fields[1].Value is "Hold" or "Door" ? "it is on hold" : null);
-    });
+        {
+            // It answers no status request while it homes.
+            if (homing &= unanswered > 0)
+                return new StageReport(Position.Unknown, Moving: true);
+            bool queued = unanswered > 0;
+            await ListenAsync(TimeSpan.Zero);
+            link.Write("?"u8);
+            string report = await ListenAsync(link.Timeout, line => line.StartsWith('<')) ?? throw link.Silent();
+            if (
+                Regex.Match(report, @"^<([A-Za-z]+)(?::[0-9])?\|MPos:(-?[0-9]+\.[0-9]+),(-?[0-9]+\.[0-9]+)[ -~]*>\z")
+                is not { Success: true, Groups: var fields }
+            )
+                throw link.Garbled(report);
+            return fields[1].Value is "Alarm" or "Sleep"
+                ? new StageReport(Position.Unknown, Moving: false, StageReport.Unhomed)
+                : new StageReport(
+                    new(double.Parse(fields[2].Value), double.Parse(fields[3].Value)),
+                    queued || fields[1].Value is "Run" or "Jog",
+                    fields[1].Value is "Hold" or "Door" ? "it is on hold" : null
+                );
+        });
 
-    public Task BeginMoveAsync(Position target) => BeginAsync(false, $"G21 G90 G53 G0 X{target.XMm:0.####} Y{target.YMm:0.####}", "G4 P0.01");
+    public Task BeginMoveAsync(Position target) =>
+        BeginAsync(false, $"G21 G90 G53 G0 X{target.XMm:0.####} Y{target.YMm:0.####}", "G4 P0.01");
 
     public Task BeginHomeAsync() => BeginAsync(true, "$H");
 
@@ -55,11 +64,11 @@ internal sealed class Grbl(LinkAddress address) : IStageController
     public void Dispose() => link.Dispose();
 
     private Task BeginAsync(bool home, params string[] lines) => link.UseAsync(GreetAsync, () =>
-    {
-        (homing, unanswered) = (home, lines.Length);
-        link.Send(string.Join('\n', lines));
-        return Task.CompletedTask;
-    });
+        {
+            (homing, unanswered) = (home, lines.Length);
+            link.Send(string.Join('\n', lines));
+            return Task.CompletedTask;
+        });
 
     private async Task GreetAsync()
     {
@@ -67,10 +76,16 @@ internal sealed class Grbl(LinkAddress address) : IStageController
         Dictionary<string, string> settings = [];
         unanswered = 1;
         link.Send("$$");
-        _ = await ListenAsync(link.Timeout, line => (line.Split('=') is [var key, var value] && !settings.TryAdd(key, value)) || unanswered == 0) ?? throw link.Silent();
-        string? wrong = settings.GetValueOrDefault("$22") != "1" ? "$22=1, since without homing it loses its position whenever the port is opened"
+        _ = await ListenAsync(link.Timeout, line =>
+            (line.Split('=') is [var key, var value] && !settings.TryAdd(key, value)) || unanswered == 0
+        ) ?? throw link.Silent();
+        string? wrong =
+            settings.GetValueOrDefault("$22") != "1"
+                ? "$22=1, since without homing it loses its position whenever the port is opened"
             : settings.GetValueOrDefault("$13") != "0" ? "$13=0, to report in millimetres"
-            : !int.TryParse(settings.GetValueOrDefault("$10"), out int mask) || mask % 2 == 0 ? "$10=1, to report the machine position" : null;
+            : !int.TryParse(settings.GetValueOrDefault("$10"), out int mask) || mask % 2 == 0
+                ? "$10=1, to report the machine position"
+            : null;
         if (wrong is not null)
             throw new BenchFaultException($"The {Description} needs the setting {wrong}.");
     }
@@ -96,7 +111,11 @@ internal sealed class Grbl(LinkAddress address) : IStageController
         for (int attempt = 0; attempt < 2; attempt++)
         {
             link.Write([0x18]);
-            for (int seen = 0; seen < MaxLines && await link.ReceiveLineAsync(link.Timeout) is { } line; seen++, other = line.Length > 0 ? line : other)
+            for (
+                int seen = 0;
+                seen < MaxLines && await link.ReceiveLineAsync(link.Timeout) is { } line;
+                seen++, other = line.Length > 0 ? line : other
+            )
             {
                 if (!line.StartsWith("Grbl 1.1", StringComparison.Ordinal))
                     continue;
@@ -107,7 +126,11 @@ internal sealed class Grbl(LinkAddress address) : IStageController
                 return;
             }
         }
-        throw other is null ? link.Silent() : new BenchFaultException($"What should be the {Description} says {UserText.Quote(other)}, which is not GRBL 1.1. Check the address.");
+        throw other is null
+            ? link.Silent()
+            : new BenchFaultException(
+                $"What should be the {Description} says {UserText.Quote(other)}, which is not GRBL 1.1. Check the address."
+            );
     }
 
     /// <summary>Takes in lines until one is wanted, and returns it; null if none comes.</summary>
@@ -125,13 +148,18 @@ internal sealed class Grbl(LinkAddress address) : IStageController
         return null;
     }
 
-    private BenchFaultException Trouble(string line) => line switch
-    {
-        "ALARM:1" => "hit a limit switch, and has lost its position. Clear it, and home it",
-        "ALARM:2" => "refused a target beyond its travel. Check Stage:OriginX and OriginY, since its coordinates are negative, and home it",
-        "ALARM:6" or "ALARM:7" or "ALARM:8" or "ALARM:9" => $"failed to home ({line}). Check its switches",
-        "error:9" => $"cannot move: {StageReport.Unhomed}",
-        _ when line.StartsWith("Grbl ", StringComparison.Ordinal) => "has restarted. Check its power, and home it",
-        _ => Regex.IsMatch(line, "^(ALARM|error):[0-9]+$") ? $"reports {line}" : null,
-    } is { } text ? new($"The {Description} {text}.") : link.Garbled(line);
+    private BenchFaultException Trouble(string line) =>
+        line switch
+        {
+            "ALARM:1" => "hit a limit switch, and has lost its position. Clear it, and home it",
+            "ALARM:2" =>
+                "refused a target beyond its travel. Check Stage:OriginX and OriginY, since its coordinates are negative, and home it",
+            "ALARM:6" or "ALARM:7" or "ALARM:8" or "ALARM:9" => $"failed to home ({line}). Check its switches",
+            "error:9" => $"cannot move: {StageReport.Unhomed}",
+            _ when line.StartsWith("Grbl ", StringComparison.Ordinal) => "has restarted. Check its power, and home it",
+            _ => Regex.IsMatch(line, "^(ALARM|error):[0-9]+$") ? $"reports {line}" : null,
+        }
+            is { } text
+            ? new($"The {Description} {text}.")
+            : link.Garbled(line);
 }

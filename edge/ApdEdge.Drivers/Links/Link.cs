@@ -61,10 +61,10 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
     }
 
     public Task UseAsync(Func<Task> greet, Func<Task> exchange) => UseAsync(greet, async () =>
-    {
-        await exchange();
-        return true;
-    });
+        {
+            await exchange();
+            return true;
+        });
 
     public void Write(ReadOnlySpan<byte> bytes)
     {
@@ -118,10 +118,14 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
                     return null;
                 // A read that is cancelled may lose bytes, so one that is late stays pending for the next call.
                 open.Reading ??= open.Stream.ReadAsync(open.Buffer, 0, open.Buffer.Length);
-                await ((Task)open.Reading).WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.FromMilliseconds(20)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await ((Task)open.Reading)
+                    .WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.FromMilliseconds(20))
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (!open.Reading.IsCompleted)
                     return null;
-                received.AddRange(open.Buffer.AsSpan(0, await open.Reading is var count and > 0 ? count : throw new IOException()));
+                received.AddRange(
+                    open.Buffer.AsSpan(0, await open.Reading is var count and > 0 ? count : throw new IOException())
+                );
                 open.Reading = null;
             }
         }
@@ -149,11 +153,15 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
         }
     }
 
-    public BenchFaultException Silent() => address.IsSerial && !File.Exists(address.Place)
-        ? Lost(null)
-        : new($"The {Description} does not answer. Check its power, its cable and {(address.IsSerial ? "the baud rate" : "that no other program has it")}.");
+    public BenchFaultException Silent() =>
+        address.IsSerial && !File.Exists(address.Place)
+            ? Lost(null)
+            : new(
+                $"The {Description} does not answer. Check its power, its cable and {(address.IsSerial ? "the baud rate" : "that no other program has it")}."
+            );
 
-    public BenchFaultException Garbled(string reply) => new($"The {Description} sent a garbled reply, {UserText.Quote(reply)}. Check its cable.");
+    public BenchFaultException Garbled(string reply) =>
+        new($"The {Description} sent a garbled reply, {UserText.Quote(reply)}. Check its cable.");
 
     public void Dispose()
     {
@@ -162,7 +170,13 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
     }
 
     private static bool IsLoss(Exception error) =>
-        error is IOException or SocketException or TimeoutException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException;
+        error
+            is IOException
+                or SocketException
+                or TimeoutException
+                or InvalidOperationException
+                or UnauthorizedAccessException
+                or OperationCanceledException;
 
     private BenchFaultException Lost(Exception? cause)
     {

@@ -17,12 +17,20 @@ internal sealed record LinkAddress(LinkKind Kind, string Place, int Number, Time
 
     public static LinkAddress Parse(string? text, string setting, LinkKind kind, TimeSpan timeout)
     {
-        Match match = Regex.Match(text?.Trim() ?? "", @"^(?:(?<place>/[^@\p{C}]+)(?:@(?<number>[0-9]{3,7}))?|(?:tcp://)?(?<place>[A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+])(?::(?<number>[0-9]{1,5}))?)\z");
+        Match match = Regex.Match(
+            text?.Trim() ?? "",
+            @"^(?:(?<place>/[^@\p{C}]+)(?:@(?<number>[0-9]{3,7}))?|(?:tcp://)?(?<place>[A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+])(?::(?<number>[0-9]{1,5}))?)\z"
+        );
         string place = match.Groups["place"].Value;
-        int? number = match.Groups["number"].Success ? int.Parse(match.Groups["number"].Value) : place.StartsWith('/') ? kind.Baud : kind.TcpPort;
+        int? number =
+            match.Groups["number"].Success ? int.Parse(match.Groups["number"].Value)
+            : place.StartsWith('/') ? kind.Baud
+            : kind.TcpPort;
         return match.Success && number is { } known && (place.StartsWith('/') || known is > 0 and < 65_536)
             ? new LinkAddress(kind, place, known, timeout)
-            : throw new InputException($"{setting} must say where the {kind.Instrument} is, as /dev/ttyUSB0, /dev/ttyUSB0@{kind.Baud} or host:port{(text is null ? "" : $", not {UserText.Quote(text)}")}.");
+            : throw new InputException(
+                $"{setting} must say where the {kind.Instrument} is, as /dev/ttyUSB0, /dev/ttyUSB0@{kind.Baud} or host:port{(text is null ? "" : $", not {UserText.Quote(text)}")}."
+            );
     }
 
     /// <summary>The stream, and how to ask whether bytes wait in it.</summary>
@@ -42,7 +50,11 @@ internal sealed record LinkAddress(LinkKind Kind, string Place, int Number, Time
             }
         }
 
-        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { NoDelay = true, SendTimeout = (int)Timeout.TotalMilliseconds };
+        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp)
+        {
+            NoDelay = true,
+            SendTimeout = (int)Timeout.TotalMilliseconds,
+        };
         try
         {
             using var patience = new CancellationTokenSource(Timeout);
@@ -52,7 +64,10 @@ internal sealed record LinkAddress(LinkKind Kind, string Place, int Number, Time
         catch (Exception error) when (error is SocketException or OperationCanceledException)
         {
             socket.Dispose();
-            throw new BenchFaultException($"The {Description} cannot be reached: {(error is SocketException ? error.Message : "no answer")}. Check its power, its cable and the address.", error);
+            throw new BenchFaultException(
+                $"The {Description} cannot be reached: {(error is SocketException ? error.Message : "no answer")}. Check its power, its cable and the address.",
+                error
+            );
         }
     }
 }

@@ -15,22 +15,29 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
     public static readonly LinkKind Kind = new("optical attenuator", 9600, Handshake.None, TcpPort: 5025);
 
     private readonly LineLink link = new(address, "\n");
-    private readonly string input = $":INP{options.Slot}", shutter = $":OUTP{options.Slot}:STAT";
+    private readonly string input = $":INP{options.Slot}",
+        shutter = $":OUTP{options.Slot}:STAT";
 
     public string Description => link.Description;
 
     public bool Simulated => false;
 
-    public Task<string> IdentifyAsync(CancellationToken cancellation) => link.UseAsync(GreetAsync, () => Task.FromResult(link.Identity));
+    public Task<string> IdentifyAsync(CancellationToken cancellation) =>
+        link.UseAsync(GreetAsync, () => Task.FromResult(link.Identity));
 
     public void Check(double meanPhotonNumber)
     {
         if (meanPhotonNumber == 0)
             return;
         if (options.ReferenceFlux is not { } reference)
-            throw new InputException("A sweep needs Attenuator:ReferenceFlux, the photons per gate with the filter at 0 dB.");
+            throw new InputException(
+                "A sweep needs Attenuator:ReferenceFlux, the photons per gate with the filter at 0 dB."
+            );
         if (Decibels(meanPhotonNumber) is var needed && (needed < 0 || needed > options.MaxDecibels))
-            throw new InputException($"{meanPhotonNumber} photons per gate need {needed:0.#} dB below the reference flux of {reference}, but the attenuator has 0 to {options.MaxDecibels} dB.", Refusal.OutOfRange);
+            throw new InputException(
+                $"{meanPhotonNumber} photons per gate need {needed:0.#} dB below the reference flux of {reference}, but the attenuator has 0 to {options.MaxDecibels} dB.",
+                Refusal.OutOfRange
+            );
     }
 
     public Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation) =>
@@ -38,13 +45,21 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
 
     /// <summary>With no reference flux, the filter stays as the operator has set it.</summary>
     public Task AdmitAboutAsync(double meanPhotonNumber, CancellationToken cancellation) =>
-        SetAsync(options.ReferenceFlux is null ? null : Math.Clamp(Decibels(meanPhotonNumber), 0, options.MaxDecibels), open: true, cancellation);
+        SetAsync(
+            options.ReferenceFlux is null ? null : Math.Clamp(Decibels(meanPhotonNumber), 0, options.MaxDecibels),
+            open: true,
+            cancellation
+        );
 
-    public Task<string> ReadStateAsync(CancellationToken cancellation) => link.UseAsync(GreetAsync, async () =>
-        $"{await link.AskNumberAsync($"{input}:ATT?") - await link.AskNumberAsync($"{input}:OFFS?")} {await link.AskFlagAsync($"{shutter}?")}");
+    public Task<string> ReadStateAsync(CancellationToken cancellation) =>
+        link.UseAsync(GreetAsync, async () =>
+            $"{await link.AskNumberAsync($"{input}:ATT?") - await link.AskNumberAsync($"{input}:OFFS?")} {await link.AskFlagAsync($"{shutter}?")}"
+        );
 
     public Task RestoreAsync(string state, CancellationToken cancellation) =>
-        state.Split(' ') is [var decibels, var open] ? SetAsync(double.Parse(decibels), bool.Parse(open), cancellation) : Task.CompletedTask;
+        state.Split(' ') is [var decibels, var open]
+            ? SetAsync(double.Parse(decibels), bool.Parse(open), cancellation)
+            : Task.CompletedTask;
 
     public void Dispose() => link.Dispose();
 
@@ -65,7 +80,9 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
                 double shown = filter + await link.AskNumberAsync($"{input}:OFFS?");
                 link.Send($"{input}:ATT {shown:0.###}");
                 if (await link.AskNumberAsync($"{input}:ATT?") is var kept && Math.Abs(kept - shown) > 0.011)
-                    throw new BenchFaultException($"The {Description} was asked for {shown:0.###} dB, but has {kept} dB. Check Attenuator:MaxAttenuation.");
+                    throw new BenchFaultException(
+                        $"The {Description} was asked for {shown:0.###} dB, but has {kept} dB. Check Attenuator:MaxAttenuation."
+                    );
                 await Task.Delay(options.Settling, cancellation);
             }
             if (open)

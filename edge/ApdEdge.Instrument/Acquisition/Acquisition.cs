@@ -4,7 +4,13 @@ using Microsoft.Extensions.Logging;
 namespace ApdEdge.Instrument;
 
 /// <summary>Turns the counter's windows into corrected samples. Only the <see cref="Sequencer"/>'s loop counts; anyone may read.</summary>
-internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion motion, ChangeSignal changes, ILogger<Acquisition> log)
+internal sealed class Acquisition(
+    Bench bench,
+    CountingSetup initial,
+    Motion motion,
+    ChangeSignal changes,
+    ILogger<Acquisition> log
+)
 {
     private static readonly TimeSpan RetryAfterFault = TimeSpan.FromSeconds(2);
 
@@ -30,21 +36,30 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     public CountingSetup InEffect => jobSetup ?? setup;
 
     /// <summary>Whether to count while no job runs.</summary>
-    public bool Enabled { get => enabled; set => enabled = value; }
+    public bool Enabled
+    {
+        get => enabled;
+        set => enabled = value;
+    }
 
     public string? Fault => fault;
 
     /// <summary>The newest sample, unless counting has since stopped, failed or been set up differently.</summary>
-    public Sample? Latest => latest is { } tagged && tagged.Setup == InEffect && (enabled || jobSetup is not null) ? tagged.Sample : null;
+    public Sample? Latest =>
+        latest is { } tagged && tagged.Setup == InEffect && (enabled || jobSetup is not null) ? tagged.Sample : null;
 
     /// <summary>How the detector is gated now, which during a sweep or an alignment is not as set up.</summary>
     public TriggerSetting Gates => gates;
 
     /// <summary>A word, a colon and the figures.</summary>
-    public string CrossCheckText => bench.Counter is IIntervalCounter ? crossCheck.Text : $"unavailable: {bench.NoGateHistory}";
+    public string CrossCheckText =>
+        bench.Counter is IIntervalCounter ? crossCheck.Text : $"unavailable: {bench.NoGateHistory}";
 
     /// <summary>Whether the counter has been a minute late, in real time and in bench time, and has not even reported a fault.</summary>
-    public bool IsStuck => awaited is { } wait && Environment.TickCount64 - wait.Ticks > 60_000 && bench.Clock.GetElapsedTime(wait.BenchTime).TotalSeconds > 60 + wait.Seconds;
+    public bool IsStuck =>
+        awaited is { } wait
+        && Environment.TickCount64 - wait.Ticks > 60_000
+        && bench.Clock.GetElapsedTime(wait.BenchTime).TotalSeconds > 60 + wait.Seconds;
 
     public Feed<Sample> Samples { get; } = new();
 
@@ -52,8 +67,12 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         fault is { } text ? new(DeviceState.Fault, text)
         : borrowed ? new(DeviceState.Running, "A calibration has the counter, so there are no samples.")
         : !enabled && jobSetup is null ? new(DeviceState.Standby, "Counting is stopped.")
-        : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0 ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.{Explain(quality)}")
-        : new(DeviceState.Running, $"Counting with the {bench.Counter.Description} at {InEffect.FrequencyHz / 1e6:0.######} MHz.");
+        : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0
+            ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.{Explain(quality)}")
+        : new(
+            DeviceState.Running,
+            $"Counting with the {bench.Counter.Description} at {InEffect.FrequencyHz / 1e6:0.######} MHz."
+        );
 
     public void Use(CountingSetup next)
     {
@@ -81,10 +100,15 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
                 while (true)
                     await ReadAsync(current, cancellation);
             }
-            catch (Exception error) when (error is not OperationCanceledException || !cancellation.IsCancellationRequested)
+            catch (Exception error)
+                when (error is not OperationCanceledException || !cancellation.IsCancellationRequested)
             {
                 if (fault != error.Message)
-                    log.LogError(error is BenchFaultException ? null : error, "Counting stopped: {Fault}", error.Message);
+                    log.LogError(
+                        error is BenchFaultException ? null : error,
+                        "Counting stopped: {Fault}",
+                        error.Message
+                    );
                 SetFault(error.Message);
                 await Task.Delay(RetryAfterFault, cancellation);
             }
@@ -92,14 +116,24 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
     }
 
     /// <summary>A job's measurement: windows that all began after this call, so many or until their sum is enough.</summary>
-    public async Task<CountWindow[]> MeasureAsync(CountingSetup with, int samples, long label, CancellationToken cancellation, Func<CountWindow, bool>? enough = null)
+    public async Task<CountWindow[]> MeasureAsync(
+        CountingSetup with,
+        int samples,
+        long label,
+        CancellationToken cancellation,
+        Func<CountWindow, bool>? enough = null
+    )
     {
         (jobSetup, borrowed) = (with, false);
         try
         {
             await RestartAsync(with, label, cancellation);
             List<CountWindow> windows = [];
-            for (CountWindow total = default; windows.Count < samples && (windows.Count == 0 || enough?.Invoke(total) != true); total += windows[^1])
+            for (
+                CountWindow total = default;
+                windows.Count < samples && (windows.Count == 0 || enough?.Invoke(total) != true);
+                total += windows[^1]
+            )
                 windows.Add(await ReadAsync(with, cancellation));
             await bench.Trigger.VerifyAsync(cancellation);
             return [.. windows];
@@ -121,8 +155,11 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
 
     private string Explain(Quality quality) =>
         (quality.HasFlag(Quality.CrossCheckFailed) ? $" The cross-check {crossCheck.Text}" : "")
-        + (quality.HasFlag(Quality.WrongDeadTime) && Latest?.Window.ShortestGap / InEffect.FrequencyHz is { } gap
-            ? $" The shortest gap between clicks is {gap * 1e6:G3} µs, but the dead time is taken as {InEffect.Calibration.DeadTimeSeconds * 1e6:G3} µs." : "");
+        + (
+            quality.HasFlag(Quality.WrongDeadTime) && Latest?.Window.ShortestGap / InEffect.FrequencyHz is { } gap
+                ? $" The shortest gap between clicks is {gap * 1e6:G3} µs, but the dead time is taken as {InEffect.Calibration.DeadTimeSeconds * 1e6:G3} µs."
+                : ""
+        );
 
     private async Task RestartAsync(CountingSetup with, long label, CancellationToken cancellation)
     {
@@ -171,11 +208,24 @@ internal sealed class Acquisition(Bench bench, CountingSetup initial, Motion mot
         movesSeen = moves;
         crossCheck.Add(window);
         window = window.CheckedAgainst(with.Corrector.Gating);
-        window = window with { Quality = window.Quality | bench.Doubts(with.Calibration) | (crossCheck.Failed ? Quality.CrossCheckFailed : Quality.Ok) };
+        window = window with
+        {
+            Quality =
+                window.Quality
+                | bench.Doubts(with.Calibration)
+                | (crossCheck.Failed ? Quality.CrossCheckFailed : Quality.Ok),
+        };
 
         CorrectedCounts result = window.CorrectedBy(with.Corrector);
-        var sample = new Sample(++sequence, bench.Clock.GetUtcNow(), motion.Position, with.FrequencyHz, window, result,
-            QuietGates.PhotonRateHz(window.QuietClicks, window.QuietGates, with.Calibration, with.FrequencyHz));
+        var sample = new Sample(
+            ++sequence,
+            bench.Clock.GetUtcNow(),
+            motion.Position,
+            with.FrequencyHz,
+            window,
+            result,
+            QuietGates.PhotonRateHz(window.QuietClicks, window.QuietGates, with.Calibration, with.FrequencyHz)
+        );
         (latest, fault) = (new Tagged(sample, with), null);
         Samples.Publish(sample);
         changes.Raise();

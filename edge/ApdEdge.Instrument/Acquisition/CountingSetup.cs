@@ -7,15 +7,24 @@ internal sealed class CountingSetup
 {
     public static readonly Bounds SampleTimeBounds = new(Dimension.Time, 100e-6, 100);
 
-    public CountingSetup(TriggerSetting trigger, double sampleTimeSeconds, Calibration calibration, Corrector? reusable = null)
+    public CountingSetup(
+        TriggerSetting trigger,
+        double sampleTimeSeconds,
+        Calibration calibration,
+        Corrector? reusable = null
+    )
     {
         Trigger = trigger;
         SampleTimeSeconds = SampleTimeBounds.Check(sampleTimeSeconds, "The sample time");
-        Corrector = reusable is not null && reusable.Calibration == calibration && reusable.Gating.FrequencyHz == FrequencyHz
-            ? reusable
-            : InputException.Guard(() => new Corrector(calibration, FrequencyHz));
+        Corrector =
+            reusable is not null && reusable.Calibration == calibration && reusable.Gating.FrequencyHz == FrequencyHz
+                ? reusable
+                : InputException.Guard(() => new Corrector(calibration, FrequencyHz));
         if (GatesPerSample < Corrector.Gating.RecoveryGates)
-            throw new InputException($"A sample of {sampleTimeSeconds} s is shorter than one gate period or the dead time. Lengthen it.", Refusal.OutOfRange);
+            throw new InputException(
+                $"A sample of {sampleTimeSeconds} s is shorter than one gate period or the dead time. Lengthen it.",
+                Refusal.OutOfRange
+            );
     }
 
     public TriggerSetting Trigger { get; }
@@ -31,8 +40,17 @@ internal sealed class CountingSetup
     public long GatesPerSample => (long)Math.Round(SampleTimeSeconds * FrequencyHz);
 
     public CountingRequest Request(long label) =>
-        new(FrequencyHz, GatesPerSample, label, Corrector.Gating.RecoveryGates, IntervalPlan.For(Calibration, FrequencyHz, QuietGates.DecayTimes).QuietAfter);
+        new(
+            FrequencyHz,
+            GatesPerSample,
+            label,
+            Corrector.Gating.RecoveryGates,
+            IntervalPlan.For(Calibration, FrequencyHz, QuietGates.DecayTimes).QuietAfter
+        );
 
-    public CountingSetup With(TriggerSetting? trigger = null, double? sampleTimeSeconds = null, Calibration? calibration = null) =>
-        new(trigger ?? Trigger, sampleTimeSeconds ?? SampleTimeSeconds, calibration ?? Calibration, Corrector);
+    public CountingSetup With(
+        TriggerSetting? trigger = null,
+        double? sampleTimeSeconds = null,
+        Calibration? calibration = null
+    ) => new(trigger ?? Trigger, sampleTimeSeconds ?? SampleTimeSeconds, calibration ?? Calibration, Corrector);
 }

@@ -41,8 +41,13 @@ internal sealed class CrossCheck(Corrector corrector)
     public void EndStretch()
     {
         (CountWindow counted, stretch) = (stretch, default);
-        double frequency = corrector.Gating.FrequencyHz, dark = corrector.Calibration.DarkProbability;
-        if (counted.QuietGates == 0 || counted.Gates < 0.05 * frequency || counted.Clicks > corrector.Gating.MaxCounts(counted.Gates))
+        double frequency = corrector.Gating.FrequencyHz,
+            dark = corrector.Calibration.DarkProbability;
+        if (
+            counted.QuietGates == 0
+            || counted.Gates < 0.05 * frequency
+            || counted.Clicks > corrector.Gating.MaxCounts(counted.Gates)
+        )
             return;
         CorrectedCounts result = corrector.Correct(counted.Clicks, counted.Gates);
         double perHertz = counted.QuietGates / frequency;
@@ -51,20 +56,37 @@ internal sealed class CrossCheck(Corrector corrector)
             block.Expected + counted.QuietGates * (dark + (1 - dark) * result.PhotonProbability),
             block.Seen + counted.QuietClicks,
             block.Variance + counted.QuietClicks + Math.Pow(perHertz * result.PhotonRateErrorHz, 2),
-            block.Systematic + (double.IsNaN(result.PhotonRateCalibrationErrorHz) ? 0 : perHertz * result.PhotonRateCalibrationErrorHz));
+            block.Systematic
+                + (
+                    double.IsNaN(result.PhotonRateCalibrationErrorHz)
+                        ? 0
+                        : perHertz * result.PhotonRateCalibrationErrorHz
+                )
+        );
         if (block.Seconds >= BlockSeconds && Math.Max(block.Seen, block.Expected) >= 100)
             Judge();
     }
 
     private void Judge()
     {
-        double difference = block.Expected - block.Seen, allowed = 4 * Math.Sqrt(block.Variance) + 2 * block.Systematic + Floor * block.Seen;
+        double difference = block.Expected - block.Seen,
+            allowed = 4 * Math.Sqrt(block.Variance) + 2 * block.Systematic + Floor * block.Seen;
         disagreements = Math.Abs(difference) > allowed ? Math.Min(BlocksToFail, disagreements + 1) : 0;
-        string figures = $"corrected seeds are {100 * difference / Math.Max(1, block.Seen):+0.0;-0.0} % off the quiet gates', and {100 * allowed / Math.Max(1, block.Seen):0.0} % is allowed";
-        text = Failed ? $"failed: {figures}. Calibrate again." : disagreements > 0 ? $"doubtful: {figures}" : $"agrees: {figures}";
+        string figures =
+            $"corrected seeds are {100 * difference / Math.Max(1, block.Seen):+0.0;-0.0} % off the quiet gates', and {100 * allowed / Math.Max(1, block.Seen):0.0} % is allowed";
+        text =
+            Failed ? $"failed: {figures}. Calibrate again."
+            : disagreements > 0 ? $"doubtful: {figures}"
+            : $"agrees: {figures}";
         block = default;
     }
 
     /// <summary>Clicks in quiet gates: as the correction expects them, and as seen.</summary>
-    private readonly record struct Block(double Seconds, double Expected, double Seen, double Variance, double Systematic);
+    private readonly record struct Block(
+        double Seconds,
+        double Expected,
+        double Seen,
+        double Variance,
+        double Systematic
+    );
 }

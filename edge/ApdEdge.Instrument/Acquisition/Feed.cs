@@ -16,7 +16,9 @@ internal sealed class Feed<T>
 
     public Subscription Subscribe(int capacity)
     {
-        var queue = Channel.CreateBounded<T>(new BoundedChannelOptions(capacity) { FullMode = BoundedChannelFullMode.DropOldest });
+        var queue = Channel.CreateBounded<T>(
+            new BoundedChannelOptions(capacity) { FullMode = BoundedChannelFullMode.DropOldest }
+        );
         ImmutableInterlocked.Update(ref queues, all => all.Add(queue));
         return new Subscription(this, queue);
     }

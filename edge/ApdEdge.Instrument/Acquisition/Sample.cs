@@ -3,4 +3,12 @@ using ApdEdge.Physics;
 namespace ApdEdge.Instrument;
 
 /// <summary>One counting window, corrected. The sequence numbers start at 1 with the program and have no gaps.</summary>
-internal sealed record Sample(long Sequence, DateTimeOffset Time, Position Position, double FrequencyHz, CountWindow Window, CorrectedCounts Result, Estimate QuietPhotonRateHz);
+internal sealed record Sample(
+    long Sequence,
+    DateTimeOffset Time,
+    Position Position,
+    double FrequencyHz,
+    CountWindow Window,
+    CorrectedCounts Result,
+    Estimate QuietPhotonRateHz
+);

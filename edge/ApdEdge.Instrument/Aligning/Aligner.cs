@@ -1,18 +1,24 @@
 namespace ApdEdge.Instrument;
 
 /// <summary>Starts the gate's alignment, and keeps the last one.</summary>
-internal sealed class Aligner(Sequencer sequencer, Bench bench, Acquisition acquisition, IBenchMemory memory, ChangeSignal changes)
+internal sealed class Aligner(
+    Sequencer sequencer,
+    Bench bench,
+    Acquisition acquisition,
+    IBenchMemory memory,
+    ChangeSignal changes
+)
 {
     private volatile AlignJob? current;
 
     public string Text => current is not { } job ? "" : job.Outcome ?? $"Aligning: {job.Progress:P0}.";
 
     public AlignJob Start() => sequencer.Start("align the gate", () =>
-    {
-        TriggerSetting trigger = acquisition.Setup.Trigger;
-        double[] delays = bench.Trigger.DelaysToTry(trigger);
-        foreach (double delay in delays)
-            bench.Trigger.Check(trigger with { GateDelaySeconds = delay });
-        return current = new AlignJob(delays, bench, acquisition, memory, changes);
-    });
+        {
+            TriggerSetting trigger = acquisition.Setup.Trigger;
+            double[] delays = bench.Trigger.DelaysToTry(trigger);
+            foreach (double delay in delays)
+                bench.Trigger.Check(trigger with { GateDelaySeconds = delay });
+            return current = new AlignJob(delays, bench, acquisition, memory, changes);
+        });
 }

@@ -16,7 +16,14 @@ internal interface ICalibrationMethod
 }
 
 /// <summary>One calibration: it borrows the bench, measures, puts the bench back however that ends, then fits and stores.</summary>
-internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod method, Bench bench, ICalibrationJournal journal, ICalibrationStore store, ChangeSignal changes) : IJob
+internal sealed class CalibrationJob(
+    CalibrationRun run,
+    ICalibrationMethod method,
+    Bench bench,
+    ICalibrationJournal journal,
+    ICalibrationStore store,
+    ChangeSignal changes
+) : IJob
 {
     private static readonly TimeSpan RestorePatience = TimeSpan.FromSeconds(20);
 
@@ -39,8 +46,15 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
     public double Progress { get; private set; }
 
     /// <summary>Wall-clock seconds, at the pace since the last wait.</summary>
-    public double RemainingSeconds => outcome is { State: not RunState.Faulted } ? 0
-        : (1 - Progress) * (Progress > paceFrom.Progress ? Stopwatch.GetElapsedTime(paceFrom.Time).TotalSeconds / (Progress - paceFrom.Progress) : method.Seconds);
+    public double RemainingSeconds =>
+        outcome is { State: not RunState.Faulted }
+            ? 0
+            : (1 - Progress)
+                * (
+                    Progress > paceFrom.Progress
+                        ? Stopwatch.GetElapsedTime(paceFrom.Time).TotalSeconds / (Progress - paceFrom.Progress)
+                        : method.Seconds
+                );
 
     public Outcome? Ended => outcome;
 
@@ -65,7 +79,10 @@ internal sealed class CalibrationJob(CalibrationRun run, ICalibrationMethod meth
 
         Advance(1);
         CalibrationHeader header = run.Header;
-        result = await Task.Run(() => store.Save(fit(cancellation).Stamped(header.Name, run.Started, header.Detector, header.Simulated)), cancellation);
+        result = await Task.Run(
+            () => store.Save(fit(cancellation).Stamped(header.Name, run.Started, header.Detector, header.Simulated)),
+            cancellation
+        );
     }
 
     public async Task CloseAsync(RunState state, string? reason)

@@ -10,20 +10,44 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
     /// <summary>The difference in Akaike's criterion from which one model is called better.</summary>
     private const double Decisive = 10;
 
-    public static string Spell(DetectorModel? model) => model switch { null => "best", DetectorModel.GateExact => "gate-exact", _ => "published" };
+    public static string Spell(DetectorModel? model) =>
+        model switch
+        {
+            null => "best",
+            DetectorModel.GateExact => "gate-exact",
+            _ => "published",
+        };
 
-    public static DetectorModel? ParseModel(string text, string what) => text.Trim().ToLowerInvariant() switch
-    {
-        "published" => DetectorModel.Published,
-        "gate-exact" => DetectorModel.GateExact,
-        "best" => null,
-        _ => throw new InputException($"{what} must be published, gate-exact or best, not {UserText.Quote(text)}."),
-    };
+    public static DetectorModel? ParseModel(string text, string what) =>
+        text.Trim().ToLowerInvariant() switch
+        {
+            "published" => DetectorModel.Published,
+            "gate-exact" => DetectorModel.GateExact,
+            "best" => null,
+            _ => throw new InputException($"{what} must be published, gate-exact or best, not {UserText.Quote(text)}."),
+        };
 
     public FitOptions[] Options(double deadTimeSeconds)
     {
-        var options = new FitOptions { Model = Model ?? DetectorModel.Published, Traps = Traps, SubCounting = SubCounting, DeadTimeSeconds = deadTimeSeconds };
-        return Model is null ? [options, options with { Model = DetectorModel.GateExact, Traps = Math.Min(2, Traps), SubCounting = false }] : [options];
+        var options = new FitOptions
+        {
+            Model = Model ?? DetectorModel.Published,
+            Traps = Traps,
+            SubCounting = SubCounting,
+            DeadTimeSeconds = deadTimeSeconds,
+        };
+        return Model is null
+            ?
+            [
+                options,
+                options with
+                {
+                    Model = DetectorModel.GateExact,
+                    Traps = Math.Min(2, Traps),
+                    SubCounting = false,
+                },
+            ]
+            : [options];
     }
 
     public FitOutcome Run(IReadOnlyList<SweepPoint> sweep, double deadTimeSeconds, CancellationToken cancellation)
@@ -45,20 +69,28 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
         if (fits is not [var published, var exact])
         {
             return fits is [var only]
-                ? new FitOutcome(only, only.Calibration) { Sweep = sweep, Comparison = refused is var (model, why) ? $"The {Spell(model)} model could not be fitted. {why}" : null }
+                ? new FitOutcome(only, only.Calibration)
+                {
+                    Sweep = sweep,
+                    Comparison = refused is var (model, why)
+                        ? $"The {Spell(model)} model could not be fitted. {why}"
+                        : null,
+                }
                 : throw new InputException(refused!.Value.Why);
         }
 
         double lead = published.InformationCriterion - exact.InformationCriterion;
         var (better, worse) = lead > Decisive ? (exact, published) : (published, exact);
-        string figures = $"σf is {100 * better.FitError:G3} % against {100 * worse.FitError:G3} %, and Akaike's criterion differs by {Math.Abs(lead):F0}";
+        string figures =
+            $"σf is {100 * better.FitError:G3} % against {100 * worse.FitError:G3} %, and Akaike's criterion differs by {Math.Abs(lead):F0}";
         return new FitOutcome(better, better.Calibration)
         {
             Sweep = sweep,
             Rival = worse,
-            Comparison = Math.Abs(lead) > Decisive
-                ? $"The {Spell(better.Calibration.Model)} model suits the data better: {figures}."
-                : $"The data do not tell the models apart, so the published one is kept: {figures}.",
+            Comparison =
+                Math.Abs(lead) > Decisive
+                    ? $"The {Spell(better.Calibration.Model)} model suits the data better: {figures}."
+                    : $"The data do not tell the models apart, so the published one is kept: {figures}.",
         };
     }
 }
@@ -79,20 +111,31 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
 
     public bool IsPoor => Fit.Faults.Count > 0;
 
-    public string Verdict => !IsPoor ? "The fit is good."
-        : $"The fit is POOR. {string.Join(' ', Fit.Faults)} If the bench and the dead time are right, try {(Fit is SweepResult && Rival is null ? "the model best, " : "")}more traps{(Fit is SweepResult ? " or sub-counting" : "")}.";
+    public string Verdict =>
+        !IsPoor
+            ? "The fit is good."
+            : $"The fit is POOR. {string.Join(' ', Fit.Faults)} If the bench and the dead time are right, try {(Fit is SweepResult && Rival is null ? "the model best, " : "")}more traps{(Fit is SweepResult ? " or sub-counting" : "")}.";
 
     public IEnumerable<string> Notes => new[] { Comparison, EfficiencyNote }.OfType<string>().Concat(Fit.Notes);
 
-    public FitOutcome Stamped(string name, DateTimeOffset date, DetectorSettings settings, bool simulated) => this with
-    {
-        Calibration = Calibration with { Name = name, Date = date, NominalEfficiency = settings.Efficiency, GateWidthSeconds = settings.GateWidthSeconds, Simulated = simulated },
-    };
+    public FitOutcome Stamped(string name, DateTimeOffset date, DetectorSettings settings, bool simulated) =>
+        this with
+        {
+            Calibration = Calibration with
+            {
+                Name = name,
+                Date = date,
+                NominalEfficiency = settings.Efficiency,
+                GateWidthSeconds = settings.GateWidthSeconds,
+                Simulated = simulated,
+            },
+        };
 
     /// <summary>For a fit of intervals, which knows no flux.</summary>
     public static FitOutcome OfIntervals(IntervalResult fit, Calibration lender) =>
         new(fit, fit.Calibration with { Efficiency = lender.Efficiency, EfficiencyError = lender.EfficiencyError })
         {
-            EfficiencyNote = $"The efficiency is not measured, but taken from {lender.Name}. Only the mean photon number depends on it.",
+            EfficiencyNote =
+                $"The efficiency is not measured, but taken from {lender.Name}. Only the mean photon number depends on it.",
         };
 }

@@ -10,14 +10,29 @@ internal sealed class Catalogue
     private readonly ILogger log;
 
     public Catalogue(
-        Bench bench, Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, Aligner aligner,
-        ICalibrationStore calibrations, ILogger<Catalogue> log)
+        Bench bench,
+        Sequencer sequencer,
+        Acquisition acquisition,
+        Motion motion,
+        Scanner scanner,
+        Calibrator calibrator,
+        Aligner aligner,
+        ICalibrationStore calibrations,
+        ILogger<Catalogue> log
+    )
     {
         this.log = log;
         Simulated = bench.Simulated;
         Devices =
         [
-            ApdDevice.Describe(bench, sequencer, acquisition, aligner, calibrations, Labelled(() => acquisition.Status)),
+            ApdDevice.Describe(
+                bench,
+                sequencer,
+                acquisition,
+                aligner,
+                calibrations,
+                Labelled(() => acquisition.Status)
+            ),
             StageDevice.Describe(sequencer, motion, scanner, Labelled(() => motion.Status)),
             ScanDevice.Describe(scanner, sequencer, Labelled(() => scanner.Status)),
             CalibrationDevice.Describe(calibrator, bench, calibrations, Labelled(() => calibrator.Status)),
@@ -32,10 +47,18 @@ internal sealed class Catalogue
     public (DeviceSpec Device, Member Member) Find(string device, string member)
     {
         DeviceSpec found = Devices.FirstOrDefault(candidate => Same(candidate.Name, device))
-            ?? throw new InputException($"There is no device {UserText.Quote(device)}; there are {string.Join(", ", Devices.Select(d => d.Name))}.", Refusal.UnknownName);
-        return (found, found.Members.FirstOrDefault(candidate => Same(candidate.Name, member) || Same(candidate.Id, member))
             ?? throw new InputException(
-                $"Device {found.Name} has nothing named {UserText.Quote(member)}. The nearest is {UserText.Nearest(member, found.Members.Select(m => m.Name))}.", Refusal.UnknownName));
+                $"There is no device {UserText.Quote(device)}; there are {string.Join(", ", Devices.Select(d => d.Name))}.",
+                Refusal.UnknownName
+            );
+        return (
+            found,
+            found.Members.FirstOrDefault(candidate => Same(candidate.Name, member) || Same(candidate.Id, member))
+                ?? throw new InputException(
+                    $"Device {found.Name} has nothing named {UserText.Quote(member)}. The nearest is {UserText.Nearest(member, found.Members.Select(m => m.Name))}.",
+                    Refusal.UnknownName
+                )
+        );
     }
 
     /// <summary>Writes an attribute or runs a command, or throws <see cref="InputException"/> with the reason why not.</summary>
@@ -54,16 +77,34 @@ internal sealed class Catalogue
                 attribute.Write!(accepted!);
             else
                 ((CommandSpec)member).Run(accepted);
-            log.LogInformation("{Origin}: {Device}/{Member} {Value}", origin, device.Name, member.Name, UserText.Printable(ValueText.Format(accepted)));
+            log.LogInformation(
+                "{Origin}: {Device}/{Member} {Value}",
+                origin,
+                device.Name,
+                member.Name,
+                UserText.Printable(ValueText.Format(accepted))
+            );
         }
         catch (InputException refusal)
         {
-            log.LogWarning("{Origin}: {Device}/{Member} refused. {Reason}", origin, device.Name, member.Name, refusal.Message);
+            log.LogWarning(
+                "{Origin}: {Device}/{Member} refused. {Reason}",
+                origin,
+                device.Name,
+                member.Name,
+                refusal.Message
+            );
             throw;
         }
         catch (BenchFaultException fault)
         {
-            log.LogError("{Origin}: {Device}/{Member} failed. {Reason}", origin, device.Name, member.Name, fault.Message);
+            log.LogError(
+                "{Origin}: {Device}/{Member} failed. {Reason}",
+                origin,
+                device.Name,
+                member.Name,
+                fault.Message
+            );
             throw new InputException(fault.Message, Refusal.Conflict);
         }
     }
@@ -71,5 +112,7 @@ internal sealed class Catalogue
     private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
 
     private Func<DeviceStatus> Labelled(Func<DeviceStatus> status) =>
-        Simulated ? () => status() is var plain ? plain with { Text = "Simulated bench. " + plain.Text } : default : status;
+        Simulated
+            ? () => status() is var plain ? plain with { Text = "Simulated bench. " + plain.Text } : default
+            : status;
 }

@@ -46,8 +46,14 @@ internal enum ReadingQuality
 /// <summary>An attribute's value, null if there is none; the time is that of the measurement, where there is one.</summary>
 internal readonly record struct Reading(object? Value, ReadingQuality Quality, DateTimeOffset? Time = null)
 {
-    public static Reading Of(object? value, ReadingQuality quality = ReadingQuality.Valid, DateTimeOffset? time = null) =>
-        value is null || (value is double number && !double.IsFinite(number)) ? new(null, ReadingQuality.Invalid) : new(value, quality, time);
+    public static Reading Of(
+        object? value,
+        ReadingQuality quality = ReadingQuality.Valid,
+        DateTimeOffset? time = null
+    ) =>
+        value is null || (value is double number && !double.IsFinite(number))
+            ? new(null, ReadingQuality.Invalid)
+            : new(value, quality, time);
 }
 
 /// <summary>An attribute or a command.</summary>
@@ -66,7 +72,8 @@ internal abstract partial record Member(string Name, ValueKind Kind, string Desc
     private static partial Regex WordStart();
 }
 
-internal sealed record AttributeSpec(string Name, ValueKind Kind, string Unit, string Description, Func<Reading> Read) : Member(Name, Kind, Description)
+internal sealed record AttributeSpec(string Name, ValueKind Kind, string Unit, string Description, Func<Reading> Read)
+    : Member(Name, Kind, Description)
 {
     /// <summary>Takes a value of <see cref="Member.Kind"/> that is within <see cref="Member.Bounds"/>.</summary>
     public Action<object>? Write { get; init; }
@@ -81,26 +88,48 @@ internal sealed record AttributeSpec(string Name, ValueKind Kind, string Unit, s
     public Func<long>? Revision { get; init; }
 
     /// <summary>A printf format for display.</summary>
-    public string Format { get; init; } = Kind switch { ValueKind.Integer => "%d", ValueKind.Real or ValueKind.Reals or ValueKind.Map => "%.6g", _ => "%s" };
+    public string Format { get; init; } =
+        Kind switch
+        {
+            ValueKind.Integer => "%d",
+            ValueKind.Real or ValueKind.Reals or ValueKind.Map => "%.6g",
+            _ => "%s",
+        };
 
     public static AttributeSpec Of(string name, ValueKind kind, string unit, string description, Func<object?> read) =>
         new(name, kind, unit, description, () => Reading.Of(read()));
 
-    public static AttributeSpec Setting(string name, Bounds bounds, string description, Func<double> read, Action<double> write) =>
-        Of(name, bounds.Whole ? ValueKind.Integer : ValueKind.Real, bounds.Dimension.Unit, description, () => bounds.Whole ? (long)read() : (object)read())
-        with
-        { Bounds = bounds, Write = value => write(Convert.ToDouble(value)) };
+    public static AttributeSpec Setting(
+        string name,
+        Bounds bounds,
+        string description,
+        Func<double> read,
+        Action<double> write
+    ) =>
+        Of(name, bounds.Whole ? ValueKind.Integer : ValueKind.Real, bounds.Dimension.Unit, description, () =>
+            bounds.Whole ? (long)read() : (object)read()
+        ) with
+        {
+            Bounds = bounds,
+            Write = value => write(Convert.ToDouble(value)),
+        };
 }
 
-internal sealed record CommandSpec(string Name, ValueKind Kind, string Description, Action<object?> Run) : Member(Name, Kind, Description)
+internal sealed record CommandSpec(string Name, ValueKind Kind, string Description, Action<object?> Run)
+    : Member(Name, Kind, Description)
 {
-    public CommandSpec(string name, string description, Action run) : this(name, ValueKind.None, description, _ => run())
-    {
-    }
+    public CommandSpec(string name, string description, Action run)
+        : this(name, ValueKind.None, description, _ => run()) { }
 }
 
 /// <summary>One device. Its attributes end with Status and State.</summary>
-internal sealed class DeviceSpec(string name, string description, Func<DeviceStatus> status, IEnumerable<AttributeSpec> attributes, IEnumerable<CommandSpec> commands)
+internal sealed class DeviceSpec(
+    string name,
+    string description,
+    Func<DeviceStatus> status,
+    IEnumerable<AttributeSpec> attributes,
+    IEnumerable<CommandSpec> commands
+)
 {
     public string Name => name;
 

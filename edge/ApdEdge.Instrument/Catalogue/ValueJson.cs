@@ -15,12 +15,16 @@ internal static class ValueJson
         return buffer.WrittenSpan.ToArray();
     }
 
-    public static byte[] Object(Action<Utf8JsonWriter> fields, bool indented = false) => Build(json =>
-    {
-        json.WriteStartObject();
-        fields(json);
-        json.WriteEndObject();
-    }, indented);
+    public static byte[] Object(Action<Utf8JsonWriter> fields, bool indented = false) =>
+        Build(
+            json =>
+            {
+                json.WriteStartObject();
+                fields(json);
+                json.WriteEndObject();
+            },
+            indented
+        );
 
     public static void Write(this Utf8JsonWriter json, string name, object? value)
     {
@@ -68,25 +72,51 @@ internal static class ValueJson
         }
     }
 
-    public static byte[] Of(Sample sample, bool simulated) => Object(json =>
-    {
-        json.WriteNumber("sequence", sample.Sequence);
-        WriteMeasurement(json, sample.Time, sample.Position, sample.FrequencyHz, sample.Window, sample.Result, simulated);
-        json.Write("quiet_photon_rate_hz", sample.QuietPhotonRateHz.Value);
-    });
+    public static byte[] Of(Sample sample, bool simulated) =>
+        Object(json =>
+        {
+            json.WriteNumber("sequence", sample.Sequence);
+            WriteMeasurement(
+                json,
+                sample.Time,
+                sample.Position,
+                sample.FrequencyHz,
+                sample.Window,
+                sample.Result,
+                simulated
+            );
+            json.Write("quiet_photon_rate_hz", sample.QuietPhotonRateHz.Value);
+        });
 
-    public static byte[] Of(StoredPoint stored, ScanHeader header, Corrector corrector) => Object(json =>
-    {
-        RawPoint point = stored.Point;
-        json.WriteNumber("sequence", stored.Sequence);
-        json.WriteNumber("run_id", stored.RunId);
-        json.WriteNumber("index", point.Ordinal);
-        json.WriteNumber("column", point.Cell.Column);
-        json.WriteNumber("row", point.Cell.Row);
-        WriteMeasurement(json, point.Time, header.Plan.PositionOf(point.Cell), header.Trigger.GateFrequencyHz, point.Total, point.Total.CorrectedBy(corrector), header.Simulated);
-    });
+    public static byte[] Of(StoredPoint stored, ScanHeader header, Corrector corrector) =>
+        Object(json =>
+        {
+            RawPoint point = stored.Point;
+            json.WriteNumber("sequence", stored.Sequence);
+            json.WriteNumber("run_id", stored.RunId);
+            json.WriteNumber("index", point.Ordinal);
+            json.WriteNumber("column", point.Cell.Column);
+            json.WriteNumber("row", point.Cell.Row);
+            WriteMeasurement(
+                json,
+                point.Time,
+                header.Plan.PositionOf(point.Cell),
+                header.Trigger.GateFrequencyHz,
+                point.Total,
+                point.Total.CorrectedBy(corrector),
+                header.Simulated
+            );
+        });
 
-    private static void WriteMeasurement(Utf8JsonWriter json, DateTimeOffset time, Position at, double frequencyHz, CountWindow window, CorrectedCounts result, bool simulated)
+    private static void WriteMeasurement(
+        Utf8JsonWriter json,
+        DateTimeOffset time,
+        Position at,
+        double frequencyHz,
+        CountWindow window,
+        CorrectedCounts result,
+        bool simulated
+    )
     {
         json.Write("time", time);
         json.Write("x_mm", at.XMm);

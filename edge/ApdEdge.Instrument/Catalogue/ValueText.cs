@@ -5,14 +5,15 @@ namespace ApdEdge.Instrument;
 /// <summary>Values to and from the plain text that the text protocols share.</summary>
 internal static class ValueText
 {
-    public static string Format(object? value) => value switch
-    {
-        null => "",
-        bool flag => flag ? "true" : "false",
-        DeviceState state => state.ToString().ToUpperInvariant(),
-        double[] numbers => string.Join(',', numbers.Select(number => Format(number))),
-        _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
-    };
+    public static string Format(object? value) =>
+        value switch
+        {
+            null => "",
+            bool flag => flag ? "true" : "false",
+            DeviceState state => state.ToString().ToUpperInvariant(),
+            double[] numbers => string.Join(',', numbers.Select(number => Format(number))),
+            _ => Convert.ToString(value, CultureInfo.InvariantCulture)!,
+        };
 
     /// <summary>The value in the member's own type and within its bounds.</summary>
     public static object? Accept(Member member, object? value)
@@ -23,7 +24,9 @@ internal static class ValueText
             case (ValueKind.Text, string):
             case (ValueKind.Boolean, bool):
                 return value;
-            case (ValueKind.Boolean, string text) when text.Trim().ToUpperInvariant() is var word && word is "TRUE" or "ON" or "1" or "FALSE" or "OFF" or "0":
+            case (ValueKind.Boolean, string text)
+                when text.Trim().ToUpperInvariant() is var word
+                    && word is "TRUE" or "ON" or "1" or "FALSE" or "OFF" or "0":
                 return word is "TRUE" or "ON" or "1";
             case (ValueKind.Integer, string or long or double):
                 return (long)Number(member, value);
@@ -32,7 +35,12 @@ internal static class ValueText
             case (ValueKind.Reals, double[] numbers):
                 return numbers.Select(number => Number(member, number)).ToArray();
             case (ValueKind.Reals, string list):
-                return list.Trim().TrimStart('[').TrimEnd(']').Split(',').Select(word => Number(member, word)).ToArray();
+                return list.Trim()
+                    .TrimStart('[')
+                    .TrimEnd(']')
+                    .Split(',')
+                    .Select(word => Number(member, word))
+                    .ToArray();
             default:
                 string wanted = member.Kind switch
                 {
@@ -42,10 +50,15 @@ internal static class ValueText
                     ValueKind.Reals => "a list of numbers",
                     _ => "a number",
                 };
-                throw new InputException($"{member.Name} takes {wanted}, not {UserText.Quote(Format(value))}.", Refusal.WrongType);
+                throw new InputException(
+                    $"{member.Name} takes {wanted}, not {UserText.Quote(Format(value))}.",
+                    Refusal.WrongType
+                );
         }
     }
 
     private static double Number(Member member, object value) =>
-        value is string text ? member.Bounds!.Parse(text, member.Name) : member.Bounds!.Check(Convert.ToDouble(value), member.Name);
+        value is string text
+            ? member.Bounds!.Parse(text, member.Name)
+            : member.Bounds!.Check(Convert.ToDouble(value), member.Name);
 }

@@ -4,10 +4,21 @@ namespace ApdEdge.Instrument;
 
 /// <summary>What a script needs that spans the devices: waiting for them, a fresh sample, and a reset.</summary>
 internal sealed class BenchOperations(
-    Sequencer sequencer, Acquisition acquisition, Motion motion, Scanner scanner, Calibrator calibrator, CountingSetup initial, ChangeSignal changes, ILogger<BenchOperations> log)
+    Sequencer sequencer,
+    Acquisition acquisition,
+    Motion motion,
+    Scanner scanner,
+    Calibrator calibrator,
+    CountingSetup initial,
+    ChangeSignal changes,
+    ILogger<BenchOperations> log
+)
 {
     /// <summary>Whether nothing will change without another command: no move, no job that is running, and no repeat that is due.</summary>
-    public bool IsSettled => !motion.IsMoving && sequencer.Active is not { Phase: JobPhase.Running or JobPhase.Aborting } && (scanner.Series is not { IsOver: false } || sequencer.Active is not null);
+    public bool IsSettled =>
+        !motion.IsMoving
+        && sequencer.Active is not { Phase: JobPhase.Running or JobPhase.Aborting }
+        && (scanner.Series is not { IsOver: false } || sequencer.Active is not null);
 
     public Task SettledAsync(CancellationToken cancellation) => changes.UntilAsync(() => IsSettled, cancellation);
 
@@ -15,8 +26,13 @@ internal sealed class BenchOperations(
     public async Task<Sample?> FreshSampleAsync(CancellationToken cancellation)
     {
         using Feed<Sample>.Subscription samples = acquisition.Samples.Subscribe(2);
-        await changes.UntilAsync(() => samples.Items.Count == 2 || sequencer.Active is { Job: CalibrationJob, Phase: JobPhase.Running }
-            || acquisition.Status.State is DeviceState.Standby or DeviceState.Fault, cancellation);
+        await changes.UntilAsync(
+            () =>
+                samples.Items.Count == 2
+                || sequencer.Active is { Job: CalibrationJob, Phase: JobPhase.Running }
+                || acquisition.Status.State is DeviceState.Standby or DeviceState.Fault,
+            cancellation
+        );
         return samples.Items.TryRead(out _) && samples.Items.TryRead(out Sample? second) ? second : null;
     }
 

@@ -46,7 +46,8 @@ internal sealed class Motion
     public DeviceStatus Status =>
         IsMoving ? new(DeviceState.Moving, $"The {stage.Description} is moving.")
         : (fault ?? stage.Fault) is { } text ? new(DeviceState.Fault, text)
-        : stage.Hindrance is { } hindrance ? new(DeviceState.Alarm, $"The {stage.Description} is at {Position}: {hindrance}.")
+        : stage.Hindrance is { } hindrance
+            ? new(DeviceState.Alarm, $"The {stage.Description} is at {Position}: {hindrance}.")
         : new(DeviceState.On, $"The {stage.Description} is at {Position}.");
 
     /// <summary>A job's move. It completes once the stage has settled on the target.</summary>
@@ -70,17 +71,25 @@ internal sealed class Motion
     {
         // Not cancelled, so that a pause cannot drop a point that is counted.
         await stage.RefreshAsync(CancellationToken.None);
-        return Position is var now && now.DistanceTo(place) <= Limits.ToleranceMm && !stage.IsMoving ? now
-            : throw new BenchFaultException(stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}.");
+        return Position is var now && now.DistanceTo(place) <= Limits.ToleranceMm && !stage.IsMoving
+            ? now
+            : throw new BenchFaultException(
+                stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}."
+            );
     }
 
     /// <summary>A move by hand. It replaces one that is under way.</summary>
     public void BeginMove(Position to)
     {
         if (double.IsNaN(to.XMm + to.YMm))
-            throw new InputException("The stage's position is unknown. Home it, or give both axes with MoveTo.", Refusal.Conflict);
+            throw new InputException(
+                "The stage's position is unknown. Home it, or give both axes with MoveTo.",
+                Refusal.Conflict
+            );
         // Homing may leave an axis outside the limits. It may stay there.
-        Limits.Check(new(to.XMm == Position.XMm ? Limits.X.Min : to.XMm, to.YMm == Position.YMm ? Limits.Y.Min : to.YMm));
+        Limits.Check(
+            new(to.XMm == Position.XMm ? Limits.X.Min : to.XMm, to.YMm == Position.YMm ? Limits.Y.Min : to.YMm)
+        );
         BeginManual(to);
     }
 
@@ -147,7 +156,9 @@ internal sealed class Motion
             bool homing = double.IsNaN(to.XMm);
             await (homing ? stage.HomeAsync(cancellation) : stage.MoveAsync(to, cancellation));
             if (!homing && !(Position.DistanceTo(to) <= Limits.ToleranceMm))
-                throw new BenchFaultException($"The {stage.Description} stalled at {Position} on its way to {to}. Clear what holds it.");
+                throw new BenchFaultException(
+                    $"The {stage.Description} stalled at {Position} on its way to {to}. Clear what holds it."
+                );
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {

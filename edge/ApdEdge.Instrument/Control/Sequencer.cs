@@ -7,7 +7,8 @@ namespace ApdEdge.Instrument;
 /// The state machine, and the bench's one owner. Its loop runs the job if there is one, and counts freely otherwise.
 /// Commands only decide and interrupt the loop, so they return at once, from any thread.
 /// </summary>
-internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSignal changes, ILogger<Sequencer> log) : BackgroundService
+internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSignal changes, ILogger<Sequencer> log)
+    : BackgroundService
 {
     private readonly Lock gate = new();
     private volatile ActiveJob? active;
@@ -28,7 +29,8 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
     public bool IsFree => active is null && !motion.IsMoving;
 
     /// <summary>Starts a job, which is created only if the bench is free.</summary>
-    public T Start<T>(string what, Func<T> create) where T : IJob
+    public T Start<T>(string what, Func<T> create)
+        where T : IJob
     {
         lock (gate)
         {
@@ -40,7 +42,8 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
         }
     }
 
-    public void Pause<T>(string kind) where T : IJob
+    public void Pause<T>(string kind)
+        where T : IJob
     {
         lock (gate)
         {
@@ -51,7 +54,8 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
     }
 
     /// <summary>Returns false if there is no such job.</summary>
-    public bool Resume<T>() where T : IJob
+    public bool Resume<T>()
+        where T : IJob
     {
         lock (gate)
         {
@@ -65,7 +69,8 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
         }
     }
 
-    public void Abort<T>() where T : IJob
+    public void Abort<T>()
+        where T : IJob
     {
         lock (gate)
         {
@@ -87,10 +92,10 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
 
     /// <summary>Changes how the detector is run. The sample under way is dropped, so none mixes two settings.</summary>
     public void Reconfigure(string what, Func<CountingSetup, CountingSetup> change) => WhileIdle(what, () =>
-    {
-        acquisition.Use(change(acquisition.Setup));
-        Become(null);
-    });
+        {
+            acquisition.Use(change(acquisition.Setup));
+            Become(null);
+        });
 
     /// <summary>Moves the stage by hand. After a job's fault that is allowed, since it may be the remedy.</summary>
     public void Move(Action<Motion> move)
@@ -137,12 +142,14 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
                 (job, interruption) = (active, current);
             try
             {
-                await (job?.Phase switch
-                {
-                    JobPhase.Running => RunAsync(job.Job, current.Token),
-                    JobPhase.Aborting => CloseAsync(job.Job, RunState.Aborted, "Aborted on request."),
-                    _ => acquisition.CountFreelyAsync(current.Token),
-                });
+                await (
+                    job?.Phase switch
+                    {
+                        JobPhase.Running => RunAsync(job.Job, current.Token),
+                        JobPhase.Aborting => CloseAsync(job.Job, RunState.Aborted, "Aborted on request."),
+                        _ => acquisition.CountFreelyAsync(current.Token),
+                    }
+                );
             }
             catch (OperationCanceledException) when (current.IsCancellationRequested)
             {
@@ -170,7 +177,12 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
         }
         catch (Exception fault) when (fault is not OperationCanceledException || !cancellation.IsCancellationRequested)
         {
-            log.LogError(fault is BenchFaultException or InputException ? null : fault, "{Job} stopped: {Fault}", job.Name, fault.Message);
+            log.LogError(
+                fault is BenchFaultException or InputException ? null : fault,
+                "{Job} stopped: {Fault}",
+                job.Name,
+                fault.Message
+            );
             await CloseAsync(job, RunState.Faulted, fault.Message);
         }
     }
@@ -212,14 +224,25 @@ internal sealed class Sequencer(Acquisition acquisition, Motion motion, ChangeSi
     {
         if (active is { } busy)
         {
-            string doing = busy.Phase switch { JobPhase.Paused => "is paused", JobPhase.Faulted => "waits after a fault", _ => "is running" };
-            throw new InputException($"Cannot {what} while {busy.Job.Name} {doing}. Let it finish, or abort it.", Refusal.Conflict);
+            string doing = busy.Phase switch
+            {
+                JobPhase.Paused => "is paused",
+                JobPhase.Faulted => "waits after a fault",
+                _ => "is running",
+            };
+            throw new InputException(
+                $"Cannot {what} while {busy.Job.Name} {doing}. Let it finish, or abort it.",
+                Refusal.Conflict
+            );
         }
     }
 
     private void RefuseIfMoving(string what)
     {
         if (motion.IsMoving)
-            throw new InputException($"Cannot {what} while the stage is moving. Wait for it, or stop it.", Refusal.Conflict);
+            throw new InputException(
+                $"Cannot {what} while the stage is moving. Wait for it, or stop it.",
+                Refusal.Conflict
+            );
     }
 }

@@ -20,8 +20,13 @@ internal interface IBenchPart
 /// <param name="Stage">Moves the fibre tip.</param>
 /// <param name="Clock">Its timestamps are bench time, which a simulation may speed up; its date only labels.</param>
 /// <param name="Identity">The settings that shape the counts. A run is resumed only on the same ones.</param>
-internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, TimeProvider Clock, IReadOnlyDictionary<string, string> Identity)
-    : IDisposable
+internal sealed record Bench(
+    ITrigger Trigger,
+    ICounter Counter,
+    IStage Stage,
+    TimeProvider Clock,
+    IReadOnlyDictionary<string, string> Identity
+) : IDisposable
 {
     /// <summary>Makes the gates of a sweep; null if nothing can.</summary>
     public IGenerator? Generator { get; init; }
@@ -34,22 +39,29 @@ internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, T
     /// <summary>Lets so many seconds of bench time pass.</summary>
     public Func<double, CancellationToken, Task> DelayAsync { get; init; } = RealDelayAsync;
 
-    public IEnumerable<IBenchPart> Parts => new IBenchPart?[] { Trigger, Counter, Stage, Generator, Attenuator }.OfType<IBenchPart>().Distinct();
+    public IEnumerable<IBenchPart> Parts =>
+        new IBenchPart?[] { Trigger, Counter, Stage, Generator, Attenuator }
+            .OfType<IBenchPart>()
+            .Distinct();
 
     /// <summary>Why a counter that is no <see cref="IIntervalCounter"/> is none, as a clause.</summary>
-    public string NoGateHistory => Counter.Simulated
-        ? "the simulator's published physics has no gate history. Set Simulation:Physics=gate-level."
-        : $"the {Counter.Description} does not follow each gate. The FPGA bridge does.";
+    public string NoGateHistory =>
+        Counter.Simulated
+            ? "the simulator's published physics has no gate history. Set Simulation:Physics=gate-level."
+            : $"the {Counter.Description} does not follow each gate. The FPGA bridge does.";
 
     public bool Simulated => Trigger.Simulated || Counter.Simulated || Stage.Simulated;
 
-    public static Task RealDelayAsync(double seconds, CancellationToken cancellation) => Task.Delay(TimeSpan.FromSeconds(seconds), cancellation);
+    public static Task RealDelayAsync(double seconds, CancellationToken cancellation) =>
+        Task.Delay(TimeSpan.FromSeconds(seconds), cancellation);
 
     /// <summary>What is known against a calibration, on this bench and today.</summary>
-    public Quality Doubts(Calibration calibration) => calibration.Doubts(Clock.GetUtcNow(), Detector, Counter.Simulated);
+    public Quality Doubts(Calibration calibration) =>
+        calibration.Doubts(Clock.GetUtcNow(), Detector, Counter.Simulated);
 
     /// <summary>In whole hours, so that it does not change with every reading.</summary>
-    public double? AgeSeconds(Calibration calibration) => Clock.GetUtcNow() - calibration.Date is { } age ? 3600 * Math.Max(0, Math.Floor(age.TotalHours)) : null;
+    public double? AgeSeconds(Calibration calibration) =>
+        Clock.GetUtcNow() - calibration.Date is { } age ? 3600 * Math.Max(0, Math.Floor(age.TotalHours)) : null;
 
     /// <summary>Refuses to go on with a run that began on other settings.</summary>
     public void CheckSame(IReadOnlyDictionary<string, string> earlier, string run)
@@ -57,7 +69,10 @@ internal sealed record Bench(ITrigger Trigger, ICounter Counter, IStage Stage, T
         foreach (var (key, then) in earlier)
         {
             if (Identity.TryGetValue(key, out string? now) && now != then && key != "Simulation:Seed")
-                throw new InputException($"{run} began with {key} = {then}, which is now {now}. Set it back to resume.", Refusal.Conflict);
+                throw new InputException(
+                    $"{run} began with {key} = {then}, which is now {now}. Set it back to resume.",
+                    Refusal.Conflict
+                );
         }
     }
 

@@ -25,11 +25,20 @@ internal static class DeviceFile
             port.Open();
             return port;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
+        catch (Exception error)
+            when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
         {
             port.Dispose();
-            string seen = string.Join(", ", Directory.Exists("/dev/serial/by-id") ? Directory.GetFiles("/dev/serial/by-id") : ["none"]);
-            throw Explain(path, "dialout", $"Plug it in, or correct the address. USB serial ports seen: {seen}.", error);
+            string seen = string.Join(
+                ", ",
+                Directory.Exists("/dev/serial/by-id") ? Directory.GetFiles("/dev/serial/by-id") : ["none"]
+            );
+            throw Explain(
+                path,
+                "dialout",
+                $"Plug it in, or correct the address. USB serial ports seen: {seen}.",
+                error
+            );
         }
     }
 
@@ -40,14 +49,16 @@ internal static class DeviceFile
         {
             port?.Dispose();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException) { }
     }
 
-    private static BenchFaultException Explain(string path, string group, string ifAbsent, Exception error) => new(
-        !Path.Exists(path) || new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { Exists: false } ? $"{path} does not exist. {ifAbsent}".TrimEnd()
-        : error is UnauthorizedAccessException && error.InnerException?.HResult != 16
-            ? $"{path} may not be opened by the user {Environment.UserName}. Run `sudo usermod -aG {group} {Environment.UserName}`, and log in again."
-            : $"{path} cannot be opened: {error.GetBaseException().Message.TrimEnd('.')}. Another program may have it.", error);
+    private static BenchFaultException Explain(string path, string group, string ifAbsent, Exception error) =>
+        new(
+            !Path.Exists(path) || new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { Exists: false }
+                    ? $"{path} does not exist. {ifAbsent}".TrimEnd()
+                : error is UnauthorizedAccessException && error.InnerException?.HResult != 16
+                    ? $"{path} may not be opened by the user {Environment.UserName}. Run `sudo usermod -aG {group} {Environment.UserName}`, and log in again."
+                : $"{path} cannot be opened: {error.GetBaseException().Message.TrimEnd('.')}. Another program may have it.",
+            error
+        );
 }

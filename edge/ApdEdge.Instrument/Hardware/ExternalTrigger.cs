@@ -10,7 +10,10 @@ internal sealed class ExternalTrigger(TriggerSetting given) : ITrigger
     public void Check(TriggerSetting setting)
     {
         if (setting != given)
-            throw new InputException("The trigger is set by hand, so the program cannot change it. Change it there and in the settings, then restart.", Refusal.Conflict);
+            throw new InputException(
+                "The trigger is set by hand, so the program cannot change it. Change it there and in the settings, then restart.",
+                Refusal.Conflict
+            );
     }
 
     public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation) => Task.CompletedTask;

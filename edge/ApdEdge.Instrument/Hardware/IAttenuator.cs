@@ -21,7 +21,8 @@ internal interface IAttenuator : IRestorable
     Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation);
 
     /// <summary>For a measurement that needs steady light of no known strength.</summary>
-    Task AdmitAboutAsync(double meanPhotonNumber, CancellationToken cancellation) => SetFluxAsync(meanPhotonNumber, cancellation);
+    Task AdmitAboutAsync(double meanPhotonNumber, CancellationToken cancellation) =>
+        SetFluxAsync(meanPhotonNumber, cancellation);
 }
 
 /// <summary>Light that the operator sets.</summary>
@@ -39,9 +40,12 @@ internal sealed class ManualAttenuator(IAttenuator? simulated) : IAttenuator
         // The operator judges what can be set.
     }
 
-    public Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation) => simulated?.SetFluxAsync(meanPhotonNumber, cancellation) ?? Task.CompletedTask;
+    public Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation) =>
+        simulated?.SetFluxAsync(meanPhotonNumber, cancellation) ?? Task.CompletedTask;
 
-    public Task<string> ReadStateAsync(CancellationToken cancellation) => simulated?.ReadStateAsync(cancellation) ?? Task.FromResult("");
+    public Task<string> ReadStateAsync(CancellationToken cancellation) =>
+        simulated?.ReadStateAsync(cancellation) ?? Task.FromResult("");
 
-    public Task RestoreAsync(string state, CancellationToken cancellation) => simulated?.RestoreAsync(state, cancellation) ?? Task.CompletedTask;
+    public Task RestoreAsync(string state, CancellationToken cancellation) =>
+        simulated?.RestoreAsync(state, cancellation) ?? Task.CompletedTask;
 }

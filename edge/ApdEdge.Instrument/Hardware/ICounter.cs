@@ -20,12 +20,20 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
     public double? MeasuredSeconds { get; init; }
 
     public static CountWindow operator +(CountWindow a, CountWindow b) =>
-        new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality) { QuietGates = a.QuietGates + b.QuietGates, QuietClicks = a.QuietClicks + b.QuietClicks };
+        new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality)
+        {
+            QuietGates = a.QuietGates + b.QuietGates,
+            QuietClicks = a.QuietClicks + b.QuietClicks,
+        };
 
     /// <summary>This window, flagged if its clicks show another dead time.</summary>
     public CountWindow CheckedAgainst(Gating gating) =>
-        Clicks > gating.MaxCounts(Gates) || (ShortestGap is { } gap && gating.IsContradictedBy(gap, Clicks, gating.ClickProbability(Clicks, Gates)))
-            ? this with { Quality = Quality | Quality.WrongDeadTime }
+        Clicks > gating.MaxCounts(Gates)
+        || (ShortestGap is { } gap && gating.IsContradictedBy(gap, Clicks, gating.ClickProbability(Clicks, Gates)))
+            ? this with
+            {
+                Quality = Quality | Quality.WrongDeadTime,
+            }
             : this;
 
     /// <summary>The corrected result, with the counter's flags added.</summary>
@@ -35,7 +43,8 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
         {
             throw new BenchFaultException(
                 $"{Clicks} clicks in {Gates} gates are more than the dead time of calibration {corrector.Calibration.Name} allows. "
-                + "Choose a calibration made at the detector's dead time.");
+                    + "Choose a calibration made at the detector's dead time."
+            );
         }
         CorrectedCounts result = corrector.Correct(Clicks, Gates);
         return result with { Quality = result.Quality | Quality };
@@ -48,7 +57,13 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
 /// <param name="Label">Names the measurement. A simulation seeds with it, so its counts do not depend on what came before.</param>
 /// <param name="RecoveryGates">The least distance between two clicks that the dead time allows.</param>
 /// <param name="QuietAfter">The gates without a click after which a gate is quiet.</param>
-internal readonly record struct CountingRequest(double FrequencyHz, long GatesPerWindow, long Label, int RecoveryGates = 1, int QuietAfter = IntervalCounts.MaxQuietAfter);
+internal readonly record struct CountingRequest(
+    double FrequencyHz,
+    long GatesPerWindow,
+    long Label,
+    int RecoveryGates = 1,
+    int QuietAfter = IntervalCounts.MaxQuietAfter
+);
 
 /// <summary>Counts gates and clicks in windows that follow each other with no gap. One caller at a time.</summary>
 internal interface ICounter : IBenchPart
@@ -64,5 +79,9 @@ internal interface ICounter : IBenchPart
 internal interface IIntervalCounter : ICounter
 {
     /// <summary>Counts one window, with its histogram. <see cref="ICounter.ReadAsync"/> then needs a restart.</summary>
-    Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation);
+    Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(
+        CountingRequest request,
+        int binShift,
+        CancellationToken cancellation
+    );
 }

@@ -7,7 +7,8 @@ internal readonly record struct Position(double XMm, double YMm)
     /// <summary>The larger of the two axes' distances; NaN from an unknown position.</summary>
     public double DistanceTo(Position other) => Math.Max(Math.Abs(XMm - other.XMm), Math.Abs(YMm - other.YMm));
 
-    public override string ToString() => double.IsNaN(XMm + YMm) ? "an unknown position" : $"({XMm:0.####}, {YMm:0.####}) mm";
+    public override string ToString() =>
+        double.IsNaN(XMm + YMm) ? "an unknown position" : $"({XMm:0.####}, {YMm:0.####}) mm";
 }
 
 /// <summary>The soft limits, and how closely a move must arrive.</summary>
@@ -44,14 +45,10 @@ internal interface IStage : IBenchPart
     Task RefreshAsync(CancellationToken cancellation) => Task.CompletedTask;
 
     /// <summary>Stops a move that is not ours. It returns at once.</summary>
-    void Halt()
-    {
-    }
+    void Halt() { }
 
     /// <summary>Begins to follow the position while the stage is at rest.</summary>
-    void Watch()
-    {
-    }
+    void Watch() { }
 
     /// <summary>Completes when the stage has come to rest and settled.</summary>
     Task MoveAsync(Position target, CancellationToken cancellation);

@@ -10,7 +10,10 @@ internal sealed record Bounds(Dimension Dimension, double Min, double Max, bool 
     public double Check(double value, string what)
     {
         if (!(value >= Min && value <= Max))
-            throw new InputException($"{what} must be from {Min} to {$"{Max} {Dimension.Unit}".TrimEnd()}, not {value}.", Refusal.OutOfRange);
+            throw new InputException(
+                $"{what} must be from {Min} to {$"{Max} {Dimension.Unit}".TrimEnd()}, not {value}.",
+                Refusal.OutOfRange
+            );
         if (Whole && !double.IsInteger(value))
             throw new InputException($"{what} must be a whole number, not {value}.", Refusal.WrongType);
         return value;

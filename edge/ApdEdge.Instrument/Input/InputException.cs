@@ -16,11 +16,15 @@ internal sealed class InputException(string message, Refusal refusal = Refusal.B
 {
     public Refusal Refusal { get; } = refusal;
 
-    public static void Guard(Action check, string context = "") => Guard(() =>
-    {
-        check();
-        return true;
-    }, context);
+    public static void Guard(Action check, string context = "") =>
+        Guard(
+            () =>
+            {
+                check();
+                return true;
+            },
+            context
+        );
 
     /// <summary>Runs physics on a user's numbers. Its argument errors are then the user's to fix.</summary>
     public static T Guard<T>(Func<T> compute, string context = "")

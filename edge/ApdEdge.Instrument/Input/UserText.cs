@@ -4,7 +4,8 @@ namespace ApdEdge.Instrument;
 internal static class UserText
 {
     /// <summary>In quotes, shortened, and with nothing that a terminal or a log would act on.</summary>
-    public static string Quote(ReadOnlySpan<char> text) => $"'{Printable(text.Length > 60 ? $"{text[..57]}..." : text.ToString())}'";
+    public static string Quote(ReadOnlySpan<char> text) =>
+        $"'{Printable(text.Length > 60 ? $"{text[..57]}..." : text.ToString())}'";
 
     public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
 
@@ -22,7 +23,10 @@ internal static class UserText
         {
             int diagonal = row[0]++;
             for (int j = 1; j <= b.Length; j++)
-                (diagonal, row[j]) = (row[j], Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == b[j - 1] ? 0 : 1)));
+                (diagonal, row[j]) = (
+                    row[j],
+                    Math.Min(Math.Min(row[j], row[j - 1]) + 1, diagonal + (letter == b[j - 1] ? 0 : 1))
+                );
         }
         return row[^1];
     }

@@ -7,7 +7,9 @@ namespace ApdEdge.Instrument;
 /// <summary>The checks that the interfaces with a login share.</summary>
 internal static class Access
 {
-    public static bool IsThisMachine(IPAddress client) => (client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client) is var plain && (plain.Equals(IPAddress.Loopback) || plain.Equals(IPAddress.IPv6Loopback));
+    public static bool IsThisMachine(IPAddress client) =>
+        (client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client) is var plain
+        && (plain.Equals(IPAddress.Loopback) || plain.Equals(IPAddress.IPv6Loopback));
 
     /// <summary>Takes the same time however much of it is right.</summary>
     public static bool Matches(string given, string secret) =>

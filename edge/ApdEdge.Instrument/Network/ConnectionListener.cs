@@ -18,7 +18,13 @@ internal sealed class ConnectionListener : IAsyncDisposable
     /// <param name="maxClients">Further clients are closed at once.</param>
     /// <param name="serve">Serves one client.</param>
     /// <param name="log">Takes what was not expected.</param>
-    public ConnectionListener(IPEndPoint endpoint, string setting, int maxClients, Func<Socket, CancellationToken, Task> serve, ILogger log)
+    public ConnectionListener(
+        IPEndPoint endpoint,
+        string setting,
+        int maxClients,
+        Func<Socket, CancellationToken, Task> serve,
+        ILogger log
+    )
     {
         socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         try
@@ -36,10 +42,13 @@ internal sealed class ConnectionListener : IAsyncDisposable
 
     public IPEndPoint EndPoint => (IPEndPoint)socket.LocalEndPoint!;
 
-    public static BenchFaultException CannotListen(IPEndPoint endpoint, string setting, SocketException error) => new(
-        error.SocketErrorCode == SocketError.AddressAlreadyInUse
-            ? $"Port {endpoint.Port} on {endpoint.Address} is taken. Stop the program that has it, or change {setting}."
-            : $"Cannot listen on {endpoint}: {error.Message}. Check Listen and {setting}.", error);
+    public static BenchFaultException CannotListen(IPEndPoint endpoint, string setting, SocketException error) =>
+        new(
+            error.SocketErrorCode == SocketError.AddressAlreadyInUse
+                ? $"Port {endpoint.Port} on {endpoint.Address} is taken. Stop the program that has it, or change {setting}."
+                : $"Cannot listen on {endpoint}: {error.Message}. Check Listen and {setting}.",
+            error
+        );
 
     public async ValueTask DisposeAsync()
     {

@@ -4,13 +4,26 @@ namespace ApdEdge.Instrument;
 
 /// <summary>All that a calibration depends on, apart from its counts. The detector's dead time is always given.</summary>
 internal sealed record CalibrationHeader(
-    string Name, CalibrationPlan Plan, double SampleTimeSeconds, DetectorSettings Detector, bool Simulated, IReadOnlyDictionary<string, string> Bench)
+    string Name,
+    CalibrationPlan Plan,
+    double SampleTimeSeconds,
+    DetectorSettings Detector,
+    bool Simulated,
+    IReadOnlyDictionary<string, string> Bench
+)
 {
     public double DeadTimeSeconds => Detector.DeadTimeSeconds ?? 0;
 }
 
 /// <summary>A stored calibration run. It shares its numbering with the scans.</summary>
-internal sealed record CalibrationRun(long Id, CalibrationHeader Header, RunState State, string? Reason, DateTimeOffset Started, int Points);
+internal sealed record CalibrationRun(
+    long Id,
+    CalibrationHeader Header,
+    RunState State,
+    string? Reason,
+    DateTimeOffset Started,
+    int Points
+);
 
 /// <summary>The part of the <see cref="IJournal"/> that holds calibrations.</summary>
 internal interface ICalibrationJournal

@@ -18,8 +18,14 @@ internal static class RunStateText
 
 /// <summary>All that a scan's numbers depend on, apart from its counts.</summary>
 internal sealed record ScanHeader(
-    string Name, ScanPlan Plan, TriggerSetting Trigger, double SampleTimeSeconds, Calibration Calibration, bool Simulated,
-    IReadOnlyDictionary<string, string> Bench)
+    string Name,
+    ScanPlan Plan,
+    TriggerSetting Trigger,
+    double SampleTimeSeconds,
+    Calibration Calibration,
+    bool Simulated,
+    IReadOnlyDictionary<string, string> Bench
+)
 {
     public DetectorSettings Detector { get; init; }
 
@@ -28,7 +34,15 @@ internal sealed record ScanHeader(
 }
 
 /// <summary>A stored run. Ids give the order of runs; the dates only label them.</summary>
-internal sealed record ScanRun(long Id, ScanHeader Header, RunState State, string? Reason, DateTimeOffset Started, DateTimeOffset? Ended, int Points)
+internal sealed record ScanRun(
+    long Id,
+    ScanHeader Header,
+    RunState State,
+    string? Reason,
+    DateTimeOffset Started,
+    DateTimeOffset? Ended,
+    int Points
+)
 {
     /// <summary>Scans and calibrations share their ids.</summary>
     public static readonly Bounds IdBounds = Bounds.Count(1, 1e15);
@@ -41,7 +55,14 @@ internal sealed record ScanRun(long Id, ScanHeader Header, RunState State, strin
 /// <param name="Time">When it ended.</param>
 /// <param name="BenchSeconds">How long it took, with the move to it.</param>
 /// <param name="Samples">Its windows.</param>
-internal sealed record RawPoint(int Ordinal, Cell Cell, Position Reached, DateTimeOffset Time, double BenchSeconds, CountWindow[] Samples)
+internal sealed record RawPoint(
+    int Ordinal,
+    Cell Cell,
+    Position Reached,
+    DateTimeOffset Time,
+    double BenchSeconds,
+    CountWindow[] Samples
+)
 {
     public CountWindow Total => Samples.Aggregate((sum, window) => sum + window);
 }

@@ -18,7 +18,8 @@ internal sealed class LiveMap
     public double[,] Values { get; }
 
     /// <summary>A map's cells, row after row.</summary>
-    public static Span<double> Flat(double[,] map) => map.Length == 0 ? [] : MemoryMarshal.CreateSpan(ref map[0, 0], map.Length);
+    public static Span<double> Flat(double[,] map) =>
+        map.Length == 0 ? [] : MemoryMarshal.CreateSpan(ref map[0, 0], map.Length);
 
     public void Set(Cell cell, double value)
     {
@@ -30,7 +31,9 @@ internal sealed class LiveMap
     public double[,] Snapshot()
     {
         long now = Interlocked.Read(ref version);
-        return (copy is { } known && known.Version == now ? known : copy = new Copy(now, (double[,])Values.Clone())).Values;
+        return (
+            copy is { } known && known.Version == now ? known : copy = new Copy(now, (double[,])Values.Clone())
+        ).Values;
     }
 
     private sealed record Copy(long Version, double[,] Values);

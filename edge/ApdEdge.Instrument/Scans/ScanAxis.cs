@@ -16,7 +16,9 @@ internal sealed record ScanAxis(double StartMm, double StopMm, double StepMm)
     {
         double[] parts = text.Split(':') is { Length: 1 or 3 } words
             ? [.. words.Select(word => Dimension.Length.Parse(word, $"A part of {what}"))]
-            : throw new InputException($"{what} cannot be {UserText.Quote(text)}. Write START:STOP:STEP, such as -11:11:2.");
+            : throw new InputException(
+                $"{what} cannot be {UserText.Quote(text)}. Write START:STOP:STEP, such as -11:11:2."
+            );
         ScanAxis axis = parts is [var only] ? new(only, only, 1) : new(parts[0], parts[1], Math.Abs(parts[2]));
         if (parts is [var start, var stop, < 0] && stop > start)
             throw new InputException($"{what} runs upwards, but its step is negative.");

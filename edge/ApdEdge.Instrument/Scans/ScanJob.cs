@@ -8,7 +8,15 @@ namespace ApdEdge.Instrument;
 /// maps only once it is stored.
 /// </summary>
 internal sealed class ScanJob(
-    ScanRun run, CountingSetup setup, long labelBase, Bench bench, Acquisition acquisition, Motion motion, IJournal journal, ChangeSignal changes) : IJob
+    ScanRun run,
+    CountingSetup setup,
+    long labelBase,
+    Bench bench,
+    Acquisition acquisition,
+    Motion motion,
+    IJournal journal,
+    ChangeSignal changes
+) : IJob
 {
     /// <summary>The samples that may wait for the disk. Beyond them the scan waits, between two points.</summary>
     private const int QueuedSamples = 20_000;
@@ -16,7 +24,9 @@ internal sealed class ScanJob(
     private volatile Outcome? outcome;
 
     /// <summary>Wall-clock seconds for the whole scan, at the pace so far.</summary>
-    private double pace = run.Header.Plan is { Adaptive: true } plan ? plan.BudgetSeconds : (double)run.Header.Plan.Points * run.Header.Plan.Samples * setup.SampleTimeSeconds;
+    private double pace = run.Header.Plan is { Adaptive: true } plan
+        ? plan.BudgetSeconds
+        : (double)run.Header.Plan.Points * run.Header.Plan.Samples * setup.SampleTimeSeconds;
 
     public string Name => $"scan {run.Id}";
 
@@ -42,7 +52,9 @@ internal sealed class ScanJob(
                 Maps.Add(stored);
         }
 
-        var queue = Channel.CreateBounded<RawPoint>(Math.Max(1, QueuedSamples / (Maps.Plan.Adaptive ? 1000 : Maps.Plan.Samples)));
+        var queue = Channel.CreateBounded<RawPoint>(
+            Math.Max(1, QueuedSamples / (Maps.Plan.Adaptive ? 1000 : Maps.Plan.Samples))
+        );
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         Task storing = Task.Run(() => StoreAsync(queue.Reader, either), CancellationToken.None);
         try
@@ -70,18 +82,36 @@ internal sealed class ScanJob(
         return Task.CompletedTask;
     }
 
-    private double ShareOf(int points, double benchSeconds) => Maps.Plan.Adaptive ? Math.Min(1, benchSeconds / Maps.Plan.BudgetSeconds) : (double)points / Maps.Plan.Points;
+    private double ShareOf(int points, double benchSeconds) =>
+        Maps.Plan.Adaptive ? Math.Min(1, benchSeconds / Maps.Plan.BudgetSeconds) : (double)points / Maps.Plan.Points;
 
     private async Task MeasureAsync(ChannelWriter<RawPoint> queue, CancellationToken cancellation)
     {
         ScanPlan plan = Maps.Plan;
-        var (ordinal, spent, began, shareBefore) = (Maps.Measured, Maps.BenchSeconds, Stopwatch.GetTimestamp(), Progress);
+        var (ordinal, spent, began, shareBefore) = (
+            Maps.Measured,
+            Maps.BenchSeconds,
+            Stopwatch.GetTimestamp(),
+            Progress
+        );
         AdaptiveRoute? route = plan.Adaptive ? new(Maps, setup.SampleTimeSeconds, () => spent) : null;
-        Func<CountWindow, bool>? enough = plan is { Adaptive: false } and ({ PrecisionPercent: > 0 } or { ErrorHz: > 0 }) ? total => plan.IsPreciseEnough(total.CorrectedBy(setup.Corrector)) : null;
-        IEnumerable<Visit>? NextPass() => route is not null ? route.NextPass(motion.Position)
-            : Enumerable.Range(ordinal, plan.Points - ordinal).Select(next => new Visit(plan.CellAt(next), plan.Samples));
+        Func<CountWindow, bool>? enough = plan
+            is { Adaptive: false }
+                and ({ PrecisionPercent: > 0 } or { ErrorHz: > 0 })
+            ? total => plan.IsPreciseEnough(total.CorrectedBy(setup.Corrector))
+            : null;
+        IEnumerable<Visit>? NextPass() =>
+            route is not null
+                ? route.NextPass(motion.Position)
+                : Enumerable
+                    .Range(ordinal, plan.Points - ordinal)
+                    .Select(next => new Visit(plan.CellAt(next), plan.Samples));
 
-        for (int before = -1; ordinal > before && NextPass() is { } pass; await changes.UntilAsync(() => Maps.Measured == ordinal, cancellation))
+        for (
+            int before = -1;
+            ordinal > before && NextPass() is { } pass;
+            await changes.UntilAsync(() => Maps.Measured == ordinal, cancellation)
+        )
         {
             before = ordinal;
             foreach (var (cell, most) in pass)
@@ -91,10 +121,25 @@ internal sealed class ScanJob(
                 long start = bench.Clock.GetTimestamp();
                 var place = new Position(Maps.XMm[cell.Column], Maps.YMm[cell.Row]);
                 await motion.MoveAsync(place, cancellation);
-                CountWindow[] samples = await acquisition.MeasureAsync(setup, most, labelBase + ordinal, cancellation, enough);
-                var point = new RawPoint(ordinal, cell, await motion.CheckStillAtAsync(place), bench.Clock.GetUtcNow(), bench.Clock.GetElapsedTime(start).TotalSeconds, samples);
+                CountWindow[] samples = await acquisition.MeasureAsync(
+                    setup,
+                    most,
+                    labelBase + ordinal,
+                    cancellation,
+                    enough
+                );
+                var point = new RawPoint(
+                    ordinal,
+                    cell,
+                    await motion.CheckStillAtAsync(place),
+                    bench.Clock.GetUtcNow(),
+                    bench.Clock.GetElapsedTime(start).TotalSeconds,
+                    samples
+                );
                 queue.TryWrite(point);
-                pace = Stopwatch.GetElapsedTime(began).TotalSeconds / Math.Max(1e-9, ShareOf(++ordinal, spent += point.BenchSeconds) - shareBefore);
+                pace =
+                    Stopwatch.GetElapsedTime(began).TotalSeconds
+                    / Math.Max(1e-9, ShareOf(++ordinal, spent += point.BenchSeconds) - shareBefore);
             }
         }
     }

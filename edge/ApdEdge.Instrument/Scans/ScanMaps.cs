@@ -49,7 +49,9 @@ internal sealed class ScanMaps(ScanPlan plan, Corrector corrector)
     public CorrectedCounts Add(RawPoint point)
     {
         CountWindow counted = point.Total;
-        CorrectedCounts result = (totals is null ? counted : totals[point.Cell] = totals.GetValueOrDefault(point.Cell) + counted).CorrectedBy(corrector);
+        CorrectedCounts result = (
+            totals is null ? counted : totals[point.Cell] = totals.GetValueOrDefault(point.Cell) + counted
+        ).CorrectedBy(corrector);
         MovingSeconds += Math.Max(0, point.BenchSeconds - counted.Gates / corrector.Gating.FrequencyHz);
         (TravelledMm, last) = (TravelledMm + (measured > 0 ? last.DistanceTo(point.Reached) : 0), point.Reached);
         CountRate.Set(point.Cell, result.CountRateHz);
@@ -83,28 +85,38 @@ internal sealed class ScanMaps(ScanPlan plan, Corrector corrector)
 
     public double FluxErrorInOneSecond(double flux)
     {
-        double frequency = corrector.Gating.FrequencyHz, counts = corrector.Gating.CountRateHz(model.Value.ClickProbability(Math.Max(0, flux)));
+        double frequency = corrector.Gating.FrequencyHz,
+            counts = corrector.Gating.CountRateHz(model.Value.ClickProbability(Math.Max(0, flux)));
         CorrectedCounts result = corrector.Correct(Math.Min(counts, corrector.Gating.MaxCounts(frequency)), frequency);
-        return result.PhotonRateErrorHz / (frequency * Math.Max(1e-6, 1 - result.PhotonProbability) * corrector.Calibration.Efficiency);
+        return result.PhotonRateErrorHz
+            / (frequency * Math.Max(1e-6, 1 - result.PhotonProbability) * corrector.Calibration.Efficiency);
     }
 
     /// <summary>The photon rate that a flux gives.</summary>
     public Estimate RateOf(Estimate flux)
     {
-        double frequency = corrector.Gating.FrequencyHz, efficiency = corrector.Calibration.Efficiency, dark = Math.Exp(-efficiency * flux.Value);
+        double frequency = corrector.Gating.FrequencyHz,
+            efficiency = corrector.Calibration.Efficiency,
+            dark = Math.Exp(-efficiency * flux.Value);
         return new Estimate(frequency * (1 - dark), frequency * dark * efficiency * flux.Error);
     }
 
     public IEnumerable<MapPoint> Flux()
     {
-        double frequency = corrector.Gating.FrequencyHz, efficiency = corrector.Calibration.Efficiency;
+        double frequency = corrector.Gating.FrequencyHz,
+            efficiency = corrector.Calibration.Efficiency;
         for (int row = 0; row < YMm.Length; row++)
         {
             for (int column = 0; column < XMm.Length; column++)
             {
                 double dark = 1 - PhotonRate.Values[row, column] / frequency;
                 if (!Flags[row, column].HasFlag(Quality.Saturated))
-                    yield return new MapPoint(XMm[column], YMm[row], -Math.Log(dark) / efficiency, PhotonRateError.Values[row, column] / (frequency * dark * efficiency));
+                    yield return new MapPoint(
+                        XMm[column],
+                        YMm[row],
+                        -Math.Log(dark) / efficiency,
+                        PhotonRateError.Values[row, column] / (frequency * dark * efficiency)
+                    );
             }
         }
     }

@@ -56,7 +56,10 @@ internal sealed record ScanPlan(ScanAxis X, ScanAxis Y, int Samples, bool Snake)
         Y.Check("y");
         SamplesBounds.Check(Samples, "The number of samples");
         if ((double)X.Count * Y.Count > MaxPoints)
-            throw new InputException($"{X.Count:N0} by {Y.Count:N0} points are more than the {MaxPoints:N0} that a scan may have. Take larger steps.", Refusal.OutOfRange);
+            throw new InputException(
+                $"{X.Count:N0} by {Y.Count:N0} points are more than the {MaxPoints:N0} that a scan may have. Take larger steps.",
+                Refusal.OutOfRange
+            );
         if (Adaptive && Math.Min(X.Count, Y.Count) < 4)
             throw new InputException("An adaptive scan needs a window of at least 4 by 4 points.", Refusal.OutOfRange);
         limits.Check(PositionOf(new Cell(0, 0)));
@@ -66,7 +69,8 @@ internal sealed record ScanPlan(ScanAxis X, ScanAxis Y, int Samples, bool Snake)
     /// <summary>So many points measured, in words.</summary>
     public string Count(int measured) => Adaptive ? $"{measured} points" : $"{measured} of {Points} points";
 
-    public bool IsPreciseEnough(CorrectedCounts result) => result.PhotonRateErrorHz <= Math.Max(ErrorHz, 0.01 * PrecisionPercent * result.PhotonRateHz);
+    public bool IsPreciseEnough(CorrectedCounts result) =>
+        result.PhotonRateErrorHz <= Math.Max(ErrorHz, 0.01 * PrecisionPercent * result.PhotonRateHz);
 
     public Cell CellAt(int ordinal)
     {

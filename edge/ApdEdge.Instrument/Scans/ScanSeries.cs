@@ -39,15 +39,20 @@ internal sealed class ScanSeries(long firstRunId, ScanPlan plan, Bench bench, Se
         {
             for (var (done, started) = (1, 0.0); ; done++)
             {
-                await changes.UntilAsync(() => job.Ended is { State: not RunState.Faulted } && sequencer.Active?.Job != job, cancellation);
+                await changes.UntilAsync(
+                    () => job.Ended is { State: not RunState.Faulted } && sequencer.Active?.Job != job,
+                    cancellation
+                );
                 if (job.Ended!.State != RunState.Completed)
                     return;
-                Drift = Drift.RemoveRange(0, Drift.Count / KeptPoints).Add(new DriftPoint(job.RunId, started, job.Ended.Findings.Ring));
+                Drift = Drift
+                    .RemoveRange(0, Drift.Count / KeptPoints)
+                    .Add(new DriftPoint(job.RunId, started, job.Ended.Findings.Ring));
                 if (done == plan.Repeats)
                     return;
                 changes.Raise();
                 await bench.DelayAsync(Math.Max(0, started + plan.EverySeconds - Now), cancellation);
-                for (ScanJob before = job; job == before;)
+                for (ScanJob before = job; job == before; )
                 {
                     await changes.UntilAsync(() => sequencer.IsFree, cancellation);
                     try

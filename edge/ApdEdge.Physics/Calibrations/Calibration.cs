@@ -63,31 +63,49 @@ public sealed record Calibration
     /// <summary>The flags that results get for this calibration's age, and for a detector that is set otherwise, or is real where this one was not.</summary>
     public Quality Doubts(DateTimeOffset now, DetectorSettings settings, bool simulated) =>
         (now - Date > TimeSpan.FromDays(183) ? Quality.OldCalibration : Quality.Ok)
-        | (settings.Contradicts(new(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)) || (Simulated && !simulated) ? Quality.OtherDetectorSettings : Quality.Ok);
+        | (
+            settings.Contradicts(new(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)) || (Simulated && !simulated)
+                ? Quality.OtherDetectorSettings
+                : Quality.Ok
+        );
 
     /// <summary>Pdc, then for each trap Q, τ and, with sub-counting, α, centre and width.</summary>
     public double[] Parameters() =>
-    [
-        DarkProbability,
-        .. Traps.SelectMany(trap => trap.SubCounting is { } sub
-            ? new[] { trap.QSeconds, trap.TauSeconds, sub.AlphaSeconds, sub.CenterHz, sub.WidthHz }
-            : [trap.QSeconds, trap.TauSeconds]),
-    ];
+        [
+            DarkProbability,
+            .. Traps.SelectMany(trap =>
+                trap.SubCounting is { } sub
+                    ? new[] { trap.QSeconds, trap.TauSeconds, sub.AlphaSeconds, sub.CenterHz, sub.WidthHz }
+                    : [trap.QSeconds, trap.TauSeconds]
+            ),
+        ];
 
     /// <summary>Names for <see cref="Parameters"/>, such as <c>tau_1_s</c>.</summary>
     public string[] ParameterNames() =>
-    [
-        "dark_probability",
-        .. Traps.SelectMany((trap, i) => trap.SubCounting is null
-            ? new[] { $"q_{i + 1}_s", $"tau_{i + 1}_s" }
-            : [$"q_{i + 1}_s", $"tau_{i + 1}_s", $"alpha_{i + 1}_s", $"center_{i + 1}_hz", $"width_{i + 1}_hz"]),
-    ];
+        [
+            "dark_probability",
+            .. Traps.SelectMany(
+                (trap, i) =>
+                    trap.SubCounting is null
+                        ? new[] { $"q_{i + 1}_s", $"tau_{i + 1}_s" }
+                        :
+                        [
+                            $"q_{i + 1}_s",
+                            $"tau_{i + 1}_s",
+                            $"alpha_{i + 1}_s",
+                            $"center_{i + 1}_hz",
+                            $"width_{i + 1}_hz",
+                        ]
+            ),
+        ];
 
     /// <summary>The standard errors of <see cref="Parameters"/>, or null without a covariance.</summary>
     public double[]? ParameterErrors()
     {
         int count = Parameters().Length;
-        return Covariance is { } covariance ? [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i * count + i]))] : null;
+        return Covariance is { } covariance
+            ? [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i * count + i]))]
+            : null;
     }
 
     /// <summary>This calibration with independent errors, in the order of <see cref="Parameters"/>.</summary>
@@ -109,13 +127,24 @@ public sealed record Calibration
     internal Calibration FastestTrapFirst()
     {
         int next = 1;
-        var traps = Traps.Select(trap => (Trap: trap, Places: Enumerable.Range(0, trap.SubCounting is null ? 2 : 5).Select(_ => next++).ToArray()))
-            .ToList().OrderBy(entry => entry.Trap.TauSeconds).ToList();
+        var traps = Traps
+            .Select(trap =>
+                (
+                    Trap: trap,
+                    Places: Enumerable.Range(0, trap.SubCounting is null ? 2 : 5).Select(_ => next++).ToArray()
+                )
+            )
+            .ToList()
+            .OrderBy(entry => entry.Trap.TauSeconds)
+            .ToList();
         int[] places = [0, .. traps.SelectMany(entry => entry.Places)];
         return this with
         {
             Traps = [.. traps.Select(entry => entry.Trap)],
-            Covariance = [.. places.SelectMany(row => places.Select(column => Covariance!.Value[row * places.Length + column]))],
+            Covariance =
+            [
+                .. places.SelectMany(row => places.Select(column => Covariance!.Value[row * places.Length + column])),
+            ],
         };
     }
 
@@ -125,8 +154,13 @@ public sealed record Calibration
         int next = 1;
         foreach (Trap trap in Traps)
         {
-            traps.Add(new Trap(values[next++], values[next++],
-                trap.SubCounting is null ? null : new SubCounting(values[next++], values[next++], values[next++])));
+            traps.Add(
+                new Trap(
+                    values[next++],
+                    values[next++],
+                    trap.SubCounting is null ? null : new SubCounting(values[next++], values[next++], values[next++])
+                )
+            );
         }
         return this with { DarkProbability = values[0], Traps = traps.MoveToImmutable() };
     }

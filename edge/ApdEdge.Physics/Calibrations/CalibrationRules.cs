@@ -11,14 +11,22 @@ internal static class CalibrationRules
 
     public static void Check(Calibration calibration)
     {
-        Require(calibration.DeadTimeSeconds is >= 0 and <= MaxDeadTimeSeconds,
-            $"The dead time is {calibration.DeadTimeSeconds} s; it must be from 0 to {MaxDeadTimeSeconds} s.");
-        Require(calibration.DarkProbability is >= 0 and < 1,
-            $"The dark probability is {calibration.DarkProbability}; it must be at least 0 and below 1.");
-        Require(calibration.Efficiency is > 0 and <= 1,
-            $"The efficiency is {calibration.Efficiency}; it must be a fraction above 0 and at most 1.");
-        Require(calibration.Traps.Length <= Calibration.MaxTraps,
-            $"There are {calibration.Traps.Length} traps; at most {Calibration.MaxTraps} are supported.");
+        Require(
+            calibration.DeadTimeSeconds is >= 0 and <= MaxDeadTimeSeconds,
+            $"The dead time is {calibration.DeadTimeSeconds} s; it must be from 0 to {MaxDeadTimeSeconds} s."
+        );
+        Require(
+            calibration.DarkProbability is >= 0 and < 1,
+            $"The dark probability is {calibration.DarkProbability}; it must be at least 0 and below 1."
+        );
+        Require(
+            calibration.Efficiency is > 0 and <= 1,
+            $"The efficiency is {calibration.Efficiency}; it must be a fraction above 0 and at most 1."
+        );
+        Require(
+            calibration.Traps.Length <= Calibration.MaxTraps,
+            $"There are {calibration.Traps.Length} traps; at most {Calibration.MaxTraps} are supported."
+        );
         foreach (Trap trap in calibration.Traps)
             Check(trap);
         if (calibration.FrequencyRange is var (low, high))
@@ -34,14 +42,22 @@ internal static class CalibrationRules
 
     private static void Check(Trap trap)
     {
-        Require(trap.TauSeconds is > 0 and <= MaxTauSeconds,
-            $"A trap's tau is {trap.TauSeconds} s; it must be above 0 and at most {MaxTauSeconds} s.");
-        Require(trap.QSeconds >= 0 && trap.QSeconds <= trap.TauSeconds,
-            $"A trap's Q is {trap.QSeconds} s; it must be from 0 to its tau, {trap.TauSeconds} s.");
+        Require(
+            trap.TauSeconds is > 0 and <= MaxTauSeconds,
+            $"A trap's tau is {trap.TauSeconds} s; it must be above 0 and at most {MaxTauSeconds} s."
+        );
+        Require(
+            trap.QSeconds >= 0 && trap.QSeconds <= trap.TauSeconds,
+            $"A trap's Q is {trap.QSeconds} s; it must be from 0 to its tau, {trap.TauSeconds} s."
+        );
         if (trap.SubCounting is { } sub)
         {
-            Require(sub.AlphaSeconds is >= 0 and <= MaxTauSeconds && double.IsFinite(sub.CenterHz) && sub.WidthHz is > 0 and < 1e12,
-                $"Sub-counting needs an alpha from 0 to {MaxTauSeconds} s, a finite centre and a positive width.");
+            Require(
+                sub.AlphaSeconds is >= 0 and <= MaxTauSeconds
+                    && double.IsFinite(sub.CenterHz)
+                    && sub.WidthHz is > 0 and < 1e12,
+                $"Sub-counting needs an alpha from 0 to {MaxTauSeconds} s, a finite centre and a positive width."
+            );
         }
     }
 
@@ -50,11 +66,17 @@ internal static class CalibrationRules
         if (calibration.Covariance is not { } covariance)
             return;
         int n = calibration.Parameters().Length;
-        Require(covariance.Length == n * n && covariance.All(double.IsFinite), $"The covariance must be {n} by {n} finite numbers.");
+        Require(
+            covariance.Length == n * n && covariance.All(double.IsFinite),
+            $"The covariance must be {n} by {n} finite numbers."
+        );
         double[] scale = [.. calibration.ParameterErrors()!.Select(error => error == 0 ? 1 : error)];
         var correlation = Matrix<double>.Build.Dense(n, n, (i, j) => covariance[i * n + j] / (scale[i] * scale[j]));
-        Require(scale.All(double.IsFinite) && (correlation - correlation.Transpose()).InfinityNorm() < 1e-6
-            && correlation.Evd(Symmetricity.Symmetric).EigenValues.All(value => value.Real > -1e-6),
-            $"The covariance must be symmetric and give no negative variance.");
+        Require(
+            scale.All(double.IsFinite)
+                && (correlation - correlation.Transpose()).InfinityNorm() < 1e-6
+                && correlation.Evd(Symmetricity.Symmetric).EigenValues.All(value => value.Real > -1e-6),
+            $"The covariance must be symmetric and give no negative variance."
+        );
     }
 }

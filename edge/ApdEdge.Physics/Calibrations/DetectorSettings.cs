@@ -8,7 +8,10 @@ public readonly record struct DetectorSettings(double? Efficiency, double? GateW
 {
     /// <summary>Whether a setting that both know differs.</summary>
     public bool Contradicts(DetectorSettings other) =>
-        Differ(Efficiency, other.Efficiency) || Differ(GateWidthSeconds, other.GateWidthSeconds) || Differ(DeadTimeSeconds, other.DeadTimeSeconds);
+        Differ(Efficiency, other.Efficiency)
+        || Differ(GateWidthSeconds, other.GateWidthSeconds)
+        || Differ(DeadTimeSeconds, other.DeadTimeSeconds);
 
-    private static bool Differ(double? a, double? b) => a is { } first && b is { } second && Math.Abs(first - second) > 1e-3 * Math.Max(first, second);
+    private static bool Differ(double? a, double? b) =>
+        a is { } first && b is { } second && Math.Abs(first - second) > 1e-3 * Math.Max(first, second);
 }

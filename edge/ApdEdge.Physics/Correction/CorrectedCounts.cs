@@ -40,13 +40,14 @@ public readonly record struct CorrectedCounts
     public double Snr => NoiseProbability > 0 ? PhotonProbability / NoiseProbability : double.NaN;
 
     /// <summary>The same result at a gate frequency that differs from the nominal one by clock error.</summary>
-    public CorrectedCounts WithRatesScaled(double factor) => this with
-    {
-        CountRateHz = CountRateHz * factor,
-        PhotonRateHz = PhotonRateHz * factor,
-        PhotonRateErrorHz = PhotonRateErrorHz * factor,
-        PhotonRateCalibrationErrorHz = PhotonRateCalibrationErrorHz * factor,
-        NoiseRateHz = NoiseRateHz * factor,
-        AfterpulseRateHz = AfterpulseRateHz * factor,
-    };
+    public CorrectedCounts WithRatesScaled(double factor) =>
+        this with
+        {
+            CountRateHz = CountRateHz * factor,
+            PhotonRateHz = PhotonRateHz * factor,
+            PhotonRateErrorHz = PhotonRateErrorHz * factor,
+            PhotonRateCalibrationErrorHz = PhotonRateCalibrationErrorHz * factor,
+            NoiseRateHz = NoiseRateHz * factor,
+            AfterpulseRateHz = AfterpulseRateHz * factor,
+        };
 }

@@ -37,8 +37,15 @@ public sealed class Corrector
         core = response.Fixed as AfterpulseCore;
         bool published = calibration.Model == DetectorModel.Published;
         afterpulsesPerClick = new OctaveTable(
-            click => Exact.Without(click, response.SeedProbability(click)) / click, sliceBits: published ? 3 : 0, nodes: published ? 8 : 6);
-        calibrationVariance = new OctaveTable(new ErrorPropagation(calibration, frequencyHz).PhotonVariance, sliceBits: 0, nodes: 4);
+            click => Exact.Without(click, response.SeedProbability(click)) / click,
+            sliceBits: published ? 3 : 0,
+            nodes: published ? 8 : 6
+        );
+        calibrationVariance = new OctaveTable(
+            new ErrorPropagation(calibration, frequencyHz).PhotonVariance,
+            sliceBits: 0,
+            nodes: 4
+        );
         // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
         if (calibration.FrequencyRange is var (low, high) && (frequencyHz < low * 0.999 || frequencyHz > high * 1.001))
             standing = Quality.OutsideFrequencyRange;
@@ -57,16 +64,23 @@ public sealed class Corrector
         if (!(gates is >= 1 and < double.PositiveInfinity && counts >= 0 && counts <= Gating.MaxCounts(gates)))
             throw Impossible(counts, gates);
 
-        double frequency = Gating.FrequencyHz, click = Gating.ClickProbability(counts, gates);
-        double afterpulse = AfterpulseProbability(click), noise = Exact.Either(Calibration.DarkProbability, afterpulse);
+        double frequency = Gating.FrequencyHz,
+            click = Gating.ClickProbability(counts, gates);
+        double afterpulse = AfterpulseProbability(click),
+            noise = Exact.Either(Calibration.DarkProbability, afterpulse);
         double photon = Exact.Without(click, noise);
         double error = Slope(click) * statistics.ClickProbabilityError(click, Gating.ArmedGates(counts, gates));
-        double systematic = Calibration.Covariance is null ? double.NaN : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
+        double systematic = Calibration.Covariance is null
+            ? double.NaN
+            : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
 
         Quality quality = standing;
         if (click >= SaturatedAbove)
             quality |= Quality.Saturated;
-        if (photon < 0 && photon * photon > 25 * (error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic)))
+        if (
+            photon < 0
+            && photon * photon > 25 * (error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic))
+        )
             quality |= Quality.BelowDark;
         return new CorrectedCounts
         {
@@ -105,18 +119,25 @@ public sealed class Corrector
         }
     }
 
-    private double AfterpulseProbability(double click) => core?.AfterpulseProbability(click) ?? click * afterpulsesPerClick[click];
+    private double AfterpulseProbability(double click) =>
+        core?.AfterpulseProbability(click) ?? click * afterpulsesPerClick[click];
 
     /// <summary>|dPph/dPc|.</summary>
     private double Slope(double click)
     {
-        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12), low = click * (1 - 1e-4);
+        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12),
+            low = click * (1 - 1e-4);
         double rise = Exact.Without(high, AfterpulseProbability(high)) - Exact.Without(low, AfterpulseProbability(low));
         return Math.Abs(rise / (high - low)) / (1 - Calibration.DarkProbability);
     }
 
-    private ArgumentException Impossible(double counts, double gates) => new(FormattableString.Invariant(
-        !(gates is >= 1 and < double.PositiveInfinity) ? (FormattableString)$"A window of {gates} gates is impossible; it needs at least one."
-        : !(counts >= 0) ? (FormattableString)$"{counts} counts are impossible; counts cannot be negative."
-        : $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{(Gating.RecoveryGates > 1 ? " with the dead time" : "")}."));
+    private ArgumentException Impossible(double counts, double gates) =>
+        new(
+            FormattableString.Invariant(
+                !(gates is >= 1 and < double.PositiveInfinity)
+                    ? (FormattableString)$"A window of {gates} gates is impossible; it needs at least one."
+                : !(counts >= 0) ? (FormattableString)$"{counts} counts are impossible; counts cannot be negative."
+                : $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{(Gating.RecoveryGates > 1 ? " with the dead time" : "")}."
+            )
+        );
 }

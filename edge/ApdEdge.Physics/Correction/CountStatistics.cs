@@ -17,12 +17,18 @@ public sealed class CountStatistics
         DetectorResponse.Check(calibration, frequencyHz);
         gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
         var shared = new Lazy<ClickChain>(() => new ClickChain(new Afterpulsing(calibration, frequencyHz)));
-        logExcess = new OctaveTable(click =>
-        {
-            ClickChain chain = calibration.HasSubCounting ? new(new Afterpulsing(calibration, frequencyHz, click)) : shared.Value;
-            double excess = chain.ExcessVariance(chain.SeedProbability(click));
-            return excess > 1 ? Math.Log(excess) : 0;
-        }, sliceBits: 0, nodes: 3);
+        logExcess = new OctaveTable(
+            click =>
+            {
+                ClickChain chain = calibration.HasSubCounting
+                    ? new(new Afterpulsing(calibration, frequencyHz, click))
+                    : shared.Value;
+                double excess = chain.ExcessVariance(chain.SeedProbability(click));
+                return excess > 1 ? Math.Log(excess) : 0;
+            },
+            sliceBits: 0,
+            nodes: 3
+        );
     }
 
     /// <summary>The variance of the counts in a window of so many gates.</summary>

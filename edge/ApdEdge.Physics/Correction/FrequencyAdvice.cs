@@ -12,19 +12,44 @@ public sealed record FrequencyAdvice(double FrequencyHz, double Seconds, double 
     /// that comes closest. It blocks for milliseconds for each frequency.
     /// </summary>
     /// <exception cref="ArgumentException">The flux is 0, or the detector saturates at every frequency.</exception>
-    public static FrequencyAdvice Best(Calibration calibration, double meanPhotonNumber, double relativeError, IEnumerable<double> frequenciesHz)
+    public static FrequencyAdvice Best(
+        Calibration calibration,
+        double meanPhotonNumber,
+        double relativeError,
+        IEnumerable<double> frequenciesHz
+    )
     {
         calibration.Validate();
-        CalibrationRules.Require(meanPhotonNumber > 0 && relativeError > 0, $"A relative precision needs a flux and a target above 0.");
-        return frequenciesHz.Where(frequency => new Afterpulsing(calibration, frequency).Strength <= Afterpulsing.MaxStrength).Select(frequency =>
-        {
-            var model = new ForwardModel(calibration, frequency);
-            CorrectedCounts second = new Corrector(calibration, frequency).Correct(
-                Math.Min(model.Gating.CountRateHz(model.ClickProbability(meanPhotonNumber)), model.Gating.MaxCounts(frequency)), frequency);
-            double rate = model.PhotonProbability(meanPhotonNumber) * frequency, floor = double.IsNaN(second.PhotonRateCalibrationErrorHz) ? 0 : second.PhotonRateCalibrationErrorHz / rate;
-            double seconds = floor < relativeError ? Math.Pow(second.PhotonRateErrorHz / rate, 2) / (relativeError * relativeError - floor * floor) : double.PositiveInfinity;
-            return second.Quality.HasFlag(Quality.Saturated) ? null : new FrequencyAdvice(frequency, seconds, rate, floor);
-        }).OfType<FrequencyAdvice>().MinBy(advice => (advice.Seconds, advice.CalibrationError))
+        CalibrationRules.Require(
+            meanPhotonNumber > 0 && relativeError > 0,
+            $"A relative precision needs a flux and a target above 0."
+        );
+        return frequenciesHz
+            .Where(frequency => new Afterpulsing(calibration, frequency).Strength <= Afterpulsing.MaxStrength)
+            .Select(frequency =>
+            {
+                var model = new ForwardModel(calibration, frequency);
+                CorrectedCounts second = new Corrector(calibration, frequency).Correct(
+                    Math.Min(
+                        model.Gating.CountRateHz(model.ClickProbability(meanPhotonNumber)),
+                        model.Gating.MaxCounts(frequency)
+                    ),
+                    frequency
+                );
+                double rate = model.PhotonProbability(meanPhotonNumber) * frequency,
+                    floor = double.IsNaN(second.PhotonRateCalibrationErrorHz)
+                        ? 0
+                        : second.PhotonRateCalibrationErrorHz / rate;
+                double seconds =
+                    floor < relativeError
+                        ? Math.Pow(second.PhotonRateErrorHz / rate, 2) / (relativeError * relativeError - floor * floor)
+                        : double.PositiveInfinity;
+                return second.Quality.HasFlag(Quality.Saturated)
+                    ? null
+                    : new FrequencyAdvice(frequency, seconds, rate, floor);
+            })
+            .OfType<FrequencyAdvice>()
+            .MinBy(advice => (advice.Seconds, advice.CalibrationError))
             ?? throw new ArgumentException("The detector saturates at this flux, at every frequency. Dim the light.");
     }
 }

@@ -42,10 +42,13 @@ public enum Quality
 public static class QualityText
 {
     /// <summary><c>ok</c>, or the flags joined by <c>+</c>, as in <c>saturated+moving</c>.</summary>
-    public static string ToText(this Quality quality) => quality == Quality.Ok
-        ? "ok"
-        : string.Join('+', Enum.GetValues<Quality>().Where(flag => (quality & flag) != 0).Select(Spell));
+    public static string ToText(this Quality quality) =>
+        quality == Quality.Ok
+            ? "ok"
+            : string.Join('+', Enum.GetValues<Quality>().Where(flag => (quality & flag) != 0).Select(Spell));
 
     private static string Spell(Quality flag) =>
-        string.Concat(flag.ToString().Select((c, i) => (char.IsUpper(c) && i > 0 ? "-" : "") + char.ToLowerInvariant(c)));
+        string.Concat(
+            flag.ToString().Select((c, i) => (char.IsUpper(c) && i > 0 ? "-" : "") + char.ToLowerInvariant(c))
+        );
 }

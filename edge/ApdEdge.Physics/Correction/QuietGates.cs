@@ -9,7 +9,11 @@ public static class QuietGates
     /// <summary>The photon rate from quiet gates and their clicks; NaN with no such gate. Of the calibration, only Pdc enters.</summary>
     public static Estimate PhotonRateHz(long clicks, long gates, Calibration calibration, double frequencyHz)
     {
-        double seed = (double)clicks / gates, error = Math.Sqrt(Math.Max(1, clicks * (1 - seed))) / gates;
-        return new Estimate(Exact.Without(seed, calibration.DarkProbability) * frequencyHz, error / (1 - calibration.DarkProbability) * frequencyHz);
+        double seed = (double)clicks / gates,
+            error = Math.Sqrt(Math.Max(1, clicks * (1 - seed))) / gates;
+        return new Estimate(
+            Exact.Without(seed, calibration.DarkProbability) * frequencyHz,
+            error / (1 - calibration.DarkProbability) * frequencyHz
+        );
     }
 }

@@ -8,10 +8,18 @@ public abstract class FitResult
 
     private protected FitResult(Calibration calibration, int degreesOfFreedom, IEnumerable<string> notes)
     {
-        (Calibration, DegreesOfFreedom, CriticalT, this.notes) = (calibration, degreesOfFreedom, Critical.T(degreesOfFreedom), [.. notes]);
-        double[] values = calibration.Parameters(), errors = calibration.ParameterErrors()!;
+        (Calibration, DegreesOfFreedom, CriticalT, this.notes) = (
+            calibration,
+            degreesOfFreedom,
+            Critical.T(degreesOfFreedom),
+            [.. notes]
+        );
+        double[] values = calibration.Parameters(),
+            errors = calibration.ParameterErrors()!;
         foreach (int i in Enumerable.Range(0, values.Length).Where(i => values[i] < CriticalT * errors[i]))
-            Note($"The data hardly determine {calibration.ParameterNames()[i]}: its t is {values[i] / errors[i]:F1}, below {CriticalT:F2}.");
+            Note(
+                $"The data hardly determine {calibration.ParameterNames()[i]}: its t is {values[i] / errors[i]:F1}, below {CriticalT:F2}."
+            );
     }
 
     /// <summary>The parameters, with their covariance. The fastest trap comes first.</summary>

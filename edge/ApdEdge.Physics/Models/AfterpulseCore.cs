@@ -59,11 +59,15 @@ internal sealed class AfterpulseCore : ISteadyState
     /// <summary>Pph for each Pc (equations 26 and 27).</summary>
     public void PhotonProbabilities(ReadOnlySpan<double> clicks, double dark, Span<double> photons)
     {
-        int lanes = Vector<double>.Count, i = 0;
+        int lanes = Vector<double>.Count,
+            i = 0;
         for (; i + 2 * lanes <= clicks.Length; i += 2 * lanes)
         {
             // Two vectors at a time, so that one's multiplications hide the other's latency.
-            Vector<double> a = new(clicks[i..]), b = new(clicks[(i + lanes)..]), sumA = default, sumB = default;
+            Vector<double> a = new(clicks[i..]),
+                b = new(clicks[(i + lanes)..]),
+                sumA = default,
+                sumB = default;
             for (int k = coefficients.Length - 1; k >= 0; k--)
             {
                 Vector<double> coefficient = new(coefficients[k]);

@@ -16,7 +16,8 @@ internal sealed class Afterpulsing
         foreach (Trap trap in calibration.Traps)
         {
             double tau = trap.EffectiveTauSeconds(frequencyHz, clickProbability);
-            double amplitude = trap.QSeconds / tau, decay = 1 / (frequencyHz * tau);
+            double amplitude = trap.QSeconds / tau,
+                decay = 1 / (frequencyHz * tau);
             double first = amplitude * Math.Exp(-decay * RecoveryGates);
             if (first < Negligible)
                 continue;

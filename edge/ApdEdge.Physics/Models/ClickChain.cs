@@ -64,7 +64,8 @@ internal sealed class ClickChain : ISteadyState
         }
     }
 
-    public double ClickProbability(double seed) => seed is <= 0 or >= 1 ? Math.Clamp(seed, 0, 1) : 1 / Solve(seed, false).Wait;
+    public double ClickProbability(double seed) =>
+        seed is <= 0 or >= 1 ? Math.Clamp(seed, 0, 1) : 1 / Solve(seed, false).Wait;
 
     public double SeedProbability(double click)
     {
@@ -72,7 +73,8 @@ internal sealed class ClickChain : ISteadyState
             return Math.Clamp(click, 0, 1);
         // In logarithms the response is nearly a straight line. Bracket downwards from Pc, where the solution is best conditioned.
         double Excess(double logSeed) => Math.Log(ClickProbability(Math.Exp(logSeed)) / click);
-        double high = Math.Log(click), low = high - 2;
+        double high = Math.Log(click),
+            low = high - 2;
         for (; low > -50 && Excess(low) > 0; low -= 2)
             high = low;
         return Math.Exp(Root.Between(Excess, low, high, 1e-12));
@@ -91,7 +93,9 @@ internal sealed class ClickChain : ISteadyState
         double seedHazard = Exact.Hazard(seed);
         int blocks = edges.Length - 1;
         double[] unseeded = [.. edges.Select(edge => Math.Exp(-seedHazard * edge))];
-        double[] system = new double[states * states], wait = new double[states], square = new double[states];
+        double[] system = new double[states * states],
+            wait = new double[states],
+            square = new double[states];
         double[] waitThenState = new double[withVariance ? states * states : 0];
         for (int state = 0; state < states; state++)
         {
@@ -101,13 +105,18 @@ internal sealed class ClickChain : ISteadyState
             {
                 int cell = state * blocks + block;
                 double after = survival[state * edges.Length + block + 1] * unseeded[block + 1];
-                double mass = alive - after, length = edges[block + 1] - edges[block];
+                double mass = alive - after,
+                    length = edges[block + 1] - edges[block];
                 double mean = edges[block] + 1 + (length == 1 ? 0 : MeanOffset(hazard[cell] + seedHazard, length));
                 wait[state] += mass * mean;
                 square[state] += mass * (mean * mean + (length * length - 1) / 12);
                 SmallSystem.AddScaled(row, -mass, next.AsSpan(cell * states, states));
                 if (withVariance)
-                    SmallSystem.AddScaled(waitThenState.AsSpan(state * states, states), mass * mean, next.AsSpan(cell * states, states));
+                    SmallSystem.AddScaled(
+                        waitThenState.AsSpan(state * states, states),
+                        mass * mean,
+                        next.AsSpan(cell * states, states)
+                    );
                 alive = after < 1e-30 ? 0 : after;
             }
 
@@ -138,9 +147,10 @@ internal sealed class ClickChain : ISteadyState
     }
 
     /// <summary>Where in a block a click falls on average, at a constant hazard per gate.</summary>
-    private static double MeanOffset(double hazard, double length) => hazard * length < 0.05
-        ? (length - 1) / 2 - hazard * (length * length - 1) / 12
-        : 1 / Exact.OneMinusExp(hazard) - 1 - length * (1 / Exact.OneMinusExp(hazard * length) - 1);
+    private static double MeanOffset(double hazard, double length) =>
+        hazard * length < 0.05
+            ? (length - 1) / 2 - hazard * (length * length - 1) / 12
+            : 1 / Exact.OneMinusExp(hazard) - 1 - length * (1 / Exact.OneMinusExp(hazard * length) - 1);
 
     private static double[] Edges(TrapMemory[] memories)
     {
@@ -157,7 +167,8 @@ internal sealed class ClickChain : ISteadyState
         double[] sums = new double[edges.Length];
         foreach (var (amplitude, decay) in afterpulsing.Traps)
         {
-            double first = amplitude * Math.Exp(-decay * afterpulsing.RecoveryGates), power = first;
+            double first = amplitude * Math.Exp(-decay * afterpulsing.RecoveryGates),
+                power = first;
             for (int p = 1; power > 1e-12 * first; p++, power *= first)
             {
                 double whole = power / p / Exact.OneMinusExp(p * decay);
@@ -175,7 +186,8 @@ internal sealed class ClickChain : ISteadyState
         for (int m = 0, filled = 1; m < memories.Length; m++)
         {
             int count = memories[m].Nodes.Length;
-            ReadOnlySpan<double> own = weights[m].AsSpan((state / filled % count * (edges.Length - 1) + block) * count, count);
+            ReadOnlySpan<double> own = weights[m]
+                .AsSpan((state / filled % count * (edges.Length - 1) + block) * count, count);
             for (int node = count - 1; node >= 0; node--)
             {
                 for (int i = 0; i < filled; i++)

@@ -18,7 +18,9 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
     {
         if (click is <= 0 or >= 1)
             return Math.Clamp(click, 0, 1);
-        return Converge(mixture => Root.Between(seed => 1 / Sums(mixture, seed).Plain - click, click * 1e-280, click)).Seed;
+        return Converge(mixture =>
+            Root.Between(seed => 1 / Sums(mixture, seed).Plain - click, click * 1e-280, click)
+        ).Seed;
     }
 
     /// <summary>Equation 12 with the last click alone, as if no earlier one had filled the traps.</summary>
@@ -43,7 +45,9 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
     /// <summary>Σ pg(n) and Σ n·pg(n).</summary>
     private static (double Plain, double Weighted) Sums(List<(double Weight, double Decay)> mixture, double seed)
     {
-        double hazard = Exact.Hazard(seed), plain = 0, weighted = 0;
+        double hazard = Exact.Hazard(seed),
+            plain = 0,
+            weighted = 0;
         foreach (var (weight, decay) in mixture)
         {
             double loss = Exact.OneMinusExp(hazard + decay);
@@ -60,7 +64,8 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
         foreach (var (amplitude, decay) in afterpulsing.Traps)
         {
             var series = new List<double>();
-            double first = amplitude * Math.Exp(-decay * afterpulsing.RecoveryGates), power = first;
+            double first = amplitude * Math.Exp(-decay * afterpulsing.RecoveryGates),
+                power = first;
             for (int p = 1; p == 1 || series[^1] > Afterpulsing.Negligible; p++, power *= first)
                 series.Add(power / p / Exact.OneMinusExp(p * decay * spacing) / Exact.OneMinusExp(p * decay));
             double[] weights = Exponentiate(series);
@@ -83,7 +88,8 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
     /// <summary>The power series of exp(Σ series[p − 1]·z^p), scaled to sum to 1.</summary>
     private static double[] Exponentiate(List<double> series)
     {
-        double mean = series.Select((term, i) => term * (i + 1)).Sum(), total = 1;
+        double mean = series.Select((term, i) => term * (i + 1)).Sum(),
+            total = 1;
         var terms = new List<double> { 1 };
         for (int l = 1; l <= mean + 1 || terms[^1] > Afterpulsing.Negligible * total; l++)
         {

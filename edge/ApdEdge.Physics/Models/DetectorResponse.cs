@@ -20,17 +20,22 @@ internal sealed class DetectorResponse : ISteadyState
     public static void Check(Calibration calibration, double frequencyHz)
     {
         calibration.Validate();
-        CalibrationRules.Require(frequencyHz is >= 1 and <= Gating.MaxFrequencyHz,
-            $"The gate frequency is {frequencyHz} Hz; it must be from 1 Hz to {Gating.MaxFrequencyHz / 1e6} MHz.");
+        CalibrationRules.Require(
+            frequencyHz is >= 1 and <= Gating.MaxFrequencyHz,
+            $"The gate frequency is {frequencyHz} Hz; it must be from 1 Hz to {Gating.MaxFrequencyHz / 1e6} MHz."
+        );
         double strength = new Afterpulsing(calibration, frequencyHz).Strength;
-        CalibrationRules.Require(strength <= Afterpulsing.MaxStrength,
-            $"At {frequencyHz / 1e6} MHz, calibration {calibration.Name} gives {strength:G3} afterpulses a click, so the detector could only saturate. Lower the gate frequency.");
+        CalibrationRules.Require(
+            strength <= Afterpulsing.MaxStrength,
+            $"At {frequencyHz / 1e6} MHz, calibration {calibration.Name} gives {strength:G3} afterpulses a click, so the detector could only saturate. Lower the gate frequency."
+        );
     }
 
     public double SeedProbability(double click) => (Fixed ?? At(click)).SeedProbability(click);
 
     public double ClickProbability(double seed) =>
-        Fixed?.ClickProbability(seed) ?? Root.Between(click => click - At(click).ClickProbability(seed), seed, 1, 1e-13);
+        Fixed?.ClickProbability(seed)
+        ?? Root.Between(click => click - At(click).ClickProbability(seed), seed, 1, 1e-13);
 
     private ISteadyState At(double click)
     {

@@ -29,27 +29,36 @@ public sealed class ForwardModel
     /// <summary>Pph, for a coherent state of so many photons per gate.</summary>
     public double PhotonProbability(double meanPhotonNumber)
     {
-        CalibrationRules.Require(meanPhotonNumber is >= 0 and < double.PositiveInfinity,
-            $"The mean photon number is {meanPhotonNumber}; it must be 0 or more.");
+        CalibrationRules.Require(
+            meanPhotonNumber is >= 0 and < double.PositiveInfinity,
+            $"The mean photon number is {meanPhotonNumber}; it must be 0 or more."
+        );
         return Exact.OneMinusExp(calibration.Efficiency * meanPhotonNumber);
     }
 
     /// <summary>Ps, the probability of a photodetection or a dark count (equation 5).</summary>
-    public double SeedProbability(double meanPhotonNumber) => Exact.Either(calibration.DarkProbability, PhotonProbability(meanPhotonNumber));
+    public double SeedProbability(double meanPhotonNumber) =>
+        Exact.Either(calibration.DarkProbability, PhotonProbability(meanPhotonNumber));
 
     /// <summary>Pc in the steady state.</summary>
-    public double ClickProbability(double meanPhotonNumber) => response.ClickProbability(SeedProbability(meanPhotonNumber));
+    public double ClickProbability(double meanPhotonNumber) =>
+        response.ClickProbability(SeedProbability(meanPhotonNumber));
 
     /// <summary>Pc in each of the first gates after the traps were empty: the forward building method (equation 6).</summary>
     /// <remarks>With sub-counting, τ is that of the steady state throughout.</remarks>
     /// <exception cref="ArgumentException">There is a dead time, or the model is not the published one.</exception>
     public double[] BuildUp(double meanPhotonNumber, int gates)
     {
-        CalibrationRules.Require(Gating.RecoveryGates == 1 && calibration.Model == DetectorModel.Published,
-            $"The build-up is defined for the published model without dead time, which calibration {calibration.Name} is not.");
+        CalibrationRules.Require(
+            Gating.RecoveryGates == 1 && calibration.Model == DetectorModel.Published,
+            $"The build-up is defined for the published model without dead time, which calibration {calibration.Name} is not."
+        );
         CalibrationRules.Require(gates is >= 1 and <= 10_000, $"The build-up takes 1 to 10,000 gates, not {gates}.");
         var afterpulsing = new Afterpulsing(calibration, Gating.FrequencyHz, ClickProbability(meanPhotonNumber));
-        double[] after = [.. Enumerable.Range(0, Math.Min(gates, afterpulsing.Reach + 1)).Select(j => afterpulsing.Probability(j))];
+        double[] after =
+        [
+            .. Enumerable.Range(0, Math.Min(gates, afterpulsing.Reach + 1)).Select(j => afterpulsing.Probability(j)),
+        ];
         double[] clicks = new double[gates];
         for (int gate = 0; gate < gates; gate++)
         {

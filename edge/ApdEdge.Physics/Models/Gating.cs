@@ -15,7 +15,10 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
 
     /// <summary>The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.</summary>
     public static double NominalFrequencyHz(double measuredHz, double deadTimeSeconds) =>
-        measuredHz * deadTimeSeconds is var gates && gates - Math.Floor(gates) is var excess && excess > 1e-9 && excess < 1e-4 * gates
+        measuredHz * deadTimeSeconds is var gates
+        && gates - Math.Floor(gates) is var excess
+        && excess > 1e-9
+        && excess < 1e-4 * gates
             ? Math.Floor(gates) / deadTimeSeconds
             : measuredHz;
 
@@ -26,7 +29,8 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
     public bool IsContradictedBy(int shortestGap, double clicks, double clickProbability)
     {
         int slack = 1 + RecoveryGates / 50;
-        return shortestGap < RecoveryGates - slack || clicks * Exact.OneMinusExp(clickProbability * (shortestGap - RecoveryGates - slack)) > 25;
+        return shortestGap < RecoveryGates - slack
+            || clicks * Exact.OneMinusExp(clickProbability * (shortestGap - RecoveryGates - slack)) > 25;
     }
 
     /// <summary>The most clicks that fit into a window. Its last click's dead time may fall into the next one.</summary>

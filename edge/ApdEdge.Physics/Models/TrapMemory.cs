@@ -38,12 +38,21 @@ internal sealed class TrapMemory
     {
         int recovery = afterpulsing.RecoveryGates;
         // The states multiply across traps, so each gets fewer nodes when there are more.
-        double density = afterpulsing.Traps.Length switch { 1 => 5.5, 2 => 4, _ => 2.8 };
-        var memories = afterpulsing.Traps.Select(trap => new TrapMemory(trap.Amplitude, trap.Decay, recovery, density)).ToList();
-        double first = 0, sum = 0;
+        double density = afterpulsing.Traps.Length switch
+        {
+            1 => 5.5,
+            2 => 4,
+            _ => 2.8,
+        };
+        var memories = afterpulsing
+            .Traps.Select(trap => new TrapMemory(trap.Amplitude, trap.Decay, recovery, density))
+            .ToList();
+        double first = 0,
+            sum = 0;
         foreach (var (amplitude, decay) in afterpulsing.Traps)
         {
-            double term = amplitude * Math.Exp(-decay * 2 * recovery), power = term * term;
+            double term = amplitude * Math.Exp(-decay * 2 * recovery),
+                power = term * term;
             for (int p = 2; power > Afterpulsing.Negligible; p++, power *= term)
             {
                 first += power / p;
@@ -67,7 +76,8 @@ internal sealed class TrapMemory
     /// <summary>By node and block of waits: the level at the next click, as interpolation weights on the nodes.</summary>
     public double[] NextWeights(double[] edges)
     {
-        int count = Nodes.Length, blocks = edges.Length - 1;
+        int count = Nodes.Length,
+            blocks = edges.Length - 1;
         double[] weights = new double[count * blocks * count];
         for (int block = 0; block < blocks; block++)
         {
@@ -87,7 +97,10 @@ internal sealed class TrapMemory
         for (int i = 0; i < weights.Length; i++)
         {
             double distance = at - mapped[i];
-            weights[i] = (i % 2 == 0 ? 1 : -1) * (i == 0 || i == weights.Length - 1 ? 0.5 : 1) / (distance == 0 ? 1e-200 : distance);
+            weights[i] =
+                (i % 2 == 0 ? 1 : -1)
+                * (i == 0 || i == weights.Length - 1 ? 0.5 : 1)
+                / (distance == 0 ? 1e-200 : distance);
             total += weights[i];
         }
         foreach (ref double weight in weights)

@@ -44,7 +44,11 @@ internal static class LeastSquares
     /// <summary>Minimises from a start. <paramref name="evaluate"/> returns null for parameters that are out of bounds.</summary>
     /// <remarks>Two steps in a row that gain less than the share <paramref name="leastGain"/> end it, as when it creeps along a bound.</remarks>
     public static (double[] Parameters, NormalEquations Equations)? Minimize(
-        Func<double[], NormalEquations?> evaluate, double[] start, int maxSteps = 100, double leastGain = 0)
+        Func<double[], NormalEquations?> evaluate,
+        double[] start,
+        int maxSteps = 100,
+        double leastGain = 0
+    )
     {
         double[] best = start;
         if (evaluate(start) is not { SumOfSquares: < double.PositiveInfinity } current)
@@ -61,8 +65,17 @@ internal static class LeastSquares
             if (promised <= 1e-9 * current.SumOfSquares && damping <= 1e-3)
                 break;
             double[] trial = [.. best.Zip(change, (a, b) => a + b)];
-            if (trial.All(double.IsFinite) && evaluate(trial) is { } equations && equations.SumOfSquares < current.SumOfSquares)
-                (best, current, damping, creeping) = (trial, equations, damping / 10, equations.SumOfSquares > (1 - leastGain) * current.SumOfSquares ? creeping + 1 : 0);
+            if (
+                trial.All(double.IsFinite)
+                && evaluate(trial) is { } equations
+                && equations.SumOfSquares < current.SumOfSquares
+            )
+                (best, current, damping, creeping) = (
+                    trial,
+                    equations,
+                    damping / 10,
+                    equations.SumOfSquares > (1 - leastGain) * current.SumOfSquares ? creeping + 1 : 0
+                );
             else
                 damping = Math.Max(1e-4, damping * 10);
         }

@@ -25,11 +25,18 @@ internal sealed class OctaveTable(Func<double, double> function, int sliceBits, 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            x = x < Smallest ? Smallest : x > Largest ? Largest : x;
+            x =
+                x < Smallest ? Smallest
+                : x > Largest ? Largest
+                : x;
             long slice = BitConverter.DoubleToInt64Bits(x) >> shift;
             double[] c = slices[slice - first] ?? Fit(slice);
-            double t = x - BitConverter.Int64BitsToDouble(slice << shift), t2 = t * t;
-            return c[7] * t * t2 * (t2 * t2) + (c[6] * t2 + c[5] * t + c[4]) * (t2 * t2) + (c[3] * t + c[2]) * t2 + (c[1] * t + c[0]);
+            double t = x - BitConverter.Int64BitsToDouble(slice << shift),
+                t2 = t * t;
+            return c[7] * t * t2 * (t2 * t2)
+                + (c[6] * t2 + c[5] * t + c[4]) * (t2 * t2)
+                + (c[3] * t + c[2]) * t2
+                + (c[1] * t + c[0]);
         }
     }
 

@@ -12,7 +12,8 @@ internal static class Probabilities
         for (; i <= values.Length - Vector<double>.Count; i += Vector<double>.Count)
         {
             Vector<double> some = new(values[i..]);
-            valid &= Vector.GreaterThanOrEqual(some, Vector<double>.Zero) & Vector.LessThanOrEqual(some, Vector<double>.One);
+            valid &=
+                Vector.GreaterThanOrEqual(some, Vector<double>.Zero) & Vector.LessThanOrEqual(some, Vector<double>.One);
         }
         for (; i < values.Length; i++)
         {

@@ -6,14 +6,18 @@ internal static class Root
     /// <summary>The zero of a function that is negative at <paramref name="low"/> and positive at <paramref name="high"/>.</summary>
     public static double Between(Func<double, double> function, double low, double high, double tolerance = 1e-14)
     {
-        double atLow = function(low), atHigh = function(high);
+        double atLow = function(low),
+            atHigh = function(high);
         if (atLow >= 0)
             return low;
         if (atHigh <= 0)
             return high;
 
         // Regula falsi, with Anderson and Björck's damping of the end that stays put.
-        double kept = low, atKept = atLow, last = high, atLast = atHigh;
+        double kept = low,
+            atKept = atLow,
+            last = high,
+            atLast = atHigh;
         for (int step = 0; step < 300; step++)
         {
             double next = (kept * atLast - last * atKept) / (atLast - atKept);

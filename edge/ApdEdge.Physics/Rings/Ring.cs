@@ -24,13 +24,21 @@ public readonly record struct MapPoint(double XMm, double YMm, double Value, dou
 /// <param name="Background">The level far from the ring.</param>
 /// <param name="ReducedChiSquare">Near 1 if this shape suits the data. The errors are widened by its root where it is above 1.</param>
 public sealed record Ring(
-    Estimate CenterXMm, Estimate CenterYMm, Estimate RadiusMm, Estimate WidthMm, Estimate Peak, Estimate Background, double ReducedChiSquare)
+    Estimate CenterXMm,
+    Estimate CenterYMm,
+    Estimate RadiusMm,
+    Estimate WidthMm,
+    Estimate Peak,
+    Estimate Background,
+    double ReducedChiSquare
+)
 {
     /// <summary>The fitted signal at a distance from the centre.</summary>
     public double ValueAt(double distanceMm) => Background.Value + Peak.Value * ShapeAt(distanceMm);
 
     /// <summary>1 on the crest, and 0 far from it.</summary>
-    internal double ShapeAt(double distanceMm) => Math.Exp(-0.5 * Math.Pow((distanceMm - RadiusMm.Value) / WidthMm.Value, 2));
+    internal double ShapeAt(double distanceMm) =>
+        Math.Exp(-0.5 * Math.Pow((distanceMm - RadiusMm.Value) / WidthMm.Value, 2));
 }
 
 /// <summary>A ring, or the reason why a map shows none.</summary>

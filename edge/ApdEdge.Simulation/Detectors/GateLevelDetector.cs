@@ -30,16 +30,22 @@ internal sealed class GateLevelDetector : ISimulatedDetector
     public GateLevelDetector(Calibration truth, double frequencyHz)
     {
         if (truth.Traps.Any(trap => trap.SubCounting is not null))
-            throw new ArgumentException($"Gate-level physics cannot play {truth.Name}: sub-counting has no gate-by-gate meaning. Use published physics.");
+            throw new ArgumentException(
+                $"Gate-level physics cannot play {truth.Name}: sub-counting has no gate-by-gate meaning. Use published physics."
+            );
         this.truth = truth;
-        recoveryGates = new ForwardModel(truth with { Model = DetectorModel.Published }, frequencyHz).Gating.RecoveryGates;
+        recoveryGates = new ForwardModel(truth with { Model = DetectorModel.Published }, frequencyHz)
+            .Gating
+            .RecoveryGates;
         double slowest = truth.Traps.Select(trap => trap.TauSeconds * frequencyHz).DefaultIfEmpty(0).Max();
         spared = new double[(int)(20 * slowest) + 2];
         spared[0] = 1;
         for (int i = 1; i < spared.Length; i++)
         {
             double seconds = (recoveryGates + i - 1) / frequencyHz;
-            spared[i] = truth.Traps.Aggregate(spared[i - 1], (none, trap) => none * (1 - trap.QSeconds / trap.TauSeconds * Math.Exp(-seconds / trap.TauSeconds)));
+            spared[i] = truth.Traps.Aggregate(spared[i - 1], (none, trap) =>
+                none * (1 - trap.QSeconds / trap.TauSeconds * Math.Exp(-seconds / trap.TauSeconds))
+            );
         }
         warmUpGates = (long)(200 * (slowest + recoveryGates));
     }
@@ -62,21 +68,29 @@ internal sealed class GateLevelDetector : ISimulatedDetector
         var before = tally?.Quiet(now - tallyFrom) ?? default;
         long clicks = Play(gates, meanPhotonNumber, null, cancellation);
         var after = tally?.Quiet(now - tallyFrom) ?? default;
-        return new CountWindow(gates, clicks) { QuietGates = after.Gates - before.Gates, QuietClicks = after.Clicks - before.Clicks, ShortestGap = tally?.TakeShortestGap() };
+        return new CountWindow(gates, clicks)
+        {
+            QuietGates = after.Gates - before.Gates,
+            QuietClicks = after.Clicks - before.Clicks,
+            ShortestGap = tally?.TakeShortestGap(),
+        };
     }
 
     /// <summary>Plays the next gates and returns their clicks; each one's gate, counted from the first, goes to <paramref name="clicked"/>.</summary>
     public long Play(long gates, double meanPhotonNumber, Action<long>? clicked, CancellationToken cancellation)
     {
         double logNoSeed = Math.Log(1 - truth.DarkProbability) - truth.Efficiency * meanPhotonNumber;
-        long first = now, end = now + gates, clicks = 0;
+        long first = now,
+            end = now + gates,
+            clicks = 0;
         // Seeds have no memory, so the one beyond this window's end can be forgotten and drawn anew.
         long seed = -1;
         while (true)
         {
             long from = Math.Max(first, armedFrom);
             if (seed < from)
-                seed = logNoSeed < 0 ? from + (long)Math.Min(gates, Math.Log(1 - random.NextDouble()) / logNoSeed) : end;
+                seed =
+                    logNoSeed < 0 ? from + (long)Math.Min(gates, Math.Log(1 - random.NextDouble()) / logNoSeed) : end;
             while (pendingCount > 0 && pending[pendingCount - 1] < from)
                 pendingCount--;
             long click = pendingCount > 0 ? Math.Min(seed, pending[pendingCount - 1]) : seed;

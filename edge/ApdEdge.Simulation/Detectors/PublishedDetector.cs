@@ -19,7 +19,15 @@ internal sealed class PublishedDetector(Calibration truth, double frequencyHz) :
         if (steady.Flux != meanPhotonNumber)
             steady = (meanPhotonNumber, model.ClickProbability(meanPhotonNumber));
         double mean = model.Gating.CountRateHz(steady.Click) * gates / frequencyHz;
-        return new CountWindow(gates, (long)Math.Clamp(Draw(mean, statistics.CountVariance(steady.Click, gates)), 0, gates / model.Gating.RecoveryGates));
+        return new CountWindow(
+            gates,
+            (long)
+                Math.Clamp(
+                    Draw(mean, statistics.CountVariance(steady.Click, gates)),
+                    0,
+                    gates / model.Gating.RecoveryGates
+                )
+        );
     }
 
     private double Draw(double mean, double variance)

@@ -14,9 +14,11 @@ internal sealed class SimulatedAttenuator(SimulatedOptics optics) : IAttenuator
         // It has no limits.
     }
 
-    public Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation) => RestoreAsync(ValueText.Format(meanPhotonNumber), cancellation);
+    public Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation) =>
+        RestoreAsync(ValueText.Format(meanPhotonNumber), cancellation);
 
-    public Task<string> ReadStateAsync(CancellationToken cancellation) => Task.FromResult(ValueText.Format(optics.CalibrationFlux));
+    public Task<string> ReadStateAsync(CancellationToken cancellation) =>
+        Task.FromResult(ValueText.Format(optics.CalibrationFlux));
 
     public Task RestoreAsync(string state, CancellationToken cancellation)
     {

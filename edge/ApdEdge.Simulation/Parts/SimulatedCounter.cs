@@ -9,7 +9,12 @@ namespace ApdEdge.Simulation;
 /// <param name="clock">Paces the windows.</param>
 /// <param name="meanPhotonNumber">The light now.</param>
 /// <param name="truth">The detector now.</param>
-internal class SimulatedCounter(SimulationOptions options, SimulatedClock clock, Func<double> meanPhotonNumber, Func<Calibration> truth) : ICounter
+internal class SimulatedCounter(
+    SimulationOptions options,
+    SimulatedClock clock,
+    Func<double> meanPhotonNumber,
+    Func<Calibration> truth
+) : ICounter
 {
     private (Calibration Truth, double FrequencyHz, ISimulatedDetector Detector)? built;
     private CountingRequest request;
@@ -40,9 +45,11 @@ internal class SimulatedCounter(SimulationOptions options, SimulatedClock clock,
 
     /// <summary>Throws <see cref="InputException"/> for a detector that this physics cannot play.</summary>
     public static ISimulatedDetector Build(DetectorPhysics physics, Calibration truth, double frequencyHz) =>
-        InputException.Guard<ISimulatedDetector>(() => physics == DetectorPhysics.GateLevel
-            ? new GateLevelDetector(truth, frequencyHz)
-            : new PublishedDetector(truth, frequencyHz));
+        InputException.Guard<ISimulatedDetector>(() =>
+            physics == DetectorPhysics.GateLevel
+                ? new GateLevelDetector(truth, frequencyHz)
+                : new PublishedDetector(truth, frequencyHz)
+        );
 
     /// <summary>Unrelated streams for neighbouring seeds and labels.</summary>
     public static Random RandomFor(int seed, long label)

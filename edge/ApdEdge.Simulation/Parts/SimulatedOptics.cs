@@ -19,7 +19,11 @@ internal sealed class SimulatedOptics(SimulationOptions options, Func<Position> 
         double flux = options.Ring.MeanPhotonNumber(position()) is var light and >= 0 ? light : 0;
         if (trigger() is not { } setting)
             return flux;
-        double miss = Math.IEEERemainder(setting.GateDelaySeconds - options.PeakDelaySeconds, options.LightEvery / setting.LaserFrequencyHz) / GateSigmaSeconds;
+        double miss =
+            Math.IEEERemainder(
+                setting.GateDelaySeconds - options.PeakDelaySeconds,
+                options.LightEvery / setting.LaserFrequencyHz
+            ) / GateSigmaSeconds;
         return flux * Math.Exp(-0.5 * miss * miss);
     }
 }

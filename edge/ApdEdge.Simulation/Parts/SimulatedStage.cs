@@ -3,7 +3,12 @@ using ApdEdge.Instrument;
 namespace ApdEdge.Simulation;
 
 /// <summary>Two axes that move together at a constant speed, then settle. It starts at its home, the origin.</summary>
-internal sealed class SimulatedStage(SimulatedClock clock, StageLimits limits, double speedMmPerSecond, double settlingSeconds) : IStage
+internal sealed class SimulatedStage(
+    SimulatedClock clock,
+    StageLimits limits,
+    double speedMmPerSecond,
+    double settlingSeconds
+) : IStage
 {
     /// <summary>Real seconds between reports of the position.</summary>
     private const double ReportEvery = 0.05;
@@ -31,7 +36,8 @@ internal sealed class SimulatedStage(SimulatedClock clock, StageLimits limits, d
     public async Task MoveAsync(Position target, CancellationToken cancellation)
     {
         Position from = Position;
-        double start = clock.Seconds, arrival = start + from.DistanceTo(target) / speedMmPerSecond;
+        double start = clock.Seconds,
+            arrival = start + from.DistanceTo(target) / speedMmPerSecond;
         try
         {
             for (double next = start; next < arrival; Report())
@@ -45,8 +51,10 @@ internal sealed class SimulatedStage(SimulatedClock clock, StageLimits limits, d
 
         void Report()
         {
-            double now = clock.Seconds, reach = (now - start) * speedMmPerSecond;
-            double Along(double a, double b) => now >= arrival || Math.Abs(b - a) <= reach ? b : a + Math.CopySign(reach, b - a);
+            double now = clock.Seconds,
+                reach = (now - start) * speedMmPerSecond;
+            double Along(double a, double b) =>
+                now >= arrival || Math.Abs(b - a) <= reach ? b : a + Math.CopySign(reach, b - a);
             lock (gate)
                 position = new Position(Along(from.XMm, target.XMm), Along(from.YMm, target.YMm));
             PositionChanged?.Invoke();

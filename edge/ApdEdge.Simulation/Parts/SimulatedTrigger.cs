@@ -14,7 +14,10 @@ internal sealed class SimulatedTrigger : IGenerator
     public void Check(TriggerSetting setting)
     {
         if (setting.GateDelaySeconds * setting.GateFrequencyHz >= 1)
-            throw new InputException($"The gate delay must be shorter than the gate period of {1e9 / setting.GateFrequencyHz:0.#} ns.", Refusal.OutOfRange);
+            throw new InputException(
+                $"The gate delay must be shorter than the gate period of {1e9 / setting.GateFrequencyHz:0.#} ns.",
+                Refusal.OutOfRange
+            );
     }
 
     public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation) => Task.CompletedTask;

@@ -16,28 +16,45 @@ internal static class CalibrationExport
             WholeFile.Write(FreePath(folder, "intervals.csv"), stream => WriteIntervals(stream, intervals));
         else
             WriteSweep(FreePath(folder, "sweep.csv"), outcome.Sweep, outcome.Calibration.Simulated);
-        List<ReportPicture> pictures = outcome.Fit is SweepResult sweep ? SweepPictures.Render(outcome, sweep) : [IntervalPicture.Render(outcome, (IntervalResult)outcome.Fit)];
+        List<ReportPicture> pictures = outcome.Fit is SweepResult sweep
+            ? SweepPictures.Render(outcome, sweep)
+            : [IntervalPicture.Render(outcome, (IntervalResult)outcome.Fit)];
         foreach (ReportPicture picture in pictures)
             WholeFile.Write(Path.Combine(folder, picture.FileName), picture.Png);
         WholeFile.Write(Path.Combine(folder, CalibrationReport.FileName), CalibrationReport.Render(outcome, pictures));
-        WholeFile.Write(Path.Combine(folder, FileName), CalibrationFile.ToBytes(outcome.Calibration, json => WriteStatistics(json, outcome)));
+        WholeFile.Write(
+            Path.Combine(folder, FileName),
+            CalibrationFile.ToBytes(outcome.Calibration, json => WriteStatistics(json, outcome))
+        );
     }
 
     public static void Copy(string from, string to)
     {
         MakeRoom(to);
         foreach (string file in Directory.GetFiles(from).OrderBy(file => Path.GetFileName(file) == FileName))
-            WholeFile.Write(Path.GetExtension(file) == ".csv" ? FreePath(to, Path.GetFileName(file)) : Path.Combine(to, Path.GetFileName(file)), File.ReadAllBytes(file));
+            WholeFile.Write(
+                Path.GetExtension(file) == ".csv"
+                    ? FreePath(to, Path.GetFileName(file))
+                    : Path.Combine(to, Path.GetFileName(file)),
+                File.ReadAllBytes(file)
+            );
     }
 
     /// <summary>In the form that <c>fit</c> reads.</summary>
-    public static void WriteSweep(string path, IEnumerable<SweepPoint> sweep, bool simulated) => WholeFile.Write(path, stream =>
-    {
-        using var csv = new CsvWriter(stream);
-        csv.Row("gate_frequency_hz", "mean_photon_number", "gates", "counts", "simulated");
-        foreach (SweepPoint point in sweep)
-            csv.Row($"{point.FrequencyHz}", $"{point.MeanPhotonNumber}", $"{point.Gates}", $"{point.Counts}", ValueText.Format(simulated));
-    });
+    public static void WriteSweep(string path, IEnumerable<SweepPoint> sweep, bool simulated) =>
+        WholeFile.Write(path, stream =>
+        {
+            using var csv = new CsvWriter(stream);
+            csv.Row("gate_frequency_hz", "mean_photon_number", "gates", "counts", "simulated");
+            foreach (SweepPoint point in sweep)
+                csv.Row(
+                    $"{point.FrequencyHz}",
+                    $"{point.MeanPhotonNumber}",
+                    $"{point.Gates}",
+                    $"{point.Counts}",
+                    ValueText.Format(simulated)
+                );
+        });
 
     /// <summary>A calibration that is in the folder already moves aside, as calibration.1.json and so on.</summary>
     private static void MakeRoom(string folder)
@@ -49,8 +66,13 @@ internal static class CalibrationExport
     }
 
     /// <summary>A table that is there already may be the user's own, or the very input, so ours takes a number.</summary>
-    private static string FreePath(string folder, string name) => Enumerable.Range(0, int.MaxValue)
-        .Select(copy => Path.Combine(folder, copy == 0 ? name : Path.ChangeExtension(name, $".{copy}{Path.GetExtension(name)}"))).First(path => !Path.Exists(path));
+    private static string FreePath(string folder, string name) =>
+        Enumerable
+            .Range(0, int.MaxValue)
+            .Select(copy =>
+                Path.Combine(folder, copy == 0 ? name : Path.ChangeExtension(name, $".{copy}{Path.GetExtension(name)}"))
+            )
+            .First(path => !Path.Exists(path));
 
     private static void WriteIntervals(Stream stream, IntervalResult fit)
     {
@@ -67,7 +89,13 @@ internal static class CalibrationExport
         json.WriteString("verdict", outcome.Verdict);
         json.Write("notes", outcome.Notes);
         json.WriteNumber("degrees_of_freedom", outcome.Fit.DegreesOfFreedom);
-        json.Write("t", outcome.Calibration.Parameters().Zip(outcome.Calibration.ParameterErrors()!, (value, error) => value / error).ToArray());
+        json.Write(
+            "t",
+            outcome
+                .Calibration.Parameters()
+                .Zip(outcome.Calibration.ParameterErrors()!, (value, error) => value / error)
+                .ToArray()
+        );
         json.WriteNumber("t_critical", outcome.Fit.CriticalT);
         if (outcome.Fit is IntervalResult intervals)
             WritePhases(json, intervals);
@@ -104,7 +132,9 @@ internal static class CalibrationExport
         json.Write("photon_rate_hz", fit.Corrected.PhotonRateHz);
         json.Write("quiet_photon_rate_hz", fit.QuietPhotonRateHz.Value);
         json.Write("bench_time_s", (fit.Lit.Gates + (fit.Dark?.Gates ?? 0)) / fit.Gating.FrequencyHz);
-        foreach (var (name, phase) in new[] { ("lit", fit.Lit), ("dark", fit.Dark) }.Where(entry => entry.Item2 is not null))
+        foreach (
+            var (name, phase) in new[] { ("lit", fit.Lit), ("dark", fit.Dark) }.Where(entry => entry.Item2 is not null)
+        )
         {
             json.WriteStartObject(name);
             json.WriteNumber("gates", phase!.Gates);

@@ -12,18 +12,28 @@ internal static class CalibrationFile
 
     private static readonly string[] DateFormats = ["yyyy-MM-dd", "yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK"];
 
-    public static Calibration Read(string path, string name) => Read(JsonFields.Parse(UserFile.ReadSmall(path), path), path) with { Name = name };
+    public static Calibration Read(string path, string name) =>
+        Read(JsonFields.Parse(UserFile.ReadSmall(path), path), path) with
+        {
+            Name = name,
+        };
 
     public static Calibration Read(JsonFields json, string where)
     {
         if (json.Number("format") is var format and not Format)
-            throw new InputException($"{where} has format {format}, but this version reads format {Format}. Update apd-edge.");
+            throw new InputException(
+                $"{where} has format {format}, but this version reads format {Format}. Update apd-edge."
+            );
 
         // In the order of Calibration.Parameters.
         List<double?> errors = [];
         double Parameter(JsonFields of, string key, Dimension dimension)
         {
-            errors.Add(of.OptionalNumber(key + "_error", dimension) is var error && error < 0 ? throw new InputException($"In {where}, {key}_error is negative.") : error);
+            errors.Add(
+                of.OptionalNumber(key + "_error", dimension) is var error && error < 0
+                    ? throw new InputException($"In {where}, {key}_error is negative.")
+                    : error
+            );
             return of.Number(key, dimension);
         }
 
@@ -35,7 +45,11 @@ internal static class CalibrationFile
             {
                 trap = trap with
                 {
-                    SubCounting = new(Parameter(sub, "alpha_s", Dimension.Time), Parameter(sub, "center_hz", Dimension.Frequency), Parameter(sub, "width_hz", Dimension.Frequency)),
+                    SubCounting = new(
+                        Parameter(sub, "alpha_s", Dimension.Time),
+                        Parameter(sub, "center_hz", Dimension.Frequency),
+                        Parameter(sub, "width_hz", Dimension.Frequency)
+                    ),
                 };
                 sub.RefuseOthers();
             }
@@ -46,21 +60,40 @@ internal static class CalibrationFile
         var calibration = new Calibration
         {
             Name = json.OptionalText("name") ?? "unnamed",
-            Model = Enum.GetValues<DetectorModel>().Where(model => FitRequest.Spell(model).Equals(json.Text("model").Trim(), StringComparison.OrdinalIgnoreCase)).ToArray() is [var named] ? named
-                : throw new InputException($"In {where}, the model must be published or gate-exact, not {UserText.Quote(json.Text("model"))}."),
+            Model = Enum.GetValues<DetectorModel>()
+                .Where(model =>
+                    FitRequest.Spell(model).Equals(json.Text("model").Trim(), StringComparison.OrdinalIgnoreCase)
+                )
+                .ToArray()
+                is [var named]
+                ? named
+                : throw new InputException(
+                    $"In {where}, the model must be published or gate-exact, not {UserText.Quote(json.Text("model"))}."
+                ),
             DeadTimeSeconds = json.Number("dead_time_s", Dimension.Time),
             DarkProbability = Parameter(json, "dark_probability", Dimension.Number),
             Efficiency = json.Number("efficiency"),
             EfficiencyError = json.OptionalNumber("efficiency_error"),
             Traps = [.. json.Array("traps").Select(ReadTrap)],
-            Date = json.OptionalText("date") is not { } date ? null
-                : DateTimeOffset.TryParseExact(date.Trim(), DateFormats, null, DateTimeStyles.AssumeUniversal, out DateTimeOffset when) ? when
-                : throw new InputException($"In {where}, the date must be like 2026-12-21 or 2026-12-21T14:30:00Z, not {UserText.Quote(date)}."),
+            Date =
+                json.OptionalText("date") is not { } date ? null
+                : DateTimeOffset.TryParseExact(
+                    date.Trim(),
+                    DateFormats,
+                    null,
+                    DateTimeStyles.AssumeUniversal,
+                    out DateTimeOffset when
+                )
+                    ? when
+                : throw new InputException(
+                    $"In {where}, the date must be like 2026-12-21 or 2026-12-21T14:30:00Z, not {UserText.Quote(date)}."
+                ),
             NominalEfficiency = json.OptionalNumber("nominal_efficiency"),
             GateWidthSeconds = json.OptionalNumber("gate_width_s", Dimension.Time),
             Simulated = json.Flag("simulated"),
             FitError = json.OptionalNumber("fit_error"),
-            FrequencyRange = json.Find("frequency_range_hz") is null ? null
+            FrequencyRange =
+                json.Find("frequency_range_hz") is null ? null
                 : json.Numbers("frequency_range_hz") is [var low, var high] ? (low, high)
                 : throw new InputException($"In {where}, frequency_range_hz must hold two numbers."),
         };
@@ -75,11 +108,15 @@ internal static class CalibrationFile
     }
 
     /// <summary>A whole file, with further keys for the reader.</summary>
-    public static byte[] ToBytes(Calibration calibration, Action<Utf8JsonWriter> writeMore) => ValueJson.Object(json =>
-    {
-        WriteFields(json, calibration);
-        writeMore(json);
-    }, indented: true);
+    public static byte[] ToBytes(Calibration calibration, Action<Utf8JsonWriter> writeMore) =>
+        ValueJson.Object(
+            json =>
+            {
+                WriteFields(json, calibration);
+                writeMore(json);
+            },
+            indented: true
+        );
 
     /// <summary>Writes the calibration's keys into an object that the caller has opened.</summary>
     public static void WriteFields(Utf8JsonWriter json, Calibration calibration)
@@ -143,11 +180,16 @@ internal static class CalibrationFile
     {
         string[] names = calibration.ParameterNames();
         JsonElement[] rows = json.Array("matrix");
-        if (!json.Array("parameters").Select(name => name.ToString()).SequenceEqual(names)
-            || rows.Any(row => row.ValueKind != JsonValueKind.Array || row.GetArrayLength() != names.Length))
+        if (
+            !json.Array("parameters").Select(name => name.ToString()).SequenceEqual(names)
+            || rows.Any(row => row.ValueKind != JsonValueKind.Array || row.GetArrayLength() != names.Length)
+        )
         {
-            throw new InputException($"In {where}, the covariance must be a square matrix over the parameters {string.Join(", ", names)}.");
+            throw new InputException(
+                $"In {where}, the covariance must be a square matrix over the parameters {string.Join(", ", names)}."
+            );
         }
-        return rows.SelectMany(row => row.EnumerateArray()).Select(cell => Dimension.Number.Parse(cell.ToString(), $"In {where}, a covariance"));
+        return rows.SelectMany(row => row.EnumerateArray())
+            .Select(cell => Dimension.Number.Parse(cell.ToString(), $"In {where}, a covariance"));
     }
 }

@@ -14,7 +14,10 @@ internal static class DriftExport
         List<(ScanRun Run, Ring? Ring)> scans = [];
         foreach (ScanRun run in journal.Series(series).Where(run => run.State == RunState.Completed))
         {
-            var maps = new ScanMaps(run.Header.Plan, new Corrector(run.Header.Calibration, run.Header.Trigger.GateFrequencyHz));
+            var maps = new ScanMaps(
+                run.Header.Plan,
+                new Corrector(run.Header.Calibration, run.Header.Trigger.GateFrequencyHz)
+            );
             foreach (RawPoint point in journal.Points(run.Id))
                 maps.Add(point);
             scans.Add((run, maps.FindRing().Ring));
@@ -24,11 +27,24 @@ internal static class DriftExport
         WholeFile.Write(Path.Combine(folder, "drift.csv"), stream =>
         {
             using var csv = new CsvWriter(stream);
-            csv.Row(["run_id", "started", "time_s", .. names.SelectMany(name => new[] { name, name + "_error" }), "simulated"]);
+            csv.Row([
+                "run_id",
+                "started",
+                "time_s",
+                .. names.SelectMany(name => new[] { name, name + "_error" }),
+                "simulated",
+            ]);
             foreach (var (run, ring) in scans)
             {
-                csv.Row([$"{run.Id}", PointRows.Stamp(run.Started), $"{run.Header.Series!.Value.Seconds}",
-                    .. names.Select(name => Field(ring, name)).SelectMany(estimate => new[] { $"{estimate.Value}", $"{estimate.Error}" }), ValueText.Format(run.Header.Simulated)]);
+                csv.Row([
+                    $"{run.Id}",
+                    PointRows.Stamp(run.Started),
+                    $"{run.Header.Series!.Value.Seconds}",
+                    .. names
+                        .Select(name => Field(ring, name))
+                        .SelectMany(estimate => new[] { $"{estimate.Value}", $"{estimate.Error}" }),
+                    ValueText.Format(run.Header.Simulated),
+                ]);
             }
         });
 
@@ -36,13 +52,25 @@ internal static class DriftExport
         Plot Panel(string name, string title)
         {
             Plot plot = Figure.Panel(title, hours ? "time (h)" : "time (min)", "mm");
-            plot.DotsWithErrors([.. scans.Select(scan => scan.Run.Header.Series!.Value.Seconds / (hours ? 3600 : 60))], [.. scans.Select(scan => Field(scan.Ring, name))]);
+            plot.DotsWithErrors(
+                [.. scans.Select(scan => scan.Run.Header.Series!.Value.Seconds / (hours ? 3600 : 60))],
+                [.. scans.Select(scan => Field(scan.Ring, name))]
+            );
             return plot;
         }
-        WholeFile.Write(Path.Combine(folder, PictureName), Figure.Render($"Drift over {(scans.Any(scan => scan.Run.Header.Simulated) ? "SIMULATED " : "")}series {series}",
-            $"{scans.Count} completed scans, {scans.Count(scan => scan.Ring is null)} of them with no ring.",
-            [.. names.Zip(["Centre x", "Centre y", "Radius", "Width"], Panel)], 2, 490, 290));
+        WholeFile.Write(
+            Path.Combine(folder, PictureName),
+            Figure.Render(
+                $"Drift over {(scans.Any(scan => scan.Run.Header.Simulated) ? "SIMULATED " : "")}series {series}",
+                $"{scans.Count} completed scans, {scans.Count(scan => scan.Ring is null)} of them with no ring.",
+                [.. names.Zip(["Centre x", "Centre y", "Radius", "Width"], Panel)],
+                2,
+                490,
+                290
+            )
+        );
     }
 
-    private static Estimate Field(Ring? ring, string name) => ring is null ? new(double.NaN, double.NaN) : RingFields.Of(ring).First(field => field.Name == name).Estimate;
+    private static Estimate Field(Ring? ring, string name) =>
+        ring is null ? new(double.NaN, double.NaN) : RingFields.Of(ring).First(field => field.Name == name).Estimate;
 }

@@ -27,9 +27,17 @@ internal static class Figure
         return plot;
     }
 
-    public static byte[] Render(string title, string caption, IReadOnlyList<Plot> panels, int columns, int panelWidth, int panelHeight)
+    public static byte[] Render(
+        string title,
+        string caption,
+        IReadOnlyList<Plot> panels,
+        int columns,
+        int panelWidth,
+        int panelHeight
+    )
     {
-        int width = columns * panelWidth, height = TitleHeight + (panels.Count + columns - 1) / columns * panelHeight;
+        int width = columns * panelWidth,
+            height = TitleHeight + (panels.Count + columns - 1) / columns * panelHeight;
         using var surface = SKSurface.Create(new SKImageInfo(Scale * width, Scale * height));
         SKCanvas canvas = surface.Canvas;
         canvas.Clear(SKColors.White);
@@ -61,6 +69,8 @@ internal static class Figure
         string[] installed = [.. SKFontManager.Default.FontFamilies];
         string[] preferred = ["DejaVu Sans", "Liberation Sans", "Noto Sans", "Arial", "Helvetica"];
         return preferred.Intersect(installed).Concat(installed).FirstOrDefault()
-            ?? throw new BenchFaultException("No font is installed, so plots would have no labels. Install one, such as Debian's fonts-dejavu-core.");
+            ?? throw new BenchFaultException(
+                "No font is installed, so plots would have no labels. Install one, such as Debian's fonts-dejavu-core."
+            );
     }
 }

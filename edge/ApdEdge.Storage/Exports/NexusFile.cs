@@ -24,8 +24,18 @@ internal sealed class RawMaps(ScanPlan plan)
 
     public void Add(RawPoint point, CorrectedCounts result)
     {
-        Gates.Set(point.Cell, Gates.Values[point.Cell.Row, point.Cell.Column] is var gates && gates > 0 ? gates + point.Total.Gates : point.Total.Gates);
-        Counts.Set(point.Cell, Counts.Values[point.Cell.Row, point.Cell.Column] is var counts && counts > 0 ? counts + point.Total.Clicks : point.Total.Clicks);
+        Gates.Set(
+            point.Cell,
+            Gates.Values[point.Cell.Row, point.Cell.Column] is var gates && gates > 0
+                ? gates + point.Total.Gates
+                : point.Total.Gates
+        );
+        Counts.Set(
+            point.Cell,
+            Counts.Values[point.Cell.Row, point.Cell.Column] is var counts && counts > 0
+                ? counts + point.Total.Clicks
+                : point.Total.Clicks
+        );
         CalibrationError.Set(point.Cell, result.PhotonRateCalibrationErrorHz);
     }
 }
@@ -37,41 +47,72 @@ internal static class NexusFile
     {
         var (run, maps, search) = result;
         ScanHeader header = run.Header;
-        H5Group entry = Group("NXentry", new()
-        {
-            ["title"] = $"{(header.Simulated ? "SIMULATED " : "")}scan {run.Id} {header.Name}".TrimEnd(),
-            ["run_name"] = header.Name,
-            ["entry_identifier"] = run.Id.ToString(),
-            ["program_name"] = new H5Dataset("apd-edge") { Attributes = { ["version"] = Product.Version } },
-            ["start_time"] = PointRows.Stamp(run.Started),
-            ["state"] = run.State.ToText(),
-            ["reason"] = run.Reason ?? "",
-            ["simulated"] = (byte)(header.Simulated ? 1 : 0),
-            ["collection_time"] = Field(maps.BenchSeconds, "s"),
-            ["data"] = Data(maps, raw),
-            ["instrument"] = Group("NXinstrument", new()
+        H5Group entry = Group(
+            "NXentry",
+            new()
             {
-                ["apd"] = Group("NXdetector", new()
-                {
-                    ["gate_frequency"] = Field(header.Trigger.GateFrequencyHz, "Hz"),
-                    ["dead_time"] = Field(header.Calibration.DeadTimeSeconds, "s"),
-                    ["count_time"] = Field(raw.Seconds(header.Trigger.GateFrequencyHz), "s"),
-                    ["calibration_name"] = header.Calibration.Name,
-                }),
-            }),
-            ["settings"] = Group("NXnote", new() { ["type"] = "application/json", ["data"] = HeaderJson.ToText(header) }),
-        });
+                ["title"] = $"{(header.Simulated ? "SIMULATED " : "")}scan {run.Id} {header.Name}".TrimEnd(),
+                ["run_name"] = header.Name,
+                ["entry_identifier"] = run.Id.ToString(),
+                ["program_name"] = new H5Dataset("apd-edge") { Attributes = { ["version"] = Product.Version } },
+                ["start_time"] = PointRows.Stamp(run.Started),
+                ["state"] = run.State.ToText(),
+                ["reason"] = run.Reason ?? "",
+                ["simulated"] = (byte)(header.Simulated ? 1 : 0),
+                ["collection_time"] = Field(maps.BenchSeconds, "s"),
+                ["data"] = Data(maps, raw),
+                ["instrument"] = Group(
+                    "NXinstrument",
+                    new()
+                    {
+                        ["apd"] = Group(
+                            "NXdetector",
+                            new()
+                            {
+                                ["gate_frequency"] = Field(header.Trigger.GateFrequencyHz, "Hz"),
+                                ["dead_time"] = Field(header.Calibration.DeadTimeSeconds, "s"),
+                                ["count_time"] = Field(raw.Seconds(header.Trigger.GateFrequencyHz), "s"),
+                                ["calibration_name"] = header.Calibration.Name,
+                            }
+                        ),
+                    }
+                ),
+                ["settings"] = Group(
+                    "NXnote",
+                    new() { ["type"] = "application/json", ["data"] = HeaderJson.ToText(header) }
+                ),
+            }
+        );
         entry.Attributes["default"] = "data";
         if (run.Ended is { } ended)
             entry["end_time"] = PointRows.Stamp(ended);
         if (search.Ring is { } ring)
         {
-            entry["ring"] = Group("NXparameters", RingFields.Of(ring)
-                .SelectMany(field => new[] { (field.Name, Field(field.Estimate.Value, field.Unit)), (field.Name + "_error", Field(field.Estimate.Error, field.Unit)) })
-                .ToDictionary(pair => pair.Item1, object (pair) => pair.Item2));
+            entry["ring"] = Group(
+                "NXparameters",
+                RingFields
+                    .Of(ring)
+                    .SelectMany(field =>
+                        new[]
+                        {
+                            (field.Name, Field(field.Estimate.Value, field.Unit)),
+                            (field.Name + "_error", Field(field.Estimate.Error, field.Unit)),
+                        }
+                    )
+                    .ToDictionary(pair => pair.Item1, object (pair) => pair.Item2)
+            );
         }
 
-        var file = new H5File { ["entry"] = entry, Attributes = { ["NX_class"] = "NXroot", ["default"] = "entry", ["creator"] = "apd-edge" } };
+        var file = new H5File
+        {
+            ["entry"] = entry,
+            Attributes =
+            {
+                ["NX_class"] = "NXroot",
+                ["default"] = "entry",
+                ["creator"] = "apd-edge",
+            },
+        };
         file.Write(stream);
     }
 
@@ -81,22 +122,28 @@ internal static class NexusFile
         Buffer.BlockCopy(maps.Flags, 0, flags, 0, flags.Length * sizeof(int));
         H5Dataset quality = Field(flags, "", "Quality flags");
         quality.Attributes["flag_masks"] = Enum.GetValues<Quality>().Skip(1).Select(flag => (int)flag).ToArray();
-        quality.Attributes["flag_meanings"] = string.Join(' ', Enum.GetValues<Quality>().Skip(1).Select(flag => flag.ToText()));
+        quality.Attributes["flag_meanings"] = string.Join(
+            ' ',
+            Enum.GetValues<Quality>().Skip(1).Select(flag => flag.ToText())
+        );
 
-        H5Group data = Group("NXdata", new()
-        {
-            ["x"] = Field(maps.XMm, "mm", "x (mm)"),
-            ["y"] = Field(maps.YMm, "mm", "y (mm)"),
-            ["photon_rate"] = Field(maps.PhotonRate.Values, "Hz", "Photon rate (1/s)"),
-            ["photon_rate_errors"] = Field(maps.PhotonRateError.Values, "Hz"),
-            ["photon_rate_calibration_error"] = Field(raw.CalibrationError.Values, "Hz"),
-            ["count_rate"] = Field(maps.CountRate.Values, "Hz", "Count rate (1/s)"),
-            ["noise_rate"] = Field(maps.NoiseRate.Values, "Hz", "Noise rate (1/s)"),
-            ["snr"] = Field(maps.Snr.Values, "", "SNR"),
-            ["gates"] = Field(raw.Gates.Values, ""),
-            ["counts"] = Field(raw.Counts.Values, "counts"),
-            ["quality"] = quality,
-        });
+        H5Group data = Group(
+            "NXdata",
+            new()
+            {
+                ["x"] = Field(maps.XMm, "mm", "x (mm)"),
+                ["y"] = Field(maps.YMm, "mm", "y (mm)"),
+                ["photon_rate"] = Field(maps.PhotonRate.Values, "Hz", "Photon rate (1/s)"),
+                ["photon_rate_errors"] = Field(maps.PhotonRateError.Values, "Hz"),
+                ["photon_rate_calibration_error"] = Field(raw.CalibrationError.Values, "Hz"),
+                ["count_rate"] = Field(maps.CountRate.Values, "Hz", "Count rate (1/s)"),
+                ["noise_rate"] = Field(maps.NoiseRate.Values, "Hz", "Noise rate (1/s)"),
+                ["snr"] = Field(maps.Snr.Values, "", "SNR"),
+                ["gates"] = Field(raw.Gates.Values, ""),
+                ["counts"] = Field(raw.Counts.Values, "counts"),
+                ["quality"] = quality,
+            }
+        );
         data.Attributes["signal"] = "photon_rate";
         data.Attributes["auxiliary_signals"] = new[] { "count_rate", "noise_rate", "snr" };
         data.Attributes["axes"] = new[] { "y", "x" };

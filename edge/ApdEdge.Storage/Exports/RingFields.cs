@@ -6,8 +6,12 @@ namespace ApdEdge.Storage;
 internal static class RingFields
 {
     public static (string Name, string Unit, Estimate Estimate)[] Of(Ring ring) =>
-    [
-        ("center_x_mm", "mm", ring.CenterXMm), ("center_y_mm", "mm", ring.CenterYMm), ("radius_mm", "mm", ring.RadiusMm), ("width_mm", "mm", ring.WidthMm),
-        ("peak_mean_photon_number", "", ring.Peak), ("background_mean_photon_number", "", ring.Background),
-    ];
+        [
+            ("center_x_mm", "mm", ring.CenterXMm),
+            ("center_y_mm", "mm", ring.CenterYMm),
+            ("radius_mm", "mm", ring.RadiusMm),
+            ("width_mm", "mm", ring.WidthMm),
+            ("peak_mean_photon_number", "", ring.Peak),
+            ("background_mean_photon_number", "", ring.Background),
+        ];
 }

@@ -23,7 +23,11 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations) 
                 await Task.Run(() => ScanExport.Write(journal, runId, folder), CancellationToken.None);
                 held = wanted;
             }
-            if (run.Header.Series is var (series, _) && name.StartsWith("drift.", StringComparison.Ordinal) && !File.Exists(Path.Combine(folder, DriftExport.PictureName)))
+            if (
+                run.Header.Series is var (series, _)
+                && name.StartsWith("drift.", StringComparison.Ordinal)
+                && !File.Exists(Path.Combine(folder, DriftExport.PictureName))
+            )
                 await Task.Run(() => DriftExport.Write(journal, series, folder), CancellationToken.None);
             return Open(folder, name, $"Run {runId}");
         }
@@ -34,7 +38,15 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations) 
     }
 
     public Stream OpenCalibrationFile(string calibration, string name) =>
-        Open(calibrations.ReportFolder(calibration) ?? throw new InputException($"There is no report of {UserText.Quote(calibration)}.", Refusal.UnknownName), name, $"Calibration {calibration}");
+        Open(
+            calibrations.ReportFolder(calibration)
+                ?? throw new InputException(
+                    $"There is no report of {UserText.Quote(calibration)}.",
+                    Refusal.UnknownName
+                ),
+            name,
+            $"Calibration {calibration}"
+        );
 
     public bool HasReport(string calibration) => calibrations.ReportFolder(calibration) is not null;
 
@@ -47,8 +59,17 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations) 
     private static FileStream Open(string directory, string name, string owner)
     {
         string[] names = [.. Directory.EnumerateFiles(directory).Select(path => Path.GetFileName(path)).Order()];
-        return names.Contains(name) ? new FileStream(Path.Combine(directory, name), FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete)
-            : throw new InputException($"{owner} has no file {UserText.Quote(name)}; it has {string.Join(", ", names)}.", Refusal.UnknownName);
+        return names.Contains(name)
+            ? new FileStream(
+                Path.Combine(directory, name),
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.Read | FileShare.Delete
+            )
+            : throw new InputException(
+                $"{owner} has no file {UserText.Quote(name)}; it has {string.Join(", ", names)}.",
+                Refusal.UnknownName
+            );
     }
 
     private void Forget()

@@ -13,7 +13,8 @@ internal static class ScanExport
     public const string SummaryName = "summary.json";
 
     /// <summary>The stored flags that judge the calibration in use, and not the counts.</summary>
-    private const Quality OfCalibration = Quality.OldCalibration | Quality.OtherDetectorSettings | Quality.CrossCheckFailed;
+    private const Quality OfCalibration =
+        Quality.OldCalibration | Quality.OtherDetectorSettings | Quality.CrossCheckFailed;
 
     /// <summary>The summary is written last, so a folder that has one is complete.</summary>
     public static ScanResult Write(IJournal journal, long runId, string folder, Calibration? calibration = null)
@@ -24,10 +25,26 @@ internal static class ScanExport
         {
             run = run with { Header = run.Header with { Calibration = SameDeadTime(run, calibration) } };
             Quality doubts = calibration.Doubts(run.Started, run.Header.Detector, run.Header.Simulated);
-            points = points.Select(point => point with { Samples = [.. point.Samples.Select(sample => sample with { Quality = (sample.Quality & ~OfCalibration) | doubts })] });
+            points = points.Select(point =>
+                point with
+                {
+                    Samples =
+                    [
+                        .. point.Samples.Select(sample =>
+                            sample with
+                            {
+                                Quality = (sample.Quality & ~OfCalibration) | doubts,
+                            }
+                        ),
+                    ],
+                }
+            );
         }
 
-        var maps = new ScanMaps(run.Header.Plan, InputException.Guard(() => new Corrector(run.Header.Calibration, run.Header.Trigger.GateFrequencyHz)));
+        var maps = new ScanMaps(
+            run.Header.Plan,
+            InputException.Guard(() => new Corrector(run.Header.Calibration, run.Header.Trigger.GateFrequencyHz))
+        );
         var raw = new RawMaps(maps.Plan);
 
         WholeFile.PrepareFolder(folder);
@@ -37,19 +54,33 @@ internal static class ScanExport
         WholeFile.Write(Path.Combine(folder, "scan.nxs"), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(Path.Combine(folder, "maps.png"), MapsPicture.Render(result));
         ProfileExport.Write(result, folder);
-        WholeFile.Write(Path.Combine(folder, SummaryName), ValueJson.Object(json => WriteSummary(json, result), indented: true));
+        WholeFile.Write(
+            Path.Combine(folder, SummaryName),
+            ValueJson.Object(json => WriteSummary(json, result), indented: true)
+        );
         return result;
     }
 
     private static Calibration SameDeadTime(ScanRun run, Calibration calibration)
     {
-        double frequency = run.Header.Trigger.GateFrequencyHz, then = run.Header.Calibration.DeadTimeSeconds;
-        return new Gating(frequency, then).RecoveryGates == new Gating(frequency, calibration.DeadTimeSeconds).RecoveryGates
+        double frequency = run.Header.Trigger.GateFrequencyHz,
+            then = run.Header.Calibration.DeadTimeSeconds;
+        return
+            new Gating(frequency, then).RecoveryGates
+            == new Gating(frequency, calibration.DeadTimeSeconds).RecoveryGates
             ? calibration
-            : throw new InputException($"Run {run.Id} was measured with a dead time of {then * 1e6:0.###} µs, but {calibration.Name} is for {calibration.DeadTimeSeconds * 1e6:0.###} µs.");
+            : throw new InputException(
+                $"Run {run.Id} was measured with a dead time of {then * 1e6:0.###} µs, but {calibration.Name} is for {calibration.DeadTimeSeconds * 1e6:0.###} µs."
+            );
     }
 
-    private static void WritePoints(Stream stream, IEnumerable<RawPoint> points, ScanRun run, ScanMaps maps, RawMaps raw)
+    private static void WritePoints(
+        Stream stream,
+        IEnumerable<RawPoint> points,
+        ScanRun run,
+        ScanMaps maps,
+        RawMaps raw
+    )
     {
         using var csv = new CsvWriter(stream);
         csv.Row(["x_mm", "y_mm", "gates", "counts", .. ResultColumns.Names, "gate_frequency_hz", "simulated"]);

@@ -14,13 +14,23 @@ internal sealed class BenchMemory(string dataDirectory) : IBenchMemory
         Dictionary<string, string?> all = Read();
         all[what] = value;
         WholeFile.PrepareFolder(dataDirectory);
-        WholeFile.Write(path, ValueJson.Object(json =>
-        {
-            foreach (var (key, text) in all.Where(entry => entry.Value is not null))
-                json.WriteString(key, text);
-        }, indented: true));
+        WholeFile.Write(
+            path,
+            ValueJson.Object(
+                json =>
+                {
+                    foreach (var (key, text) in all.Where(entry => entry.Value is not null))
+                        json.WriteString(key, text);
+                },
+                indented: true
+            )
+        );
     }
 
     private Dictionary<string, string?> Read() =>
-        File.Exists(path) ? JsonFields.Parse(UserFile.ReadSmall(path), path).All.ToDictionary(entry => entry.Key, string? (entry) => entry.Value.ToString()) : [];
+        File.Exists(path)
+            ? JsonFields
+                .Parse(UserFile.ReadSmall(path), path)
+                .All.ToDictionary(entry => entry.Key, string? (entry) => entry.Value.ToString())
+            : [];
 }

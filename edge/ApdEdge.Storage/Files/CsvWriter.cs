@@ -17,7 +17,10 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
     public void Text(string text)
     {
         Separate();
-        if (text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..] && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _))
+        if (
+            text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..]
+            && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
+        )
             text = "'" + text;
         writer.Write(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
     }

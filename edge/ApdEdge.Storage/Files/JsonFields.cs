@@ -6,7 +6,12 @@ namespace ApdEdge.Storage;
 /// <summary>A JSON object that users may have typed. Its errors name the file and the key.</summary>
 internal sealed class JsonFields
 {
-    private static readonly JsonDocumentOptions Lenient = new() { CommentHandling = JsonCommentHandling.Skip, AllowTrailingCommas = true, MaxDepth = 16 };
+    private static readonly JsonDocumentOptions Lenient = new()
+    {
+        CommentHandling = JsonCommentHandling.Skip,
+        AllowTrailingCommas = true,
+        MaxDepth = 16,
+    };
 
     private readonly Dictionary<string, JsonElement> fields = new(StringComparer.OrdinalIgnoreCase);
     private readonly HashSet<string> asked = new(StringComparer.OrdinalIgnoreCase);
@@ -37,7 +42,9 @@ internal sealed class JsonFields
         catch (JsonException error)
         {
             string cause = UserText.Printable(error.Message.Split(" LineNumber")[0]);
-            throw new InputException($"{where} is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: {cause}");
+            throw new InputException(
+                $"{where} is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: {cause}"
+            );
         }
         catch (InvalidOperationException)
         {
@@ -51,7 +58,8 @@ internal sealed class JsonFields
         return fields.TryGetValue(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
     }
 
-    public double Number(string key, Dimension? dimension = null) => OptionalNumber(key, dimension) ?? throw Missing(key);
+    public double Number(string key, Dimension? dimension = null) =>
+        OptionalNumber(key, dimension) ?? throw Missing(key);
 
     public double? OptionalNumber(string key, Dimension? dimension = null) =>
         Find(key) is { } value ? (dimension ?? Dimension.Number).Parse(value.ToString(), $"In {where}, {key}") : null;
@@ -64,25 +72,32 @@ internal sealed class JsonFields
 
     public JsonFields Object(string key) => OptionalObject(key) ?? throw Missing(key);
 
-    public JsonFields? OptionalObject(string key) => Find(key) is { } value ? new JsonFields(value, $"{key} of {where}") : null;
+    public JsonFields? OptionalObject(string key) =>
+        Find(key) is { } value ? new JsonFields(value, $"{key} of {where}") : null;
 
-    public JsonElement[] Array(string key) => Find(key) switch
-    {
-        null => throw Missing(key),
-        { ValueKind: JsonValueKind.Array } list => [.. list.EnumerateArray()],
-        _ => throw new InputException($"In {where}, {key} must be a list, in square brackets."),
-    };
+    public JsonElement[] Array(string key) =>
+        Find(key) switch
+        {
+            null => throw Missing(key),
+            { ValueKind: JsonValueKind.Array } list => [.. list.EnumerateArray()],
+            _ => throw new InputException($"In {where}, {key} must be a list, in square brackets."),
+        };
 
-    public double[] Numbers(string key) => [.. Array(key).Select(item => Dimension.Number.Parse(item.ToString(), $"In {where}, an item of {key}"))];
+    public double[] Numbers(string key) =>
+        [.. Array(key).Select(item => Dimension.Number.Parse(item.ToString(), $"In {where}, an item of {key}"))];
 
     /// <summary>Refuses a key that nobody asked for: a misspelt one would otherwise change results silently.</summary>
     public void RefuseOthers(params ReadOnlySpan<string> ignored)
     {
         asked.UnionWith(ignored.ToArray());
         if (fields.Keys.FirstOrDefault(key => !asked.Contains(key)) is { } unknown)
-            throw new InputException($"{where} has the unknown key {UserText.Quote(unknown)}. The nearest is {UserText.Nearest(unknown, asked)}.");
+            throw new InputException(
+                $"{where} has the unknown key {UserText.Quote(unknown)}. The nearest is {UserText.Nearest(unknown, asked)}."
+            );
     }
 
     private InputException Missing(string key) =>
-        new($"{where} lacks the key {key}; it has {UserText.Printable(string.Join(", ", fields.Keys.Take(20).DefaultIfEmpty("none")))}.");
+        new(
+            $"{where} lacks the key {key}; it has {UserText.Printable(string.Join(", ", fields.Keys.Take(20).DefaultIfEmpty("none")))}."
+        );
 }

@@ -25,7 +25,10 @@ internal static class UserFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause = Directory.Exists(path) ? "it is a folder" : error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : error.Message.TrimEnd('.');
+            string cause =
+                Directory.Exists(path) ? "it is a folder"
+                : error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file"
+                : error.Message.TrimEnd('.');
             throw new InputException($"Cannot read {UserText.Printable(path)}: {cause}.");
         }
     }
@@ -43,14 +46,16 @@ internal static class UserFile
     }
 
     /// <summary>UTF-16 or UTF-32 by the byte-order mark or the zeros of ASCII text; null for an 8-bit encoding.</summary>
-    public static Encoding? WideEncoding(ReadOnlySpan<byte> start) => start switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-        [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-        [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => null,
-    };
+    public static Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
+        start switch
+        {
+            [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
+            [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
+            [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
+            _ => null,
+        };
 
     /// <summary>UTF-8 where it is valid, else the Western code page, whose µ the other Windows code pages share.</summary>
-    public static string Narrow(ReadOnlySpan<byte> bytes) => System.Text.Unicode.Utf8.IsValid(bytes) ? StrictUtf8.GetString(bytes) : Windows.GetString(bytes);
+    public static string Narrow(ReadOnlySpan<byte> bytes) =>
+        System.Text.Unicode.Utf8.IsValid(bytes) ? StrictUtf8.GetString(bytes) : Windows.GetString(bytes);
 }

@@ -8,17 +8,26 @@ internal static class WholeFile
 {
     private static readonly ConcurrentDictionary<string, bool> Drafts = [];
 
-    public static void Write(string path, byte[] content, bool overwrite = true) => Write(path, stream => stream.Write(content), overwrite);
+    public static void Write(string path, byte[] content, bool overwrite = true) =>
+        Write(path, stream => stream.Write(content), overwrite);
 
     public static void Write(string path, Action<Stream> write, bool overwrite = true)
     {
         string target = Path.GetFullPath(path);
         if (File.Exists(target) && File.ResolveLinkTarget(target, returnFinalTarget: true) is { } linked)
             target = linked.FullName;
-        if (target.StartsWith("/dev/", StringComparison.Ordinal) && !target.StartsWith("/dev/shm/", StringComparison.Ordinal))
-            throw new InputException($"{path} is a device, not a file. Leave out --out, and redirect the output instead.");
+        if (
+            target.StartsWith("/dev/", StringComparison.Ordinal)
+            && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
+        )
+            throw new InputException(
+                $"{path} is a device, not a file. Leave out --out, and redirect the output instead."
+            );
 
-        string draft = Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetFileName(target)}.{Environment.ProcessId}-{Environment.CurrentManagedThreadId}.part");
+        string draft = Path.Combine(
+            Path.GetDirectoryName(target)!,
+            $".{Path.GetFileName(target)}.{Environment.ProcessId}-{Environment.CurrentManagedThreadId}.part"
+        );
         Drafts[draft] = true;
         try
         {
@@ -58,7 +67,9 @@ internal static class WholeFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new InputException($"Cannot write to the folder {UserText.Printable(path)}: {error.Message} Choose another.");
+            throw new InputException(
+                $"Cannot write to the folder {UserText.Printable(path)}: {error.Message} Choose another."
+            );
         }
     }
 }

@@ -13,17 +13,23 @@ internal sealed class DataLock(FileStream file) : IDisposable
             try
             {
                 Directory.CreateDirectory(directory);
-                return new DataLock(new FileStream(PathIn(directory), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None));
+                return new DataLock(
+                    new FileStream(PathIn(directory), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None)
+                );
             }
             catch (IOException error) when (IsContention(error))
             {
                 if (attempt == 10)
-                    throw new BenchFaultException($"Another apd-edge is using {directory}. Stop it, send it commands instead, or set another Data:Directory.");
+                    throw new BenchFaultException(
+                        $"Another apd-edge is using {directory}. Stop it, send it commands instead, or set another Data:Directory."
+                    );
                 Thread.Sleep(30);
             }
             catch (Exception error) when (error is IOException or UnauthorizedAccessException)
             {
-                throw new BenchFaultException($"Cannot write to the data directory {directory}: {error.Message.TrimEnd('.')}. Fix that, or set another Data:Directory.");
+                throw new BenchFaultException(
+                    $"Cannot write to the data directory {directory}: {error.Message.TrimEnd('.')}. Fix that, or set another Data:Directory."
+                );
             }
         }
     }

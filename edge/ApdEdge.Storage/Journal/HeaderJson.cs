@@ -8,10 +8,13 @@ namespace ApdEdge.Storage;
 /// <summary>A run's settings as JSON, for the journal and for <c>summary.json</c>. The keys are a stored format.</summary>
 internal static class HeaderJson
 {
-    public static string ToText(ScanHeader header) => Encoding.UTF8.GetString(ValueJson.Object(json =>
-    {
-        WriteFields(json, header);
-    }));
+    public static string ToText(ScanHeader header) =>
+        Encoding.UTF8.GetString(
+            ValueJson.Object(json =>
+            {
+                WriteFields(json, header);
+            })
+        );
 
     public static void WriteFields(Utf8JsonWriter json, ScanHeader header)
     {
@@ -36,7 +39,11 @@ internal static class HeaderJson
         WriteBench(json, header.Detector, header.Bench);
     }
 
-    public static void WriteBench(Utf8JsonWriter json, DetectorSettings detector, IReadOnlyDictionary<string, string> bench)
+    public static void WriteBench(
+        Utf8JsonWriter json,
+        DetectorSettings detector,
+        IReadOnlyDictionary<string, string> bench
+    )
     {
         json.Write("detector_efficiency", detector.Efficiency);
         json.Write("detector_gate_width_s", detector.GateWidthSeconds);
@@ -52,7 +59,12 @@ internal static class HeaderJson
         var json = JsonFields.Parse(text, where);
         return new ScanHeader(
             json.Text("name"),
-            new ScanPlan(ReadAxis(json.Object("x")), ReadAxis(json.Object("y")), (int)json.Number("samples"), json.Flag("snake"))
+            new ScanPlan(
+                ReadAxis(json.Object("x")),
+                ReadAxis(json.Object("y")),
+                (int)json.Number("samples"),
+                json.Flag("snake")
+            )
             {
                 PrecisionPercent = json.Number("target_precision_percent"),
                 ErrorHz = json.Number("target_error_hz"),
@@ -60,11 +72,16 @@ internal static class HeaderJson
                 BudgetSeconds = json.Number("budget_s"),
                 RadiusErrorMm = json.Number("target_radius_error_mm"),
             },
-            new TriggerSetting(json.Number("laser_frequency_hz"), (int)json.Number("prescale"), json.Number("gate_delay_s")),
+            new TriggerSetting(
+                json.Number("laser_frequency_hz"),
+                (int)json.Number("prescale"),
+                json.Number("gate_delay_s")
+            ),
             json.Number("sample_time_s"),
             CalibrationFile.Read(json.Object("calibration"), where),
             json.Flag("simulated"),
-            ReadBench(json))
+            ReadBench(json)
+        )
         {
             Detector = ReadDetector(json),
             Series = json.OptionalNumber("series") is { } series ? ((long)series, json.Number("series_time_s")) : null,
@@ -72,9 +89,14 @@ internal static class HeaderJson
     }
 
     public static DetectorSettings ReadDetector(JsonFields json) =>
-        new(json.OptionalNumber("detector_efficiency"), json.OptionalNumber("detector_gate_width_s"), json.OptionalNumber("detector_dead_time_s"));
+        new(
+            json.OptionalNumber("detector_efficiency"),
+            json.OptionalNumber("detector_gate_width_s"),
+            json.OptionalNumber("detector_dead_time_s")
+        );
 
-    public static Dictionary<string, string> ReadBench(JsonFields json) => json.Object("bench").All.ToDictionary(field => field.Key, field => field.Value.ToString());
+    public static Dictionary<string, string> ReadBench(JsonFields json) =>
+        json.Object("bench").All.ToDictionary(field => field.Key, field => field.Value.ToString());
 
     private static void WriteAxis(Utf8JsonWriter json, string key, ScanAxis axis)
     {
@@ -85,5 +107,6 @@ internal static class HeaderJson
         json.WriteEndObject();
     }
 
-    private static ScanAxis ReadAxis(JsonFields json) => new(json.Number("start_mm"), json.Number("stop_mm"), json.Number("step_mm"));
+    private static ScanAxis ReadAxis(JsonFields json) =>
+        new(json.Number("start_mm"), json.Number("stop_mm"), json.Number("step_mm"));
 }

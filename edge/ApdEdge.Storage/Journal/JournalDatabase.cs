@@ -37,9 +37,20 @@ internal sealed class JournalDatabase : IDisposable
     {
         this.path = path;
         // Readers open for writing where they may, since recovery after a crash writes.
-        SqliteOpenMode mode = create ? SqliteOpenMode.ReadWriteCreate : frozen ? SqliteOpenMode.ReadOnly : SqliteOpenMode.ReadWrite;
+        SqliteOpenMode mode =
+            create ? SqliteOpenMode.ReadWriteCreate
+            : frozen ? SqliteOpenMode.ReadOnly
+            : SqliteOpenMode.ReadWrite;
         string source = frozen ? $"file:{Uri.EscapeDataString(path)}?immutable=1" : path;
-        connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = false, DefaultTimeout = 10 }.ToString());
+        connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder
+            {
+                DataSource = source,
+                Mode = mode,
+                Pooling = false,
+                DefaultTimeout = 10,
+            }.ToString()
+        );
         try
         {
             Guarded(() => Open(create));
@@ -61,7 +72,8 @@ internal sealed class JournalDatabase : IDisposable
         {
             return new JournalDatabase(path, create: false);
         }
-        catch (BenchFaultException fault) when (fault.InnerException is SqliteException { SqliteErrorCode: 8 or 14 } && !File.Exists(path + "-wal"))
+        catch (BenchFaultException fault)
+            when (fault.InnerException is SqliteException { SqliteErrorCode: 8 or 14 } && !File.Exists(path + "-wal"))
         {
             return new JournalDatabase(path, create: false, frozen: true);
         }
@@ -82,23 +94,25 @@ internal sealed class JournalDatabase : IDisposable
         return rows;
     }
 
-    public long? Number(string sql, params object?[] values) => Query(row => row.IsDBNull(0) ? (long?)null : row.GetInt64(0), sql, values).FirstOrDefault();
+    public long? Number(string sql, params object?[] values) =>
+        Query(row => row.IsDBNull(0) ? (long?)null : row.GetInt64(0), sql, values).FirstOrDefault();
 
-    public void InTransaction(Action statements) => Guarded(() =>
-    {
-        Execute("BEGIN IMMEDIATE");
-        try
+    public void InTransaction(Action statements) =>
+        Guarded(() =>
         {
-            statements();
-            Execute("COMMIT");
-        }
-        finally
-        {
-            // Some errors, such as a full disk, have rolled back already.
-            if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
-                Execute("ROLLBACK");
-        }
-    });
+            Execute("BEGIN IMMEDIATE");
+            try
+            {
+                statements();
+                Execute("COMMIT");
+            }
+            finally
+            {
+                // Some errors, such as a full disk, have rolled back already.
+                if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+                    Execute("ROLLBACK");
+            }
+        });
 
     public void Dispose()
     {
@@ -115,9 +129,13 @@ internal sealed class JournalDatabase : IDisposable
         connection.Open();
         HasSchema = Number("SELECT count(*) FROM sqlite_schema") > 0;
         if (HasSchema && Number("PRAGMA application_id") != ApplicationId)
-            throw new BenchFaultException($"{path} is not a journal of apd-edge. Move it away, or choose another Data:Directory.");
+            throw new BenchFaultException(
+                $"{path} is not a journal of apd-edge. Move it away, or choose another Data:Directory."
+            );
         if (HasSchema && Number("PRAGMA user_version") is var format and not Format)
-            throw new BenchFaultException($"The journal {path} has format {format}, but this version reads format {Format}. Update apd-edge.");
+            throw new BenchFaultException(
+                $"The journal {path} has format {format}, but this version reads format {Format}. Update apd-edge."
+            );
         if (!create)
             return;
 
@@ -125,7 +143,9 @@ internal sealed class JournalDatabase : IDisposable
         Execute("PRAGMA synchronous = FULL");
         Execute("PRAGMA journal_size_limit = 8000000");
         if (!HasSchema)
-            InTransaction(() => Execute($"{Schema} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Format};"));
+            InTransaction(() =>
+                Execute($"{Schema} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Format};")
+            );
         HasSchema = true;
     }
 
@@ -155,8 +175,10 @@ internal sealed class JournalDatabase : IDisposable
                 string cause = error.SqliteErrorCode switch
                 {
                     13 => "the disk is full. Free some space; what is stored is safe",
-                    8 or 14 => "it cannot be written. Check that the disk is not read-only, and that this user may write there",
-                    11 or 26 => "the file is damaged. Move it away to start a new one; sqlite3's .recover may save its runs",
+                    8 or 14 =>
+                        "it cannot be written. Check that the disk is not read-only, and that this user may write there",
+                    11 or 26 =>
+                        "the file is damaged. Move it away to start a new one; sqlite3's .recover may save its runs",
                     10 => "the disk reports an error. It may be full, or failing",
                     _ => error.Message.TrimEnd('.'),
                 };

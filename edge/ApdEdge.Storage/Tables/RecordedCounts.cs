@@ -6,13 +6,19 @@ namespace ApdEdge.Storage;
 /// <summary>Reads the two kinds of table that can be fitted: a sweep, and a list of click times.</summary>
 internal static class RecordedCounts
 {
-    public const int MaxSweepRows = 2_000_000, MaxClicks = 20_000_000;
+    public const int MaxSweepRows = 2_000_000,
+        MaxClicks = 20_000_000;
 
     /// <summary>A table of one column, or one with times and no counts.</summary>
-    public static bool IsClickList(Table table) => table.Names(Quantity.ClickTime) && !table.Names(Quantity.Counts) && !table.Names(Quantity.CountRate);
+    public static bool IsClickList(Table table) =>
+        table.Names(Quantity.ClickTime) && !table.Names(Quantity.Counts) && !table.Names(Quantity.CountRate);
 
     /// <summary>The points, and whether the table says that they were simulated.</summary>
-    public static (List<SweepPoint> Points, bool Simulated) Sweep(Table table, CountingDefaults defaults, double deadTimeSeconds)
+    public static (List<SweepPoint> Points, bool Simulated) Sweep(
+        Table table,
+        CountingDefaults defaults,
+        double deadTimeSeconds
+    )
     {
         var columns = new CountColumns(table, defaults);
         Column flux = table.Require(Quantity.MeanPhotonNumber);
@@ -22,13 +28,22 @@ internal static class RecordedCounts
         foreach (TableRow row in table.Rows())
         {
             var (counts, gates, frequency) = columns.Read(row);
-            double light = table.Value(row, flux), most = new Gating(Gating.NominalFrequencyHz(frequency, deadTimeSeconds), deadTimeSeconds).MaxCounts(gates);
+            double light = table.Value(row, flux),
+                most = new Gating(Gating.NominalFrequencyHz(frequency, deadTimeSeconds), deadTimeSeconds).MaxCounts(
+                    gates
+                );
             if (light < 0)
                 throw table.Error(row, flux, "A flux cannot be negative.");
             if (counts < 0 || counts > most)
-                throw table.Error(row, columns.Counts, $"{counts} counts are impossible; {gates} gates allow from 0 to {most}.");
+                throw table.Error(
+                    row,
+                    columns.Counts,
+                    $"{counts} counts are impossible; {gates} gates allow from 0 to {most}."
+                );
             if (points.Count == MaxSweepRows)
-                throw new InputException($"{table.Name} has more than the {MaxSweepRows:N0} rows that a sweep may have.");
+                throw new InputException(
+                    $"{table.Name} has more than the {MaxSweepRows:N0} rows that a sweep may have."
+                );
             points.Add(new SweepPoint(frequency, light, counts, gates));
             simulated |= label >= 0 && row.Cells[label].Equals("true", StringComparison.OrdinalIgnoreCase);
         }
@@ -44,11 +59,20 @@ internal static class RecordedCounts
         {
             times.Add(table.Value(row, column));
             if (times is [.., var before, var last] && last <= before)
-                throw table.Error(row, column, "This click is not after the one before. The times must ascend, and be from one detector.");
+                throw table.Error(
+                    row,
+                    column,
+                    "This click is not after the one before. The times must ascend, and be from one detector."
+                );
             if (times.Count > MaxClicks)
-                throw new InputException($"{table.Name} has more than the {MaxClicks:N0} clicks that a list may have. Its beginning will do.");
+                throw new InputException(
+                    $"{table.Name} has more than the {MaxClicks:N0} clicks that a list may have. Its beginning will do."
+                );
         }
-        return times[^1] - times[0] <= 10.0 * times.Count ? times
-            : throw new InputException($"In seconds, the clicks of {table.Name} would be {(times[^1] - times[0]) / times.Count:G2} s apart. Put their unit in the header, as in time_ns.");
+        return times[^1] - times[0] <= 10.0 * times.Count
+            ? times
+            : throw new InputException(
+                $"In seconds, the clicks of {table.Name} would be {(times[^1] - times[0]) / times.Count:G2} s apart. Put their unit in the header, as in time_ns."
+            );
     }
 }

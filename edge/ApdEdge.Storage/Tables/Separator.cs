@@ -26,7 +26,13 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
         foreach (SourceLine line in lines)
         {
             SourceLine whole = begun is { } first ? first with { Text = first.Text + "\n" + line.Text } : line;
-            begun = whole.Cells is null && whole.Text.Count('"') % 2 == 1 && OpenQuote().IsMatch(whole.Text) && !TableLayout.IsBlankOrComment(whole) ? whole : null;
+            begun =
+                whole.Cells is null
+                && whole.Text.Count('"') % 2 == 1
+                && OpenQuote().IsMatch(whole.Text)
+                && !TableLayout.IsBlankOrComment(whole)
+                    ? whole
+                    : null;
             if (begun is null)
                 yield return whole;
             else if (line.Number - whole.Number > 100)
@@ -42,7 +48,12 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
     {
         bool open = false;
         if (Mark == ' ')
-            return [.. (Wide ? WideCell() : Word()).Matches(TrailingComment().Replace(text, "")).Select(cell => cell.Value.Trim('"'))];
+            return
+            [
+                .. (Wide ? WideCell() : Word())
+                    .Matches(TrailingComment().Replace(text, ""))
+                    .Select(cell => cell.Value.Trim('"')),
+            ];
         if (!text.Contains('"'))
             return text.Split(Mark, StringSplitOptions.TrimEntries);
 

@@ -32,7 +32,11 @@ internal sealed class TableCorrection(Calibration calibration, Quality doubts = 
             }
 
             if (Rows++ == 0)
-                csv.Row(table.Headers.Select(header => ResultColumns.Names.Contains(header) ? "input_" + header : header).Concat(ResultColumns.Names));
+                csv.Row(
+                    table
+                        .Headers.Select(header => ResultColumns.Names.Contains(header) ? "input_" + header : header)
+                        .Concat(ResultColumns.Names)
+                );
             foreach (string cell in row.Cells)
                 csv.Text(cell);
             csv.Result(result);

@@ -23,21 +23,42 @@ internal static class TextLines
         if (start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
             return WorkbookLines.Read(new RewoundStream(start.ToArray(), stream), name);
         if (start is [0x1F, 0x8B, ..])
-            return Split(new GZipStream(new RewoundStream(start.ToArray(), stream), CompressionMode.Decompress), buffer, 0, name, beforeWaiting);
+            return Split(
+                new GZipStream(new RewoundStream(start.ToArray(), stream), CompressionMode.Decompress),
+                buffer,
+                0,
+                name,
+                beforeWaiting
+            );
         return UserFile.WideEncoding(start) is { } wide
-            ? Split(Encoding.CreateTranscodingStream(new RewoundStream(start.ToArray(), stream), wide, Encoding.UTF8), buffer, 0, name, beforeWaiting)
+            ? Split(
+                Encoding.CreateTranscodingStream(new RewoundStream(start.ToArray(), stream), wide, Encoding.UTF8),
+                buffer,
+                0,
+                name,
+                beforeWaiting
+            )
             : Split(stream, buffer, filled, name, beforeWaiting);
     }
 
-    private static IEnumerable<SourceLine> Split(Stream stream, byte[] buffer, int filled, string name, Action? beforeWaiting)
+    private static IEnumerable<SourceLine> Split(
+        Stream stream,
+        byte[] buffer,
+        int filled,
+        string name,
+        Action? beforeWaiting
+    )
     {
         long number = 0;
-        bool afterReturn = false, ended = false;
-        for (int start = 0; !ended || start < filled;)
+        bool afterReturn = false,
+            ended = false;
+        for (int start = 0; !ended || start < filled; )
         {
             int length = buffer.AsSpan(start, filled - start).IndexOfAny((byte)'\n', (byte)'\r');
             if ((length < 0 ? filled - start : length) > MaxLineBytes)
-                throw new InputException($"Line {number + 1} of {name} is longer than {MaxLineBytes:N0} bytes. Is it a table?");
+                throw new InputException(
+                    $"Line {number + 1} of {name} is longer than {MaxLineBytes:N0} bytes. Is it a table?"
+                );
             if (length < 0 && !ended)
             {
                 buffer.AsSpan(start, filled - start).CopyTo(buffer);

@@ -13,25 +13,27 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
     /// <summary>Maps and the axes that go with them may have a million cells, and are only sent when asked for by name.</summary>
     public static bool IsSmall(AttributeSpec attribute) => attribute.Kind is not (ValueKind.Map or ValueKind.Reals);
 
-    public Task AllAsync(HttpContext context) => context.SendObjectAsync(json =>
-    {
-        json.WriteString("name", benchName);
-        json.WriteString("version", Product.Version);
-        json.WriteBoolean("simulated", catalogue.Simulated);
-        foreach (DeviceSpec device in catalogue.Devices)
+    public Task AllAsync(HttpContext context) =>
+        context.SendObjectAsync(json =>
         {
-            json.WriteStartObject(device.Name);
-            WriteValues(json, device);
-            json.WriteEndObject();
-        }
-    });
-
-    public Task DeviceAsync(HttpContext context, string name) => context.SendObjectAsync(json =>
-    {
-        WriteValues(json, catalogue.Find(name, "State").Device);
-        if (name != "apd")
+            json.WriteString("name", benchName);
+            json.WriteString("version", Product.Version);
             json.WriteBoolean("simulated", catalogue.Simulated);
-    });
+            foreach (DeviceSpec device in catalogue.Devices)
+            {
+                json.WriteStartObject(device.Name);
+                WriteValues(json, device);
+                json.WriteEndObject();
+            }
+        });
+
+    public Task DeviceAsync(HttpContext context, string name) =>
+        context.SendObjectAsync(json =>
+        {
+            WriteValues(json, catalogue.Find(name, "State").Device);
+            if (name != "apd")
+                json.WriteBoolean("simulated", catalogue.Simulated);
+        });
 
     /// <summary>503 while any device is in FAULT.</summary>
     public Task HealthAsync(HttpContext context)
@@ -62,7 +64,12 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         if (member is AttributeSpec { Write: null })
             context.Response.Headers.Allow = "GET";
         using var body = new StreamReader(context.Request.Body);
-        catalogue.Set(device, member, Value(await body.ReadToEndAsync(context.RequestAborted), member, context.Request.HasJsonContentType()), origin);
+        catalogue.Set(
+            device,
+            member,
+            Value(await body.ReadToEndAsync(context.RequestAborted), member, context.Request.HasJsonContentType()),
+            origin
+        );
         context.Response.StatusCode = 204;
     }
 
@@ -80,11 +87,18 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         try
         {
             JsonElement given = JsonElement.Parse(body, new JsonDocumentOptions { MaxDepth = 3 });
-            return (given.ValueKind == JsonValueKind.Object && given.TryGetProperty("value", out JsonElement inner) ? inner : given) switch
+            return (
+                given.ValueKind == JsonValueKind.Object && given.TryGetProperty("value", out JsonElement inner)
+                    ? inner
+                    : given
+            ) switch
             {
                 { ValueKind: JsonValueKind.String } text => text.GetString(),
                 { ValueKind: JsonValueKind.Null } => null,
-                { ValueKind: JsonValueKind.Object } => throw new InputException("An object must have the key value.", Refusal.WrongType),
+                { ValueKind: JsonValueKind.Object } => throw new InputException(
+                    "An object must have the key value.",
+                    Refusal.WrongType
+                ),
                 var other => other.GetRawText(),
             };
         }
@@ -112,7 +126,10 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         if (attribute.Kind == ValueKind.Map && context.Request.Headers.Accept == "application/octet-stream")
         {
             double[,] map = reading.Value as double[,] ?? new double[0, 0];
-            (context.Response.Headers["X-Rows"], context.Response.Headers["X-Columns"]) = ($"{map.GetLength(0)}", $"{map.GetLength(1)}");
+            (context.Response.Headers["X-Rows"], context.Response.Headers["X-Columns"]) = (
+                $"{map.GetLength(0)}",
+                $"{map.GetLength(1)}"
+            );
             return SendCellsAsync(context, map);
         }
 
@@ -130,10 +147,16 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
     private static async Task SendCellsAsync(HttpContext context, double[,] map)
     {
         const int Piece = 8192;
-        (context.Response.ContentType, context.Response.ContentLength) = ("application/octet-stream", (long)map.Length * sizeof(double));
+        (context.Response.ContentType, context.Response.ContentLength) = (
+            "application/octet-stream",
+            (long)map.Length * sizeof(double)
+        );
         for (int at = 0; at < map.Length; at += Piece)
         {
-            System.Buffers.BuffersExtensions.Write(context.Response.BodyWriter, MemoryMarshal.AsBytes(LiveMap.Flat(map).Slice(at, Math.Min(Piece, map.Length - at))));
+            System.Buffers.BuffersExtensions.Write(
+                context.Response.BodyWriter,
+                MemoryMarshal.AsBytes(LiveMap.Flat(map).Slice(at, Math.Min(Piece, map.Length - at)))
+            );
             await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
         }
     }

@@ -11,11 +11,20 @@ namespace ApdEdge.Web;
 /// </summary>
 internal sealed class EventStream(Catalogue catalogue, Acquisition acquisition, ChangeSignal changes)
 {
-    private const int MaxClients = 50, QueuedSamples = 2000;
-    private static readonly TimeSpan Pace = TimeSpan.FromMilliseconds(100), Heartbeat = TimeSpan.FromSeconds(1), Stall = TimeSpan.FromSeconds(10);
+    private const int MaxClients = 50,
+        QueuedSamples = 2000;
+    private static readonly TimeSpan Pace = TimeSpan.FromMilliseconds(100),
+        Heartbeat = TimeSpan.FromSeconds(1),
+        Stall = TimeSpan.FromSeconds(10);
 
     private readonly (string Key, AttributeSpec Attribute)[] watched =
-        [.. catalogue.Devices.SelectMany(device => device.Attributes.Where(attribute => DeviceApi.IsSmall(attribute) || attribute.Revision is not null).Select(attribute => ($"{device.Name}/{attribute.Id}", attribute)))];
+    [
+        .. catalogue.Devices.SelectMany(device =>
+            device
+                .Attributes.Where(attribute => DeviceApi.IsSmall(attribute) || attribute.Revision is not null)
+                .Select(attribute => ($"{device.Name}/{attribute.Id}", attribute))
+        ),
+    ];
     private int clients;
 
     public async Task ServeAsync(HttpContext context, CancellationToken closing)
@@ -30,8 +39,20 @@ internal sealed class EventStream(Catalogue catalogue, Acquisition acquisition, 
             {
                 using WebSocket socket = await context.WebSockets.AcceptWebSocketAsync();
                 // Clients have nothing to say, so anything that they send, a close included, ends the stream.
-                Task listening = socket.ReceiveAsync(new byte[16], ending.Token).ContinueWith(_ => ending.Cancel(), TaskScheduler.Default);
-                await PumpAsync(queue, (kind, json) => socket.SendAsync((byte[])[.. Encoding.UTF8.GetBytes($"{{\"{kind}\":"), .. json, (byte)'}'], WebSocketMessageType.Text, true, ending.Token), ending)
+                Task listening = socket
+                    .ReceiveAsync(new byte[16], ending.Token)
+                    .ContinueWith(_ => ending.Cancel(), TaskScheduler.Default);
+                await PumpAsync(
+                        queue,
+                        (kind, json) =>
+                            socket.SendAsync(
+                                (byte[])[.. Encoding.UTF8.GetBytes($"{{\"{kind}\":"), .. json, (byte)'}'],
+                                WebSocketMessageType.Text,
+                                true,
+                                ending.Token
+                            ),
+                        ending
+                    )
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 await ending.CancelAsync();
                 await listening;
@@ -39,7 +60,17 @@ internal sealed class EventStream(Catalogue catalogue, Acquisition acquisition, 
             else
             {
                 context.Response.ContentType = "text/event-stream";
-                await PumpAsync(queue, (kind, json) => context.Response.Body.WriteAsync((byte[])[.. Encoding.UTF8.GetBytes($"event: {kind}\ndata: "), .. json, .. "\n\n"u8], ending.Token).AsTask(), ending)
+                await PumpAsync(
+                        queue,
+                        (kind, json) =>
+                            context
+                                .Response.Body.WriteAsync(
+                                    (byte[])[.. Encoding.UTF8.GetBytes($"event: {kind}\ndata: "), .. json, .. "\n\n"u8],
+                                    ending.Token
+                                )
+                                .AsTask(),
+                        ending
+                    )
                     .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
             context.Abort();
@@ -58,19 +89,28 @@ internal sealed class EventStream(Catalogue catalogue, Acquisition acquisition, 
         {
             Task change = changes.Next;
             ending.CancelAfter(Stall);
-            await send("values", ValueJson.Object(json =>
-            {
-                // A map stands for itself by a number that changes with it.
-                foreach (var (key, value) in watched.Select(entry => (entry.Key, entry.Attribute.Revision?.Invoke() ?? entry.Attribute.Read().Value)))
+            await send(
+                "values",
+                ValueJson.Object(json =>
                 {
-                    if (!sent.TryGetValue(key, out object? before) || !Equals(before, value))
-                        json.Write(key, sent[key] = value);
-                }
-            }));
+                    // A map stands for itself by a number that changes with it.
+                    foreach (
+                        var (key, value) in watched.Select(entry =>
+                            (entry.Key, entry.Attribute.Revision?.Invoke() ?? entry.Attribute.Read().Value)
+                        )
+                    )
+                    {
+                        if (!sent.TryGetValue(key, out object? before) || !Equals(before, value))
+                            json.Write(key, sent[key] = value);
+                    }
+                })
+            );
             for (int waiting = samples.Items.Count; waiting > 0 && samples.Items.TryRead(out Sample? sample); waiting--)
                 await send("sample", ValueJson.Of(sample, catalogue.Simulated));
             await Task.Delay(Pace, ending.Token);
-            await change.WaitAsync(Heartbeat - Pace, ending.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await change
+                .WaitAsync(Heartbeat - Pace, ending.Token)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 }

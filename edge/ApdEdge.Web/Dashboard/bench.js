@@ -38,23 +38,23 @@ export function connect() {
     socket.close();
     values.clear();
     setOnline(false);
-    watchers.forEach(watcher => watcher.act());
-    sampleWatchers.forEach(watcher => watcher(null));
+    watchers.forEach((watcher) => watcher.act());
+    sampleWatchers.forEach((watcher) => watcher(null));
     setTimeout(connect, 1000);
   }
 
   socket.onclose = lose;
-  socket.onmessage = event => {
+  socket.onmessage = (event) => {
     clearTimeout(silence);
     silence = setTimeout(lose, SILENCE_MS);
     const message = JSON.parse(event.data);
     if (message.sample) {
-      sampleWatchers.forEach(watcher => watcher(message.sample));
+      sampleWatchers.forEach((watcher) => watcher(message.sample));
       return;
     }
     if (values.size === 0) setOnline(true);
     for (const [key, value] of Object.entries(message.values)) values.set(key, value);
-    watchers.filter(watcher => watcher.keys.some(key => key in message.values)).forEach(watcher => watcher.act());
+    watchers.filter((watcher) => watcher.keys.some((key) => key in message.values)).forEach((watcher) => watcher.act());
   };
 }
 
@@ -81,7 +81,7 @@ export async function read(path, accept = 'application/json') {
 }
 
 /** @param {string} path */
-export const readJson = async path => (await read(path))?.json().catch(() => null) ?? null;
+export const readJson = async (path) => (await read(path))?.json().catch(() => null) ?? null;
 
 let earlier = Promise.resolve(true);
 
@@ -94,9 +94,13 @@ let earlier = Promise.resolve(true);
  */
 export function change(method, key, value) {
   if (/\/(stop|abort|pause)$/.test(key)) return send(method, key, value);
-  const sent = earlier.then(accepted => (accepted || method === 'PUT') && send(method, key, value));
+  const sent = earlier.then((accepted) => (accepted || method === 'PUT') && send(method, key, value));
   earlier = sent;
-  sent.then(() => setTimeout(() => { if (earlier === sent) earlier = Promise.resolve(true); }, 300));
+  sent.then(() =>
+    setTimeout(() => {
+      if (earlier === sent) earlier = Promise.resolve(true);
+    }, 300),
+  );
   return sent;
 }
 
@@ -110,7 +114,7 @@ async function send(method, key, value) {
       body: value === undefined ? null : JSON.stringify({ value }),
       signal: AbortSignal.timeout(10000),
     });
-    if (response.status === 401 && await askForToken()) return send(method, key, value);
+    if (response.status === 401 && (await askForToken())) return send(method, key, value);
     showProblem(response.ok ? null : (await response.json()).detail);
     return response.ok;
   } catch {
@@ -127,8 +131,14 @@ function askForToken() {
   const input = one('#login input');
   dialog.returnValue = input.value = '';
   dialog.showModal();
-  return new Promise(resolve => dialog.addEventListener('close', () => {
-    if (dialog.returnValue) sessionStorage.setItem('token', input.value.replace(/[^!-~]/g, ''));
-    resolve(dialog.returnValue !== '');
-  }, { once: true }));
+  return new Promise((resolve) =>
+    dialog.addEventListener(
+      'close',
+      () => {
+        if (dialog.returnValue) sessionStorage.setItem('token', input.value.replace(/[^!-~]/g, ''));
+        resolve(dialog.returnValue !== '');
+      },
+      { once: true },
+    ),
+  );
 }

@@ -11,7 +11,7 @@ import { startScan } from './scan.js';
 function showView() {
   /** @type {HTMLAnchorElement[]} */
   const links = all('nav a');
-  const chosen = links.find(link => link.hash === location.hash) ?? links[0];
+  const chosen = links.find((link) => link.hash === location.hash) ?? links[0];
   for (const link of links) {
     link.ariaCurrent = link === chosen ? 'page' : null;
     one(`${link.hash}-view`).hidden = link !== chosen;
@@ -22,7 +22,10 @@ function showView() {
 /** @param {string} theme */
 function useTheme(theme) {
   document.documentElement.dataset.theme = theme;
-  Object.assign(one('#theme'), { textContent: theme === 'dark' ? 'Light' : 'Dark', ariaLabel: `${theme === 'dark' ? 'Light' : 'Dark'} theme` });
+  Object.assign(one('#theme'), {
+    textContent: theme === 'dark' ? 'Light' : 'Dark',
+    ariaLabel: `${theme === 'dark' ? 'Light' : 'Dark'} theme`,
+  });
   dispatchEvent(new Event('theme'));
 }
 
@@ -42,4 +45,5 @@ watch(['apd/simulated'], async () => {
   document.title = values.get('apd/simulated') ? `${name} (simulated)` : name;
 });
 
-for (const start of [bindAll, startLive, startMaps, startScan, startCalibrations, startRuns, showView, connect]) start();
+for (const start of [bindAll, startLive, startMaps, startScan, startCalibrations, startRuns, showView, connect])
+  start();

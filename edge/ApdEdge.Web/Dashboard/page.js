@@ -5,14 +5,14 @@
  * @param {string} selector
  * @returns {T}
  */
-export const one = selector => /** @type {T} */ (document.querySelector(selector));
+export const one = (selector) => /** @type {T} */ (document.querySelector(selector));
 
 /**
  * @template {Element} [T=HTMLElement]
  * @param {string} selector
  * @returns {T[]}
  */
-export const all = selector => /** @type {T[]} */ ([...document.querySelectorAll(selector)]);
+export const all = (selector) => /** @type {T[]} */ ([...document.querySelectorAll(selector)]);
 
 /**
  * @template {keyof HTMLElementTagNameMap} K
@@ -27,10 +27,10 @@ export function make(tag, properties, ...children) {
 }
 
 /** @param {(Node | string)[]} cells */
-export const row = cells => make('tr', {}, ...cells.map(cell => make('td', {}, cell)));
+export const row = (cells) => make('tr', {}, ...cells.map((cell) => make('td', {}, cell)));
 
 /** @param {string} name A colour of the theme, such as `text`. */
-export const colour = name => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+export const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 /** @param {string | null} text */
 export function showProblem(text) {

@@ -23,7 +23,8 @@ internal sealed class FollowedGenerator(IGenerator generator, WindowCounter brid
 
     public Task<string> ReadStateAsync(CancellationToken cancellation) => generator.ReadStateAsync(cancellation);
 
-    public Task RestoreAsync(string state, CancellationToken cancellation) => generator.RestoreAsync(state, cancellation);
+    public Task RestoreAsync(string state, CancellationToken cancellation) =>
+        generator.RestoreAsync(state, cancellation);
 
     public void Dispose() => (generator as IDisposable)?.Dispose();
 }

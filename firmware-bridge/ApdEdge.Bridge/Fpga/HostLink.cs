@@ -7,8 +7,10 @@ namespace ApdEdge.Bridge;
 /// <summary>Reads and writes the bridge's words in checked frames. Every request may be repeated without harm, so a bad frame is.</summary>
 internal sealed class HostLink(IBridgePort port)
 {
-    private const int Attempts = 5, RequestBytes = 12;
-    private const byte RequestMark = 0xA5, ReplyMark = 0x5A;
+    private const int Attempts = 5,
+        RequestBytes = 12;
+    private const byte RequestMark = 0xA5,
+        ReplyMark = 0x5A;
 
     private byte tag;
 
@@ -35,11 +37,22 @@ internal sealed class HostLink(IBridgePort port)
             Array.Clear(reply);
             port.Exchange(attempt == 0 ? request : frame, [ReplyMark, tag], reply);
             heard |= reply.AsSpan().ContainsAnyExcept((byte)0, (byte)0xFF);
-            if (reply[0] == ReplyMark && reply[1] == tag && Crc32.HashToUInt32(reply.AsSpan(..^4)) == BinaryPrimitives.ReadUInt32LittleEndian(reply.AsSpan(^4)))
-                return [.. Enumerable.Range(0, words).Select(word => BinaryPrimitives.ReadUInt32LittleEndian(reply.AsSpan(2 + 4 * word)))];
+            if (
+                reply[0] == ReplyMark
+                && reply[1] == tag
+                && Crc32.HashToUInt32(reply.AsSpan(..^4)) == BinaryPrimitives.ReadUInt32LittleEndian(reply.AsSpan(^4))
+            )
+                return
+                [
+                    .. Enumerable
+                        .Range(0, words)
+                        .Select(word => BinaryPrimitives.ReadUInt32LittleEndian(reply.AsSpan(2 + 4 * word))),
+                ];
         }
-        throw new BenchFaultException(heard
-            ? $"The {port.Description} gave {Attempts} garbled answers in a row. Check the wiring and the ground, and shorten the cable."
-            : $"The {port.Description} does not answer. Check its power and its cable, and that the gateware is flashed.");
+        throw new BenchFaultException(
+            heard
+                ? $"The {port.Description} gave {Attempts} garbled answers in a row. Check the wiring and the ground, and shorten the cable."
+                : $"The {port.Description} does not answer. Check its power and its cable, and that the gateware is flashed."
+        );
     }
 }

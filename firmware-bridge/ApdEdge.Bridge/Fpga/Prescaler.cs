@@ -14,27 +14,44 @@ internal sealed class Prescaler(WindowCounter bridge, GateMode mode, double widt
 
     public bool Simulated => bridge.Simulated;
 
-    public TriggerSetting Nearest(double frequencyHz) => new(RegisterMap.TickHz, (int)Math.Round(RegisterMap.TickHz / frequencyHz), 0);
+    public TriggerSetting Nearest(double frequencyHz) =>
+        new(RegisterMap.TickHz, (int)Math.Round(RegisterMap.TickHz / frequencyHz), 0);
 
-    public double[] DelaysToTry(TriggerSetting setting) => [.. Enumerable.Range(0, setting.Prescale).Select(cycle => cycle / setting.LaserFrequencyHz)];
+    public double[] DelaysToTry(TriggerSetting setting) =>
+        [.. Enumerable.Range(0, setting.Prescale).Select(cycle => cycle / setting.LaserFrequencyHz)];
 
-    public double NearestDelay(TriggerSetting setting, double seconds) => Math.Round(seconds * setting.LaserFrequencyHz) % setting.Prescale / setting.LaserFrequencyHz;
+    public double NearestDelay(TriggerSetting setting, double seconds) =>
+        Math.Round(seconds * setting.LaserFrequencyHz) % setting.Prescale / setting.LaserFrequencyHz;
 
     public void Check(TriggerSetting setting)
     {
         double cycles = setting.GateDelaySeconds * setting.LaserFrequencyHz;
-        if (mode == GateMode.Internal ? setting.LaserFrequencyHz != RegisterMap.TickHz : setting.LaserFrequencyHz > 100e6)
-            throw new InputException("The bridge divides a laser of up to 100 MHz, or with Trigger:Driver=internal its own 48 MHz. Correct Trigger:LaserFrequency.", Refusal.OutOfRange);
+        if (
+            mode == GateMode.Internal
+                ? setting.LaserFrequencyHz != RegisterMap.TickHz
+                : setting.LaserFrequencyHz > 100e6
+        )
+            throw new InputException(
+                "The bridge divides a laser of up to 100 MHz, or with Trigger:Driver=internal its own 48 MHz. Correct Trigger:LaserFrequency.",
+                Refusal.OutOfRange
+            );
         if (setting.Prescale is < 2 or > MaxPrescale || setting.GateFrequencyHz > 10.01e6)
-            throw new InputException($"The bridge's prescale must be from 2 to {MaxPrescale}, and give at most 10 MHz.", Refusal.OutOfRange);
+            throw new InputException(
+                $"The bridge's prescale must be from 2 to {MaxPrescale}, and give at most 10 MHz.",
+                Refusal.OutOfRange
+            );
         if (Math.Abs(cycles - Math.Round(cycles)) > 0.02 || Math.Round(cycles) >= setting.Prescale)
-            throw new InputException($"The bridge delays the gate by whole clock periods of {1e9 / setting.LaserFrequencyHz:0.###} ns, within one gate period.", Refusal.OutOfRange);
+            throw new InputException(
+                $"The bridge delays the gate by whole clock periods of {1e9 / setting.LaserFrequencyHz:0.###} ns, within one gate period.",
+                Refusal.OutOfRange
+            );
     }
 
     public Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation)
     {
         Check(setting);
-        uint period = (uint)setting.Prescale, rise = (uint)Math.Round(setting.GateDelaySeconds * setting.LaserFrequencyHz);
+        uint period = (uint)setting.Prescale,
+            rise = (uint)Math.Round(setting.GateDelaySeconds * setting.LaserFrequencyHz);
         uint width = (uint)Math.Clamp(Math.Round(widthSeconds * setting.LaserFrequencyHz), 1, period - 1);
         return bridge.UseGateAsync(new GateSetting(mode, period, rise, (rise + width) % period), cancellation);
     }
@@ -42,5 +59,6 @@ internal sealed class Prescaler(WindowCounter bridge, GateMode mode, double widt
     public Task<string> ReadStateAsync(CancellationToken cancellation) => Task.FromResult("");
 
     /// <summary>Back to following an outside gate. If the bridge is also the trigger, that is set again before the next sample.</summary>
-    public Task RestoreAsync(string state, CancellationToken cancellation) => bridge.UseGateAsync(new GateSetting(GateMode.Follow), cancellation);
+    public Task RestoreAsync(string state, CancellationToken cancellation) =>
+        bridge.UseGateAsync(new GateSetting(GateMode.Follow), cancellation);
 }

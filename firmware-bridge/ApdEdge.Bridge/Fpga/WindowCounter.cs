@@ -53,17 +53,25 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
 
         return clicks.Max() >= 20 && clicks.Max() > 0.3 * clicks.Sum()
             ? Math.Max(0, clicks.IndexOf(clicks.Max()) - ((int)Ticks(usual.WidthSeconds) - 1) / 2) / RegisterMap.TickHz
-            : throw new BenchFaultException($"The {Description} sees too few pulses, or none in step with the gate. Let in some light, and check the cables.");
+            : throw new BenchFaultException(
+                $"The {Description} sees too few pulses, or none in step with the gate. Let in some light, and check the cables."
+            );
     }
 
     /// <summary>Sets where the gate comes from. It is set again whenever the bridge turns out to have lost it.</summary>
-    public Task UseGateAsync(GateSetting setting, CancellationToken cancellation) => Task.Run(() => Locked(() =>
-    {
-        wanted = setting;
-        EnsureGate();
-    }), cancellation);
+    public Task UseGateAsync(GateSetting setting, CancellationToken cancellation) =>
+        Task.Run(
+            () =>
+                Locked(() =>
+                {
+                    wanted = setting;
+                    EnsureGate();
+                }),
+            cancellation
+        );
 
-    public Task RestartAsync(CountingRequest request, CancellationToken cancellation) => Task.Run(() => Locked(() => Start(request, 0, 0)), cancellation);
+    public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
+        Task.Run(() => Locked(() => Start(request, 0, 0)), cancellation);
 
     public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
     {
@@ -79,13 +87,31 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         return Judge(records.Dequeue());
     }
 
-    public async Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(CountingRequest request, int binShift, CancellationToken cancellation)
+    public async Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(
+        CountingRequest request,
+        int binShift,
+        CancellationToken cancellation
+    )
     {
         await Task.Run(() => Locked(() => Start(request, 1, binShift)), cancellation);
         CountWindow window = await ReadAsync(cancellation);
         uint[] bins = [];
-        await Task.Run(() => Locked(() => bins = link.Read(RegisterMap.HistogramBase, IntervalCounts.BinCount)), cancellation);
-        return (new IntervalCounts(window.Gates, window.Clicks, window.QuietGates, window.QuietClicks, request.QuietAfter, binShift, [.. bins.Select(bin => (long)bin)]), window.Quality);
+        await Task.Run(
+            () => Locked(() => bins = link.Read(RegisterMap.HistogramBase, IntervalCounts.BinCount)),
+            cancellation
+        );
+        return (
+            new IntervalCounts(
+                window.Gates,
+                window.Clicks,
+                window.QuietGates,
+                window.QuietClicks,
+                request.QuietAfter,
+                binShift,
+                [.. bins.Select(bin => (long)bin)]
+            ),
+            window.Quality
+        );
     }
 
     public void Dispose() => port.Dispose();
@@ -113,8 +139,12 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
     {
         uint[] now = link.Read(0, (int)Register.GateFall + 1);
         if (now[(int)Register.Identity] != RegisterMap.Identity)
-            throw new BenchFaultException($"The {Description} has the identity {now[0]:X8}, not {RegisterMap.Identity:X8}. Flash the gateware of this version.");
-        if (now.AsSpan((int)Register.Mode).SequenceEqual([(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall]))
+            throw new BenchFaultException(
+                $"The {Description} has the identity {now[0]:X8}, not {RegisterMap.Identity:X8}. Flash the gateware of this version."
+            );
+        if (
+            now.AsSpan((int)Register.Mode).SequenceEqual([(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall])
+        )
             return;
         link.Write(Register.Mode, (uint)GateMode.Off);
         link.Write(Register.Prescale, wanted.Prescale);
@@ -126,13 +156,21 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
     private void Start(CountingRequest next, uint windowLimit, int binShift)
     {
         if (next.FrequencyHz is < 40e3 or > 10.01e6 || next.GatesPerWindow < 4)
-            throw new BenchFaultException($"The {Description} counts gates of 0.04 to 10 MHz, at least 4 to a sample; this is {next.FrequencyHz / 1e6:0.####} MHz.");
+            throw new BenchFaultException(
+                $"The {Description} counts gates of 0.04 to 10 MHz, at least 4 to a sample; this is {next.FrequencyHz / 1e6:0.####} MHz."
+            );
         (request, fetched, delivered) = (next, 0, 0);
         records.Clear();
         EnsureGate();
         uint[] settings =
         [
-            Ticks(acceptance.DelaySeconds), Ticks(acceptance.WidthSeconds), Ticks(1.5 / next.FrequencyHz), (uint)next.QuietAfter, (uint)binShift, (uint)next.GatesPerWindow, windowLimit,
+            Ticks(acceptance.DelaySeconds),
+            Ticks(acceptance.WidthSeconds),
+            Ticks(1.5 / next.FrequencyHz),
+            (uint)next.QuietAfter,
+            (uint)binShift,
+            (uint)next.GatesPerWindow,
+            windowLimit,
         ];
         link.Write(Register.Run, 0);
         uint[] before = link.Read((int)Register.AcceptDelay, settings.Length);
@@ -141,7 +179,10 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         link.Write(Register.Run, 1);
 
         // This also finds a reset that fell between the writes.
-        if (!link.Read((int)Register.Mode, 11).SequenceEqual([(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall, .. settings]))
+        if (
+            !link.Read((int)Register.Mode, 11)
+                .SequenceEqual([(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall, .. settings])
+        )
             throw new BenchFaultException($"The {Description} did not keep its settings. Check its power.");
     }
 
@@ -159,7 +200,10 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
             return;
 
         int first = (int)(fetched % RegisterMap.FifoRecords) * RegisterMap.RecordWords;
-        foreach (uint[] record in link.Read(RegisterMap.RecordsBase + first, waiting * RegisterMap.RecordWords).Chunk(RegisterMap.RecordWords))
+        foreach (
+            uint[] record in link.Read(RegisterMap.RecordsBase + first, waiting * RegisterMap.RecordWords)
+                .Chunk(RegisterMap.RecordWords)
+        )
             records.Enqueue(record);
         link.Write(Register.Tail, (fetched += (uint)waiting) % (2 * RegisterMap.FifoRecords));
     }
@@ -168,18 +212,24 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
     {
         long Word(RecordWord word) => record[(int)word];
         var flags = (RecordBits)Word(RecordWord.Flags);
-        long gates = Word(RecordWord.Gates), clicks = Word(RecordWord.Clicks), strays = Word(RecordWord.Strays);
-        double seconds = Word(RecordWord.Ticks) / RegisterMap.ReferenceHz, nominal = gates / request.FrequencyHz;
+        long gates = Word(RecordWord.Gates),
+            clicks = Word(RecordWord.Clicks),
+            strays = Word(RecordWord.Strays);
+        double seconds = Word(RecordWord.Ticks) / RegisterMap.ReferenceHz,
+            nominal = gates / request.FrequencyHz;
         if (Word(RecordWord.Sequence) != ++delivered || gates != request.GatesPerWindow)
             throw Overflowed();
         if (flags.HasFlag(RecordBits.GateMissing))
             throw GateLost();
         if (flags.HasFlag(RecordBits.Saturated))
-            throw new BenchFaultException($"A counter of the {Description} has saturated. Check the pulse input for ringing, or shorten the samples.");
+            throw new BenchFaultException(
+                $"A counter of the {Description} has saturated. Check the pulse input for ringing, or shorten the samples."
+            );
         if (Math.Abs(seconds - nominal) > FrequencyTolerance * nominal + 2 / RegisterMap.ReferenceHz)
         {
             throw new BenchFaultException(
-                $"The {Description} sees gates at {gates / seconds / 1e6:G4} MHz, not {request.FrequencyHz / 1e6:G5} MHz. Check the trigger, or correct Trigger:LaserFrequency.");
+                $"The {Description} sees gates at {gates / seconds / 1e6:G4} MHz, not {request.FrequencyHz / 1e6:G5} MHz. Check the trigger, or correct Trigger:LaserFrequency."
+            );
         }
         return new CountWindow(gates, clicks, strays > 3 + 0.002 * clicks ? Quality.StrayPulses : Quality.Ok)
         {
@@ -191,9 +241,15 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         };
     }
 
-    private BenchFaultException Overflowed() => new($"The FIFO of the {Description} overflowed, and windows were lost. Lengthen the samples, or use a faster link.");
+    private BenchFaultException Overflowed() =>
+        new(
+            $"The FIFO of the {Description} overflowed, and windows were lost. Lengthen the samples, or use a faster link."
+        );
 
-    private BenchFaultException GateLost() => new(wanted.Mode == GateMode.Divide
-        ? $"The {Description} has lost the laser's clock, or it is much slower than Trigger:LaserFrequency. Check the laser and its cable."
-        : $"Gates are missing at the {Description}, or they are much slower than set. Check the trigger and its cable.");
+    private BenchFaultException GateLost() =>
+        new(
+            wanted.Mode == GateMode.Divide
+                ? $"The {Description} has lost the laser's clock, or it is much slower than Trigger:LaserFrequency. Check the laser and its cable."
+                : $"Gates are missing at the {Description}, or they are much slower than set. Check the trigger and its cable."
+        );
 }

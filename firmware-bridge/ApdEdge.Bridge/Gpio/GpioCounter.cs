@@ -55,7 +55,8 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
 
     public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
     {
-        double length = request.GatesPerWindow / request.FrequencyHz, end = start + ++windows * length;
+        double length = request.GatesPerWindow / request.FrequencyHz,
+            end = start + ++windows * length;
         long clicks = 0;
         bool lost = request.RecoveryGates / request.FrequencyHz < ResolvingSeconds * (1 - 1e-9);
         while (true)
@@ -94,7 +95,9 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
             for (int at = 0; at + EventBytes <= count; at += EventBytes)
             {
                 uint number = BinaryPrimitives.ReadUInt32LittleEndian(buffer.AsSpan(at + 20));
-                pulses.Enqueue((BinaryPrimitives.ReadUInt64LittleEndian(buffer.AsSpan(at)) * 1e-9, number != lastNumber + 1));
+                pulses.Enqueue(
+                    (BinaryPrimitives.ReadUInt64LittleEndian(buffer.AsSpan(at)) * 1e-9, number != lastNumber + 1)
+                );
                 lastNumber = number;
             }
         }

@@ -6,7 +6,8 @@ using ApdEdge.Instrument;
 namespace ApdEdge.Bridge;
 
 /// <summary>The bridge on an SPI bus, with its data-ready line if that is wired.</summary>
-internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController>? openPins = null, int readyPin = 0) : IBridgePort
+internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController>? openPins = null, int readyPin = 0)
+    : IBridgePort
 {
     public const double MaxClockHz = 6e6;
 
@@ -27,19 +28,31 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
     public static SpiPort At(string path, double clockHz, string? chipLabel, int? readyPin)
     {
         if (Regex.Match(path, @"^/dev/spidev([0-9]{1,3})\.([0-9]{1,3})$") is not { Success: true } match)
-            throw new InputException($"An SPI bridge's Counter:Address is a device such as /dev/spidev0.0, not {UserText.Quote(path)}.");
-        var settings = new SpiConnectionSettings(int.Parse(match.Groups[1].Value), int.Parse(match.Groups[2].Value)) { ClockFrequency = (int)clockHz, Mode = SpiMode.Mode0 };
-        return new SpiPort(path, () =>
+            throw new InputException(
+                $"An SPI bridge's Counter:Address is a device such as /dev/spidev0.0, not {UserText.Quote(path)}."
+            );
+        var settings = new SpiConnectionSettings(int.Parse(match.Groups[1].Value), int.Parse(match.Groups[2].Value))
         {
-            DeviceFile.Require(path, "spi", "Put dtparam=spi=on into /boot/firmware/config.txt, and restart.");
-            return SpiDevice.Create(settings);
-        }, readyPin is null ? null : () => GpioChips.OpenController(chipLabel), readyPin ?? 0);
+            ClockFrequency = (int)clockHz,
+            Mode = SpiMode.Mode0,
+        };
+        return new SpiPort(
+            path,
+            () =>
+            {
+                DeviceFile.Require(path, "spi", "Put dtparam=spi=on into /boot/firmware/config.txt, and restart.");
+                return SpiDevice.Create(settings);
+            },
+            readyPin is null ? null : () => GpioChips.OpenController(chipLabel),
+            readyPin ?? 0
+        );
     }
 
     public void Exchange(ReadOnlySpan<byte> request, ReadOnlySpan<byte> start, Span<byte> reply)
     {
         // One more byte passes while the bridge checks the request.
-        byte[] padded = [.. request, 0], answer = new byte[reply.Length];
+        byte[] padded = [.. request, 0],
+            answer = new byte[reply.Length];
         Guarded(() =>
         {
             bus ??= openBus();
@@ -56,7 +69,8 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
         answer.CopyTo(reply);
     }
 
-    public virtual Task WaitAsync(TimeSpan time, CancellationToken cancellation) => Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(time.TotalMilliseconds)), cancellation);
+    public virtual Task WaitAsync(TimeSpan time, CancellationToken cancellation) =>
+        Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(time.TotalMilliseconds)), cancellation);
 
     public void Close()
     {
@@ -73,7 +87,14 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
         {
             return work();
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or PlatformNotSupportedException or DllNotFoundException or InvalidOperationException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or UnauthorizedAccessException
+                        or PlatformNotSupportedException
+                        or DllNotFoundException
+                        or InvalidOperationException
+            )
         {
             throw new BenchFaultException($"The {Description} failed: {error.Message}", error);
         }

@@ -41,13 +41,21 @@ internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
         {
             // The reply is short, and fails its check.
         }
-        catch (Exception error) when (error is IOException or TimeoutException or InvalidOperationException or UnauthorizedAccessException or OperationCanceledException)
+        catch (Exception error)
+            when (error
+                    is IOException
+                        or TimeoutException
+                        or InvalidOperationException
+                        or UnauthorizedAccessException
+                        or OperationCanceledException
+            )
         {
             throw new BenchFaultException($"The {Description} was unplugged. Plug it back in.", error);
         }
     }
 
-    public Task WaitAsync(TimeSpan time, CancellationToken cancellation) => Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(time.TotalMilliseconds)), cancellation);
+    public Task WaitAsync(TimeSpan time, CancellationToken cancellation) =>
+        Task.Delay(TimeSpan.FromMilliseconds(Math.Ceiling(time.TotalMilliseconds)), cancellation);
 
     public void Close()
     {

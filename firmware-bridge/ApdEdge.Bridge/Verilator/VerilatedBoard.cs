@@ -8,7 +8,9 @@ namespace ApdEdge.Bridge;
 internal sealed class VerilatedBoard : IDisposable
 {
     /// <summary>What the detector does at a gate; 0 is nothing. A long click lasts beyond the next gate.</summary>
-    public const byte Click = 1, Stray = 2, Long = 4;
+    public const byte Click = 1,
+        Stray = 2,
+        Long = 4;
 
     private readonly Process process;
     private readonly BinaryWriter commands;
@@ -23,11 +25,16 @@ internal sealed class VerilatedBoard : IDisposable
         this.detector = detector;
         try
         {
-            process = Process.Start(new ProcessStartInfo(program) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
+            process = Process.Start(
+                new ProcessStartInfo(program) { RedirectStandardInput = true, RedirectStandardOutput = true }
+            )!;
         }
         catch (Win32Exception error)
         {
-            throw new BenchFaultException($"Cannot run the Verilated gateware {program}. Build it with `make -C firmware-bridge sim`, or set Counter:Address.", error);
+            throw new BenchFaultException(
+                $"Cannot run the Verilated gateware {program}. Build it with `make -C firmware-bridge sim`, or set Counter:Address.",
+                error
+            );
         }
         commands = new BinaryWriter(new BufferedStream(process.StandardInput.BaseStream));
         answers = new BinaryReader(new BufferedStream(process.StandardOutput.BaseStream));

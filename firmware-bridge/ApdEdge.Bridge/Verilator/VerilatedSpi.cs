@@ -5,10 +5,16 @@ namespace ApdEdge.Bridge;
 /// <summary>The SPI bus of a <see cref="VerilatedBoard"/>. Like spidev, it refuses a transfer of over 4,096 bytes.</summary>
 internal class VerilatedSpi(VerilatedBoard board) : SpiDevice
 {
-    public override SpiConnectionSettings ConnectionSettings { get; } = new(0, 0) { ClockFrequency = (int)SpiPort.MaxClockHz };
+    public override SpiConnectionSettings ConnectionSettings { get; } =
+        new(0, 0) { ClockFrequency = (int)SpiPort.MaxClockHz };
 
     public override void TransferFullDuplex(ReadOnlySpan<byte> writeBuffer, Span<byte> readBuffer) =>
-        board.ExchangeSpi(writeBuffer.Length <= 4096 ? writeBuffer : throw new IOException("Message too long"), ConnectionSettings.ClockFrequency).CopyTo(readBuffer);
+        board
+            .ExchangeSpi(
+                writeBuffer.Length <= 4096 ? writeBuffer : throw new IOException("Message too long"),
+                ConnectionSettings.ClockFrequency
+            )
+            .CopyTo(readBuffer);
 
     public override void Read(Span<byte> buffer) => TransferFullDuplex(new byte[buffer.Length], buffer);
 
@@ -16,12 +22,19 @@ internal class VerilatedSpi(VerilatedBoard board) : SpiDevice
 }
 
 /// <summary>The real SPI port, on a board whose time has to be advanced. It owns the board.</summary>
-internal sealed class VerilatedPort(VerilatedBoard board, Func<SpiDevice> openBus, Func<System.Device.Gpio.GpioController>? openPins = null) : SpiPort("Verilator", openBus, openPins)
+internal sealed class VerilatedPort(
+    VerilatedBoard board,
+    Func<SpiDevice> openBus,
+    Func<System.Device.Gpio.GpioController>? openPins = null
+) : SpiPort("Verilator", openBus, openPins)
 {
     public override bool Simulated => true;
 
     public override Task WaitAsync(TimeSpan time, CancellationToken cancellation) =>
-        Task.Run(() => board.ExchangeUart([], TimeSpan.FromTicks(Math.Min(time.Ticks, TimeSpan.TicksPerMillisecond))), cancellation);
+        Task.Run(
+            () => board.ExchangeUart([], TimeSpan.FromTicks(Math.Min(time.Ticks, TimeSpan.TicksPerMillisecond))),
+            cancellation
+        );
 
     public override void Dispose()
     {

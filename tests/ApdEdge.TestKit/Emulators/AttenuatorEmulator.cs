@@ -15,12 +15,24 @@ internal sealed class AttenuatorEmulator() : Emulator(null)
     {
         switch (command.Split(' '))
         {
-            case ["*IDN?"]: Reply("HEWLETT-PACKARD,HP8156A,0,1.00"); break;
-            case [":INP:ATT?"]: Reply($"{State.FilterDecibels + Offset:0.000}"); break;
-            case [":INP:OFFS?"]: Reply($"{Offset}"); break;
-            case [":OUTP:STAT?"]: Reply(State.Open ? "1" : "0"); break;
-            case [":INP:ATT", var shown]: State = (Math.Round(Math.Clamp(double.Parse(shown) - Offset, 0, RangeDecibels), 3), State.Open); break;
-            case [":OUTP:STAT", var open]: State = (State.FilterDecibels, open == "1"); break;
+            case ["*IDN?"]:
+                Reply("HEWLETT-PACKARD,HP8156A,0,1.00");
+                break;
+            case [":INP:ATT?"]:
+                Reply($"{State.FilterDecibels + Offset:0.000}");
+                break;
+            case [":INP:OFFS?"]:
+                Reply($"{Offset}");
+                break;
+            case [":OUTP:STAT?"]:
+                Reply(State.Open ? "1" : "0");
+                break;
+            case [":INP:ATT", var shown]:
+                State = (Math.Round(Math.Clamp(double.Parse(shown) - Offset, 0, RangeDecibels), 3), State.Open);
+                break;
+            case [":OUTP:STAT", var open]:
+                State = (State.FilterDecibels, open == "1");
+                break;
         }
     }
 }

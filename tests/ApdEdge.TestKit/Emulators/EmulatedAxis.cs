@@ -31,9 +31,15 @@ internal sealed class EmulatedAxis(double start)
     /// <summary>Returns whether it has just hit the switch.</summary>
     public bool Advance()
     {
-        double reach = Stuck ? 0 : SwitchAhead ? 0.05 : Speed * (Emulator.Now - last);
+        double reach =
+            Stuck ? 0
+            : SwitchAhead ? 0.05
+            : Speed * (Emulator.Now - last);
         bool hit = SwitchAhead && Moving;
-        (Position, last) = (Math.Abs(target - Position) <= reach ? target : Position + Math.CopySign(reach, target - Position), Emulator.Now);
+        (Position, last) = (
+            Math.Abs(target - Position) <= reach ? target : Position + Math.CopySign(reach, target - Position),
+            Emulator.Now
+        );
         if (hit)
             Stop();
         return hit;

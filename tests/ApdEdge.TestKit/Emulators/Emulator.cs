@@ -76,9 +76,7 @@ internal abstract class Emulator : IDisposable
 
     protected virtual void Obey(string command) => throw new NotSupportedException();
 
-    protected virtual void Tick()
-    {
-    }
+    protected virtual void Tick() { }
 
     protected void Reply(string text) => Reply(Encoding.ASCII.GetBytes(text + "\r\n"));
 
@@ -134,7 +132,9 @@ internal abstract class Emulator : IDisposable
         }
 
         byte[] buffer = new byte[4096];
-        return !client.Poll(1000 * milliseconds, SelectMode.SelectRead) ? [] : client.Receive(buffer) is var count and > 0 ? buffer[..count] : throw new SocketException();
+        return !client.Poll(1000 * milliseconds, SelectMode.SelectRead) ? []
+            : client.Receive(buffer) is var count and > 0 ? buffer[..count]
+            : throw new SocketException();
     }
 
     private void Drop()

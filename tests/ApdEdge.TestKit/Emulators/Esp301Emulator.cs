@@ -14,21 +14,43 @@ internal sealed class Esp301Emulator(string link, EmulatedAxis[] axes, Action st
         int index = parts.Groups[1].Value == "2" ? 1 : 0;
         switch (parts.Groups[2].Value)
         {
-            case "VE?": Reply("ESP301 Version 3.0.1 6/1/99"); break;
-            case "SN?": Reply("2"); break;
-            case "MO?": Reply(powered[index] ? "1" : "0"); break;
-            case "MO": powered[index] = true; break;
-            case "MD?": Reply(axes[index].Moving ? "0" : "1"); break;
-            case "TP?": Reply($"{axes[index].Position:0.00000}"); break;
-            case "TB?": Reply(errors.TryDequeue(out string? error) ? error : "0, 451322, NO ERROR DETECTED"); break;
-            case "PA" or "OR" when !powered[index]: errors.Enqueue($"{index + 1}13, 20, MOTOR NOT ENABLED"); break;
-            case "PA": axes[index].MoveTo(double.Parse(parts.Groups[3].Value)); break;
-            case "OR": axes[index].MoveTo(0); break;
+            case "VE?":
+                Reply("ESP301 Version 3.0.1 6/1/99");
+                break;
+            case "SN?":
+                Reply("2");
+                break;
+            case "MO?":
+                Reply(powered[index] ? "1" : "0");
+                break;
+            case "MO":
+                powered[index] = true;
+                break;
+            case "MD?":
+                Reply(axes[index].Moving ? "0" : "1");
+                break;
+            case "TP?":
+                Reply($"{axes[index].Position:0.00000}");
+                break;
+            case "TB?":
+                Reply(errors.TryDequeue(out string? error) ? error : "0, 451322, NO ERROR DETECTED");
+                break;
+            case "PA" or "OR" when !powered[index]:
+                errors.Enqueue($"{index + 1}13, 20, MOTOR NOT ENABLED");
+                break;
+            case "PA":
+                axes[index].MoveTo(double.Parse(parts.Groups[3].Value));
+                break;
+            case "OR":
+                axes[index].MoveTo(0);
+                break;
             case "ST":
                 axes[index].Stop();
                 stopped();
                 break;
-            default: errors.Enqueue("6, 30, COMMAND DOES NOT EXIST"); break;
+            default:
+                errors.Enqueue("6, 30, COMMAND DOES NOT EXIST");
+                break;
         }
     }
 

@@ -82,7 +82,12 @@ internal sealed class GrblEmulator(string link, EmulatedAxis[] axes, Action stop
         }
         else if (!(waiting = command.StartsWith("G4P", StringComparison.Ordinal) && state != "Alarm"))
         {
-            Reply(command == "$$" ? "$10=1\r\n$13=0\r\n$20=1\r\n$21=1\r\n$22=1\r\nok" : command == "" ? "ok" : state == "Alarm" ? "error:9" : "error:20");
+            Reply(
+                command == "$$" ? "$10=1\r\n$13=0\r\n$20=1\r\n$21=1\r\n$22=1\r\nok"
+                : command == "" ? "ok"
+                : state == "Alarm" ? "error:9"
+                : "error:20"
+            );
         }
     }
 }

@@ -25,11 +25,31 @@ internal sealed class Kdc101Emulator(string link, EmulatedAxis axis, Action stop
         inbox.Clear();
         switch ((message[4] & 0x7F, message[5]) == (0x50, 1) ? BitConverter.ToUInt16(message) : 0)
         {
-            case 0x0005: Reply([6, 0, 84, 0, 0x81, 0x50, .. BitConverter.GetBytes(27_000_001), .. Encoding.ASCII.GetBytes("KDC101\0\0"), .. new byte[72]]); break;
-            case 0x0012: updating = false; break;
-            case 0x0210: enabled = message[3] == 1; break;
-            case 0x0492: unacknowledged = 0; break;
-            case 0x0490: SendStatus(0x0491); break;
+            case 0x0005:
+                Reply([
+                    6,
+                    0,
+                    84,
+                    0,
+                    0x81,
+                    0x50,
+                    .. BitConverter.GetBytes(27_000_001),
+                    .. Encoding.ASCII.GetBytes("KDC101\0\0"),
+                    .. new byte[72],
+                ]);
+                break;
+            case 0x0012:
+                updating = false;
+                break;
+            case 0x0210:
+                enabled = message[3] == 1;
+                break;
+            case 0x0492:
+                unacknowledged = 0;
+                break;
+            case 0x0490:
+                SendStatus(0x0491);
+                break;
             case 0x0443 when enabled:
                 (homed, ending, onSwitch) = (false, 0x0444, false);
                 axis.MoveTo(0);
@@ -43,7 +63,9 @@ internal sealed class Kdc101Emulator(string link, EmulatedAxis axis, Action stop
                 ending = 0x0466;
                 stopped();
                 break;
-            default: Reply([0x80, 0, 0, 0, 1, 0x50]); break;
+            default:
+                Reply([0x80, 0, 0, 0, 1, 0x50]);
+                break;
         }
     }
 
@@ -70,8 +92,31 @@ internal sealed class Kdc101Emulator(string link, EmulatedAxis axis, Action stop
 
     private void SendStatus(int id)
     {
-        uint bits = (onSwitch ? 1u : 0) | (!axis.Moving ? 0u : ending == 0x0444 ? 0x200u : 0x10u) | (homed ? 0x400u : 0) | (enabled ? 0x8000_0000 : 0);
+        uint bits =
+            (onSwitch ? 1u : 0)
+            | (
+                !axis.Moving ? 0u
+                : ending == 0x0444 ? 0x200u
+                : 0x10u
+            )
+            | (homed ? 0x400u : 0)
+            | (enabled ? 0x8000_0000 : 0);
         if (unacknowledged++ < 50)
-            Reply([(byte)id, (byte)(id >> 8), 14, 0, 0x81, 0x50, 1, 0, .. BitConverter.GetBytes((int)Math.Round(axis.Position * CountsPerMm)), 0, 0, 0, 0, .. BitConverter.GetBytes(bits)]);
+            Reply([
+                (byte)id,
+                (byte)(id >> 8),
+                14,
+                0,
+                0x81,
+                0x50,
+                1,
+                0,
+                .. BitConverter.GetBytes((int)Math.Round(axis.Position * CountsPerMm)),
+                0,
+                0,
+                0,
+                0,
+                .. BitConverter.GetBytes(bits),
+            ]);
     }
 }

@@ -49,7 +49,11 @@ internal abstract class StageRig : IDisposable
             {
                 "esp301" => [new Esp301Emulator(folder["stage"], Axes, Stopped)],
                 "grbl" => [new GrblEmulator(folder["stage"], Axes, Stopped)],
-                _ => [new Kdc101Emulator(folder["x"], Axes[0], Stopped), new Kdc101Emulator(folder["y"], Axes[1], Stopped)],
+                _ =>
+                [
+                    new Kdc101Emulator(folder["x"], Axes[0], Stopped),
+                    new Kdc101Emulator(folder["y"], Axes[1], Stopped),
+                ],
             };
         }
 
@@ -64,7 +68,8 @@ internal abstract class StageRig : IDisposable
 
         public override double StoppedAt => stoppedAt;
 
-        public override void SetSpeed(double mmPerSecond) => (Axes[0].Speed, Axes[1].Speed, stoppedAt) = (mmPerSecond, mmPerSecond, 0);
+        public override void SetSpeed(double mmPerSecond) =>
+            (Axes[0].Speed, Axes[1].Speed, stoppedAt) = (mmPerSecond, mmPerSecond, 0);
 
         public override void Cause(Trouble trouble)
         {
@@ -84,7 +89,8 @@ internal abstract class StageRig : IDisposable
     private sealed class TangoRig : StageRig
     {
         private readonly int port = Peer.FreePort();
-        private readonly DeviceProxy x, y;
+        private readonly DeviceProxy x,
+            y;
         private Peer? server;
 
         public TangoRig()
@@ -93,13 +99,15 @@ internal abstract class StageRig : IDisposable
             (x, y) = (new DeviceProxy(Address("x")), new DeviceProxy(Address("y")));
         }
 
-        public override string Settings => $"Stage:Driver=tango Stage:Address={Address("x")},{Address("y")} Stage:SettlingTime=0";
+        public override string Settings =>
+            $"Stage:Driver=tango Stage:Address={Address("x")},{Address("y")} Stage:SettlingTime=0";
 
         public override Position Truth => new(Read(x, "Truth"), Read(y, "Truth"));
 
         public override double StoppedAt => Read(x, "StoppedAt");
 
-        public override void SetSpeed(double mmPerSecond) => Task.WaitAll(x.CommandAsync("SetSpeed", mmPerSecond), y.CommandAsync("SetSpeed", mmPerSecond));
+        public override void SetSpeed(double mmPerSecond) =>
+            Task.WaitAll(x.CommandAsync("SetSpeed", mmPerSecond), y.CommandAsync("SetSpeed", mmPerSecond));
 
         public override void Cause(Trouble trouble)
         {
@@ -118,11 +126,24 @@ internal abstract class StageRig : IDisposable
             server?.Dispose();
         }
 
-        private static double Read(DeviceProxy motor, string attribute) => (double)motor.ReadAsync(attribute).Result.Value!;
+        private static double Read(DeviceProxy motor, string attribute) =>
+            (double)motor.ReadAsync(attribute).Result.Value!;
 
         private string Address(string axis) => $"tango://127.0.0.1:{port}/test/motor/{axis}#dbase=no";
 
-        private Peer Start() => new("Ready to accept", null, "/usr/bin/python3", "-u", Repository.PathOf("tests/ApdEdge.TestKit/Emulators/tango_motor.py"),
-            "test", "-nodb", "-dlist", "test/motor/x,test/motor/y", "-ORBendPoint", $"giop:tcp:127.0.0.1:{port}");
+        private Peer Start() =>
+            new(
+                "Ready to accept",
+                null,
+                "/usr/bin/python3",
+                "-u",
+                Repository.PathOf("tests/ApdEdge.TestKit/Emulators/tango_motor.py"),
+                "test",
+                "-nodb",
+                "-dlist",
+                "test/motor/x,test/motor/y",
+                "-ORBendPoint",
+                $"giop:tcp:127.0.0.1:{port}"
+            );
     }
 }

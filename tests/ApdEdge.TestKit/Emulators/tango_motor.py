@@ -14,7 +14,11 @@ class Motor(Device):
 
     def place(self):
         reach = 0 if self.trouble == "Stall" else self.speed * (time.monotonic() - self.began)
-        return self.target if abs(self.target - self.origin) <= reach else self.origin + math.copysign(reach, self.target - self.origin)
+        return (
+            self.target
+            if abs(self.target - self.origin) <= reach
+            else self.origin + math.copysign(reach, self.target - self.origin)
+        )
 
     def go(self, target):
         self.origin, self.on_switch = self.place(), self.trouble == "LimitSwitch"

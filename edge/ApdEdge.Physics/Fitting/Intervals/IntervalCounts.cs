@@ -8,7 +8,15 @@ namespace ApdEdge.Physics;
 /// <param name="QuietAfter">What makes a gate quiet.</param>
 /// <param name="BinShift">A bin is 2 to this power gates wide.</param>
 /// <param name="Bins">How often the click after an isolated one came at each distance. The last bin takes all longer ones too.</param>
-public sealed record IntervalCounts(long Gates, long Clicks, long QuietGates, long QuietClicks, int QuietAfter, int BinShift, long[] Bins)
+public sealed record IntervalCounts(
+    long Gates,
+    long Clicks,
+    long QuietGates,
+    long QuietClicks,
+    int QuietAfter,
+    int BinShift,
+    long[] Bins
+)
 {
     /// <summary>The number of bins.</summary>
     public const int BinCount = 1024;
@@ -17,16 +25,31 @@ public sealed record IntervalCounts(long Gates, long Clicks, long QuietGates, lo
     public const int MaxQuietAfter = 65_534;
 
     /// <summary>Where the first bin that holds a click begins, in gates; null if none does.</summary>
-    public int? ShortestGap => Array.FindIndex(Bins, count => count > 0) is var bin and >= 0 ? Math.Max(1, bin << BinShift) : null;
+    public int? ShortestGap =>
+        Array.FindIndex(Bins, count => count > 0) is var bin and >= 0 ? Math.Max(1, bin << BinShift) : null;
 
     /// <summary>These counts together with more that were made in the same way.</summary>
-    public IntervalCounts Plus(IntervalCounts more) => (more.QuietAfter, more.BinShift) == (QuietAfter, BinShift)
-        ? new(Gates + more.Gates, Clicks + more.Clicks, QuietGates + more.QuietGates, QuietClicks + more.QuietClicks, QuietAfter, BinShift, [.. Bins.Zip(more.Bins, (a, b) => a + b)])
-        : throw new ArgumentException("The counts differ in their quiet spell or their bins.", nameof(more));
+    public IntervalCounts Plus(IntervalCounts more) =>
+        (more.QuietAfter, more.BinShift) == (QuietAfter, BinShift)
+            ? new(
+                Gates + more.Gates,
+                Clicks + more.Clicks,
+                QuietGates + more.QuietGates,
+                QuietClicks + more.QuietClicks,
+                QuietAfter,
+                BinShift,
+                [.. Bins.Zip(more.Bins, (a, b) => a + b)]
+            )
+            : throw new ArgumentException("The counts differ in their quiet spell or their bins.", nameof(more));
 
     /// <summary>Whether the histogram shows another dead time than this, allowing for the width of a bin.</summary>
-    public bool Contradicts(Gating gating) => ShortestGap is { } gap
-        && gating.IsContradictedBy(Math.Clamp(gating.RecoveryGates, gap, gap + (1 << BinShift) - 1), QuietClicks, (double)QuietClicks / QuietGates);
+    public bool Contradicts(Gating gating) =>
+        ShortestGap is { } gap
+        && gating.IsContradictedBy(
+            Math.Clamp(gating.RecoveryGates, gap, gap + (1 << BinShift) - 1),
+            QuietClicks,
+            (double)QuietClicks / QuietGates
+        );
 }
 
 /// <summary>Makes <see cref="IntervalCounts"/> from a list of clicks. The start counts as a click that is not isolated.</summary>
@@ -51,11 +74,17 @@ public sealed class IntervalTally(int quietAfter, int binShift)
         if (distance < shortest && last >= 0)
             shortest = distance;
         isolated = distance > quietAfter;
-        (last, clicks, quietGates, quietClicks) = (gate, clicks + 1, quietGates + Math.Max(0, distance - quietAfter), quietClicks + (isolated ? 1 : 0));
+        (last, clicks, quietGates, quietClicks) = (
+            gate,
+            clicks + 1,
+            quietGates + Math.Max(0, distance - quietAfter),
+            quietClicks + (isolated ? 1 : 0)
+        );
     }
 
     /// <summary>The quiet gates and their clicks among the first so many gates, all of whose clicks have been added.</summary>
-    public (long Gates, long Clicks) Quiet(long gates) => (quietGates + Math.Max(0, gates - 1 - last - quietAfter), quietClicks);
+    public (long Gates, long Clicks) Quiet(long gates) =>
+        (quietGates + Math.Max(0, gates - 1 - last - quietAfter), quietClicks);
 
     /// <summary>The shortest distance between any two clicks since the last call; null if there was none.</summary>
     public int? TakeShortestGap()
@@ -65,5 +94,6 @@ public sealed class IntervalTally(int quietAfter, int binShift)
     }
 
     /// <summary>The counts over the first so many gates, all of whose clicks have been added.</summary>
-    public IntervalCounts Total(long gates) => new(gates, clicks, Quiet(gates).Gates, quietClicks, quietAfter, binShift, [.. bins]);
+    public IntervalCounts Total(long gates) =>
+        new(gates, clicks, Quiet(gates).Gates, quietClicks, quietAfter, binShift, [.. bins]);
 }

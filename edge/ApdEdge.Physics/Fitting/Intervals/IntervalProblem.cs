@@ -20,9 +20,14 @@ internal sealed class IntervalProblem
             Trials.Add(new Trial(phase, 0, 0, seen.QuietGates, seen.QuietClicks));
             long waiting = seen.Bins.Sum();
             // The gates beyond QuietAfter are quiet gates, and are in the trial above already.
-            for (int bin = 0; bin < seen.Bins.Length - 1 && (bin + 1) << seen.BinShift <= seen.QuietAfter + 1 && waiting > 0; waiting -= seen.Bins[bin++])
+            for (
+                int bin = 0;
+                bin < seen.Bins.Length - 1 && (bin + 1) << seen.BinShift <= seen.QuietAfter + 1 && waiting > 0;
+                waiting -= seen.Bins[bin++]
+            )
             {
-                int first = Math.Max(gating.RecoveryGates, bin << seen.BinShift), end = (bin + 1) << seen.BinShift;
+                int first = Math.Max(gating.RecoveryGates, bin << seen.BinShift),
+                    end = (bin + 1) << seen.BinShift;
                 if (first < end)
                     Trials.Add(new Trial(phase, first, end - first, waiting, seen.Bins[bin]));
             }
@@ -37,7 +42,9 @@ internal sealed class IntervalProblem
         double hazard = 0;
         for (int k = 0; k < traps.Length && trial.Gates > 0; k += 2)
         {
-            double decay = 1 / (gating.FrequencyHz * Math.Exp(traps[k + 1])), first = Math.Exp(traps[k] - traps[k + 1] - decay * trial.First), power = first;
+            double decay = 1 / (gating.FrequencyHz * Math.Exp(traps[k + 1])),
+                first = Math.Exp(traps[k] - traps[k + 1] - decay * trial.First),
+                power = first;
             for (int p = 1; power > 1e-14 * first && p < 5000; p++, power *= first)
                 hazard += power / p * Exact.OneMinusExp(p * decay * trial.Gates) / Exact.OneMinusExp(p * decay);
         }
@@ -50,20 +57,41 @@ internal sealed class IntervalProblem
         for (int k = 0; k < traps; k += 2)
         {
             double tau = Math.Exp(unknowns[k + 1]);
-            if (!(unknowns[k] <= unknowns[k + 1] && tau <= CalibrationRules.MaxTauSeconds && tau * gating.FrequencyHz > 0.05))
+            if (
+                !(
+                    unknowns[k] <= unknowns[k + 1]
+                    && tau <= CalibrationRules.MaxTauSeconds
+                    && tau * gating.FrequencyHz > 0.05
+                )
+            )
                 return null;
         }
 
         var equations = new NormalEquations(unknowns.Length);
-        Span<double> slopes = stackalloc double[unknowns.Length], nudged = stackalloc double[traps];
+        Span<double> slopes = stackalloc double[unknowns.Length],
+            nudged = stackalloc double[traps];
         foreach (Trial trial in Trials)
         {
-            double seeded = Math.Exp(unknowns[traps + trial.Phase]) * Math.Max(1, trial.Gates), trapped = TrapHazard(unknowns.AsSpan(0, traps), trial);
-            double chance = Exact.OneMinusExp(seeded + trapped), expected = trial.Tries * chance, deviation = Math.Sqrt(expected * (1 - chance));
+            double seeded = Math.Exp(unknowns[traps + trial.Phase]) * Math.Max(1, trial.Gates),
+                trapped = TrapHazard(unknowns.AsSpan(0, traps), trial);
+            double chance = Exact.OneMinusExp(seeded + trapped),
+                expected = trial.Tries * chance,
+                deviation = Math.Sqrt(expected * (1 - chance));
             // The signed root of the deviance, whose squares add up to twice the negative log-likelihood.
             double pearson = (trial.Clicks - expected) / deviation;
-            double residual = Math.Abs(pearson) < 1e-3 ? pearson
-                : Math.CopySign(Math.Sqrt(2 * Math.Abs(Surprise(trial.Clicks, expected) + Surprise(trial.Tries - trial.Clicks, trial.Tries - expected))), pearson);
+            double residual =
+                Math.Abs(pearson) < 1e-3
+                    ? pearson
+                    : Math.CopySign(
+                        Math.Sqrt(
+                            2
+                                * Math.Abs(
+                                    Surprise(trial.Clicks, expected)
+                                        + Surprise(trial.Tries - trial.Clicks, trial.Tries - expected)
+                                )
+                        ),
+                        pearson
+                    );
             double perHazard = trial.Tries * (1 - chance) / deviation * (residual == 0 ? 1 : pearson / residual);
             slopes.Clear();
             slopes[traps + trial.Phase] = perHazard * seeded;
@@ -78,7 +106,8 @@ internal sealed class IntervalProblem
         return equations;
     }
 
-    private static double Surprise(double seen, double expected) => seen == 0 ? 0 : -seen * Exact.Hazard((expected - seen) / expected);
+    private static double Surprise(double seen, double expected) =>
+        seen == 0 ? 0 : -seen * Exact.Hazard((expected - seen) / expected);
 
     /// <summary>So many clicks in so many tries of the gates from <paramref name="First"/> on; no gates stands for a quiet gate.</summary>
     internal readonly record struct Trial(int Phase, int First, int Gates, long Tries, long Clicks);

@@ -9,17 +9,40 @@ public readonly record struct IntervalBin(double DelaySeconds, Estimate Measured
 /// <summary>Fitted interval counts.</summary>
 public sealed class IntervalResult : FitResult
 {
-    internal IntervalResult(Calibration calibration, int degreesOfFreedom, double reducedChiSquare, IntervalBin[] bins, IntervalCounts lit, IntervalCounts? dark, Gating gating)
-        : base(calibration, degreesOfFreedom, dark is null ? ["With no dark phase the dark probability is unknown and set to 0, so photon rates include the dark counts."] : [])
+    internal IntervalResult(
+        Calibration calibration,
+        int degreesOfFreedom,
+        double reducedChiSquare,
+        IntervalBin[] bins,
+        IntervalCounts lit,
+        IntervalCounts? dark,
+        Gating gating
+    )
+        : base(
+            calibration,
+            degreesOfFreedom,
+            dark is null
+                ?
+                [
+                    "With no dark phase the dark probability is unknown and set to 0, so photon rates include the dark counts.",
+                ]
+                : []
+        )
     {
         (ReducedChiSquare, Bins, Lit, Dark, Gating) = (reducedChiSquare, bins, lit, dark, gating);
         Corrected = new Corrector(calibration, gating.FrequencyHz).Correct(lit.Clicks, lit.Gates);
         QuietPhotonRateHz = QuietGates.PhotonRateHz(lit.QuietClicks, lit.QuietGates, calibration, gating.FrequencyHz);
 
         // The fit has seen only isolated clicks and their first followers, so the total is an independent test.
-        double difference = Corrected.PhotonRateHz - QuietPhotonRateHz.Value, seedRate = gating.FrequencyHz * lit.QuietClicks / lit.QuietGates;
-        if (Math.Abs(difference) > 0.02 * seedRate + 3 * double.Hypot(Corrected.PhotonRateErrorHz, Corrected.PhotonRateCalibrationErrorHz))
-            Fail($"The corrected rate is {100 * difference / seedRate:+0.0;-0.0} % off the one from quiet gates, so the model does not suit, or the light was not steady.");
+        double difference = Corrected.PhotonRateHz - QuietPhotonRateHz.Value,
+            seedRate = gating.FrequencyHz * lit.QuietClicks / lit.QuietGates;
+        if (
+            Math.Abs(difference)
+            > 0.02 * seedRate + 3 * double.Hypot(Corrected.PhotonRateErrorHz, Corrected.PhotonRateCalibrationErrorHz)
+        )
+            Fail(
+                $"The corrected rate is {100 * difference / seedRate:+0.0;-0.0} % off the one from quiet gates, so the model does not suit, or the light was not steady."
+            );
         if (calibration.DarkProbability > 0.7 * lit.QuietClicks / lit.QuietGates)
             Fail($"The dark phase was about as bright as the lit one: either the light was not blocked, or none came.");
         if (reducedChiSquare > Math.Max(3, 1 + 6 * Math.Sqrt(2.0 / degreesOfFreedom)))

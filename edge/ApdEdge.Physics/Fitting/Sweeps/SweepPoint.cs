@@ -29,13 +29,29 @@ public sealed record FitOptions
     /// <exception cref="ArgumentException">It cannot.</exception>
     public void Validate()
     {
-        CalibrationRules.Require(Traps is >= 1 and <= Calibration.MaxTraps, $"A fit takes 1 to {Calibration.MaxTraps} traps, not {Traps}.");
-        CalibrationRules.Require(Model == DetectorModel.Published || Traps <= 2, $"A gate-exact fit of a sweep takes 1 or 2 traps, not {Traps}.");
-        CalibrationRules.Require(Model == DetectorModel.Published || !SubCounting, $"Sub-counting has no gate-by-gate meaning. Fit it with the published model.");
+        CalibrationRules.Require(
+            Traps is >= 1 and <= Calibration.MaxTraps,
+            $"A fit takes 1 to {Calibration.MaxTraps} traps, not {Traps}."
+        );
+        CalibrationRules.Require(
+            Model == DetectorModel.Published || Traps <= 2,
+            $"A gate-exact fit of a sweep takes 1 or 2 traps, not {Traps}."
+        );
+        CalibrationRules.Require(
+            Model == DetectorModel.Published || !SubCounting,
+            $"Sub-counting has no gate-by-gate meaning. Fit it with the published model."
+        );
         CalibrationRules.Check(Shape());
     }
 
     /// <summary>A calibration with these equations and traps, whose other numbers are yet to be found.</summary>
     internal Calibration Shape(params IEnumerable<Trap> traps) =>
-        new() { Model = Model, DeadTimeSeconds = DeadTimeSeconds, DarkProbability = 0, Efficiency = 1, Traps = [.. traps] };
+        new()
+        {
+            Model = Model,
+            DeadTimeSeconds = DeadTimeSeconds,
+            DarkProbability = 0,
+            Efficiency = 1,
+            Traps = [.. traps],
+        };
 }

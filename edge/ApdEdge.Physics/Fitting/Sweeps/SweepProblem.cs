@@ -9,7 +9,8 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
     private const double Step = 1e-6;
 
     private readonly int[][] atFrequency = ByFrequency(data);
-    private readonly bool costly = shape.Model == DetectorModel.GateExact || shape.HasSubCounting || shape.DeadTimeSeconds > 0;
+    private readonly bool costly =
+        shape.Model == DetectorModel.GateExact || shape.HasSubCounting || shape.DeadTimeSeconds > 0;
 
     public SweepData Data => data;
 
@@ -18,9 +19,11 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
     public int Unknowns => TrapParameters + data.Fluxes.Length;
 
     /// <summary>A slower trap looks the same at every frequency of the sweep, and costs ever more terms.</summary>
-    public double MaxTauSeconds { get; } = Math.Min(CalibrationRules.MaxTauSeconds, Math.Max(100 / data.Frequencies[0], 200 * shape.DeadTimeSeconds));
+    public double MaxTauSeconds { get; } =
+        Math.Min(CalibrationRules.MaxTauSeconds, Math.Max(100 / data.Frequencies[0], 200 * shape.DeadTimeSeconds));
 
-    public static double[] Pack(Calibration traps, IEnumerable<double> seeds) => [.. traps.Parameters().Skip(1).Concat(seeds.Select(Exact.Hazard)).Select(value => Math.Log(value))];
+    public static double[] Pack(Calibration traps, IEnumerable<double> seeds) =>
+        [.. traps.Parameters().Skip(1).Concat(seeds.Select(Exact.Hazard)).Select(value => Math.Log(value))];
 
     public double Seed(double[] unknowns, int curve) => Exact.OneMinusExp(Math.Exp(unknowns[TrapParameters + curve]));
 
@@ -37,8 +40,15 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
     {
         foreach (Trap trap in candidate.Traps)
         {
-            if (!(trap.QSeconds <= trap.TauSeconds && trap.TauSeconds <= MaxTauSeconds && trap.TauSeconds * data.Frequencies[^1] > 0.02)
-                || trap.SubCounting is { } sub && !(sub.AlphaSeconds <= MaxTauSeconds && sub.CenterHz < 1e10 && sub.WidthHz is > 1 and < 1e10))
+            if (
+                !(
+                    trap.QSeconds <= trap.TauSeconds
+                    && trap.TauSeconds <= MaxTauSeconds
+                    && trap.TauSeconds * data.Frequencies[^1] > 0.02
+                )
+                || trap.SubCounting is { } sub
+                    && !(sub.AlphaSeconds <= MaxTauSeconds && sub.CenterHz < 1e10 && sub.WidthHz is > 1 and < 1e10)
+            )
             {
                 return false;
             }
@@ -47,11 +57,17 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
     }
 
     /// <summary>S²; infinite out of bounds.</summary>
-    public double SumOfSquares(double[] unknowns) => Linearise(unknowns, withSlopes: false)?.Sum(row => row.Residual * row.Residual) ?? double.PositiveInfinity;
+    public double SumOfSquares(double[] unknowns) =>
+        Linearise(unknowns, withSlopes: false)?.Sum(row => row.Residual * row.Residual) ?? double.PositiveInfinity;
 
     public (double[] Unknowns, double SumOfSquares)? Minimize(double[] start, int maxSteps) =>
-        LeastSquares.Minimize(unknowns => Linearise(unknowns, withSlopes: true) is { } rows ? Equations(rows, _ => 1) : null, start, maxSteps,
-            leastGain: shape.Model == DetectorModel.GateExact ? 3e-4 : 0) is var (best, equations)
+        LeastSquares.Minimize(
+            unknowns => Linearise(unknowns, withSlopes: true) is { } rows ? Equations(rows, _ => 1) : null,
+            start,
+            maxSteps,
+            leastGain: shape.Model == DetectorModel.GateExact ? 3e-4 : 0
+        )
+            is var (best, equations)
             ? (best, equations.SumOfSquares)
             : null;
 
@@ -76,31 +92,57 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
         Calibration current = Unpack(unknowns);
         if (!IsAllowed(current) || unknowns.Skip(TrapParameters).Any(logHazard => logHazard is not (> -35 and < 3)))
             return null;
-        Calibration[] nudged = [.. Enumerable.Range(0, withSlopes ? TrapParameters : 0).Select(k => Unpack([.. unknowns.Select((value, i) => i == k ? value + Step : value)]))];
+        Calibration[] nudged =
+        [
+            .. Enumerable
+                .Range(0, withSlopes ? TrapParameters : 0)
+                .Select(k => Unpack([.. unknowns.Select((value, i) => i == k ? value + Step : value)])),
+        ];
         var rows = new Row[data.Points.Length];
         void Fill(int frequency)
         {
             var response = new DetectorResponse(current, data.Frequencies[frequency]);
-            DetectorResponse[] others = Array.ConvertAll(nudged, other => new DetectorResponse(other, data.Frequencies[frequency]));
+            DetectorResponse[] others = Array.ConvertAll(nudged, other => new DetectorResponse(
+                other,
+                data.Frequencies[frequency]
+            ));
             foreach (int index in atFrequency[frequency])
             {
                 var (curve, _, measured, _) = data.Points[index];
-                double hazard = Math.Exp(unknowns[TrapParameters + curve]), seed = Exact.OneMinusExp(hazard), model = response.ClickProbability(seed);
+                double hazard = Math.Exp(unknowns[TrapParameters + curve]),
+                    seed = Exact.OneMinusExp(hazard),
+                    model = response.ClickProbability(seed);
                 double[] slopes = withSlopes ? new double[Unknowns] : [];
                 for (int k = 0; k < others.Length; k++)
                     slopes[k] = (others[k].ClickProbability(seed) - model) / (Step * measured);
                 if (withSlopes)
-                    slopes[TrapParameters + curve] = (response.ClickProbability(Exact.OneMinusExp(hazard * (1 + Step))) - model) / (Step * measured);
+                    slopes[TrapParameters + curve] =
+                        (response.ClickProbability(Exact.OneMinusExp(hazard * (1 + Step))) - model) / (Step * measured);
                 rows[index] = new Row(model, (measured - model) / measured, slopes);
             }
         }
 
-        Parallel.For(0, atFrequency.Length, new ParallelOptions { MaxDegreeOfParallelism = costly ? Environment.ProcessorCount : 1, CancellationToken = cancellation }, Fill);
+        Parallel.For(
+            0,
+            atFrequency.Length,
+            new ParallelOptions
+            {
+                MaxDegreeOfParallelism = costly ? Environment.ProcessorCount : 1,
+                CancellationToken = cancellation,
+            },
+            Fill
+        );
         return rows;
     }
 
     private static int[][] ByFrequency(SweepData data) =>
-        [.. Enumerable.Range(0, data.Points.Length).GroupBy(i => data.Points[i].Frequency).OrderBy(group => group.Key).Select(group => group.ToArray())];
+        [
+            .. Enumerable
+                .Range(0, data.Points.Length)
+                .GroupBy(i => data.Points[i].Frequency)
+                .OrderBy(group => group.Key)
+                .Select(group => group.ToArray()),
+        ];
 
     internal readonly record struct Row(double Model, double Residual, double[] Slopes);
 }

@@ -20,7 +20,13 @@ public readonly record struct FittedPoint(double FrequencyHz, double Measured, d
 /// </param>
 /// <param name="Points">By frequency.</param>
 /// <param name="Parameters">The parameters that shape this curve.</param>
-public sealed record SweepCurve(double MeanPhotonNumber, Estimate Seed, double PhotonProbability, IReadOnlyList<FittedPoint> Points, int Parameters)
+public sealed record SweepCurve(
+    double MeanPhotonNumber,
+    Estimate Seed,
+    double PhotonProbability,
+    IReadOnlyList<FittedPoint> Points,
+    int Parameters
+)
 {
     /// <summary>−ln(1 − Pph)/μ; NaN in the dark.</summary>
     public double Efficiency => MeanPhotonNumber > 0 ? Exact.Hazard(PhotonProbability) / MeanPhotonNumber : double.NaN;
@@ -30,8 +36,11 @@ public sealed record SweepCurve(double MeanPhotonNumber, Estimate Seed, double P
     {
         int left = Points.Count - Parameters;
         double mean = Points.Average(point => point.Measured);
-        double explained = Points.Sum(point => Math.Pow(point.Model - mean, 2)), unexplained = Points.Sum(point => Math.Pow(point.Measured - point.Model, 2));
-        return left > 0 ? (explained / (Parameters - 1) / (unexplained / left), Critical.F(Parameters - 1, left)) : null;
+        double explained = Points.Sum(point => Math.Pow(point.Model - mean, 2)),
+            unexplained = Points.Sum(point => Math.Pow(point.Measured - point.Model, 2));
+        return left > 0
+            ? (explained / (Parameters - 1) / (unexplained / left), Critical.F(Parameters - 1, left))
+            : null;
     }
 }
 
@@ -40,23 +49,42 @@ public sealed class SweepResult : FitResult
 {
     private readonly SweepSearch.Solution solution;
 
-    internal SweepResult(SweepSearch.Solution solution, Calibration calibration, SweepCurve[] curves, bool countingScatter)
+    internal SweepResult(
+        SweepSearch.Solution solution,
+        Calibration calibration,
+        SweepCurve[] curves,
+        bool countingScatter
+    )
         : base(calibration, solution.DegreesOfFreedom, solution.Problem.Data.Notes)
     {
         (this.solution, Curves) = (solution, curves);
         if (countingScatter)
-            Note($"The scatter follows counting statistics, so the errors are carried through from those, point by point.");
+            Note(
+                $"The scatter follows counting statistics, so the errors are carried through from those, point by point."
+            );
 
         // Deviations that neighbouring frequencies share are the model's, not noise.
-        double shared = curves.Sum(curve => curve.Points.Zip(curve.Points.Skip(1), (a, b) => a.Deviation * b.Deviation).Sum()) / solution.SumOfSquares;
+        double shared =
+            curves.Sum(curve => curve.Points.Zip(curve.Points.Skip(1), (a, b) => a.Deviation * b.Deviation).Sum())
+            / solution.SumOfSquares;
         // Each curve has its own seed, so a flux that was not as stated fits as well as any.
         double usual = curves.Skip(1).Select(curve => curve.Efficiency).Order().ElementAt((curves.Length - 1) / 2);
-        foreach (SweepCurve odd in curves.Skip(1).Where(curve => Math.Abs(curve.Efficiency - usual) > 0.3 * usual + 4 * curve.Seed.Error / curve.MeanPhotonNumber))
-            Fail($"The curve at {odd.MeanPhotonNumber} photons per gate gives an efficiency of {odd.Efficiency:G3}, and others {usual:G3}, so a flux was not as stated.");
+        foreach (
+            SweepCurve odd in curves
+                .Skip(1)
+                .Where(curve =>
+                    Math.Abs(curve.Efficiency - usual) > 0.3 * usual + 4 * curve.Seed.Error / curve.MeanPhotonNumber
+                )
+        )
+            Fail(
+                $"The curve at {odd.MeanPhotonNumber} photons per gate gives an efficiency of {odd.Efficiency:G3}, and others {usual:G3}, so a flux was not as stated."
+            );
         if (FitError > 0.05)
             Fail($"The points scatter by {FitError * 100:F1} % about the fit; a good one stays under 5 %.");
         else if (FitError > 0.01 && shared > Math.Max(0.4, 4 / Math.Sqrt(solution.Problem.Data.Points.Length)))
-            Fail($"The points leave the fit by {FitError * 100:F1} %, in runs along the frequency, so the model lacks something.");
+            Fail(
+                $"The points leave the fit by {FitError * 100:F1} %, in runs along the frequency, so the model lacks something."
+            );
     }
 
     /// <summary>By flux; the first is the dark.</summary>
@@ -67,14 +95,21 @@ public sealed class SweepResult : FitResult
 
     /// <summary>Akaike's criterion, for comparing fits of one sweep: the lower is better, and a difference over 10 is decisive.</summary>
     public double InformationCriterion =>
-        solution.Problem.Data.Points.Length * Math.Log(solution.SumOfSquares / solution.Problem.Data.Points.Length) + 2 * solution.Problem.Unknowns;
+        solution.Problem.Data.Points.Length * Math.Log(solution.SumOfSquares / solution.Problem.Data.Points.Length)
+        + 2 * solution.Problem.Unknowns;
 
     /// <summary>IS = 1/S² with another Q and τ for the first trap, and all else as fitted; 0 out of bounds.</summary>
     public double InverseSumOfSquares(double qSeconds, double tauSeconds)
     {
         Calibration fitted = solution.Calibration;
         Trap first = Calibration.Traps[0];
-        double[] traps = SweepProblem.Pack(fitted with { Traps = fitted.Traps.Replace(first, first with { QSeconds = qSeconds, TauSeconds = tauSeconds }) }, []);
+        double[] traps = SweepProblem.Pack(
+            fitted with
+            {
+                Traps = fitted.Traps.Replace(first, first with { QSeconds = qSeconds, TauSeconds = tauSeconds }),
+            },
+            []
+        );
         return 1 / solution.Problem.SumOfSquares([.. traps, .. solution.Unknowns.Skip(traps.Length)]);
     }
 }

@@ -15,39 +15,96 @@ internal static class SweepScatter
     /// <param name="solution">The fit.</param>
     /// <param name="rows">Its linearisation.</param>
     /// <param name="inverse">C of equation 40.</param>
-    public static Matrix<double>? CountingCovariance(SweepSearch.Solution solution, SweepProblem.Row[] rows, Matrix<double> inverse)
+    public static Matrix<double>? CountingCovariance(
+        SweepSearch.Solution solution,
+        SweepProblem.Row[] rows,
+        Matrix<double> inverse
+    )
     {
         SweepProblem problem = solution.Problem;
         double[] Variances(Func<SweepData.Point, int, double> excess) =>
-            [.. problem.Data.Points.Select((point, i) => excess(point, i) * (1 - rows[i].Model) / (rows[i].Model * point.ArmedGates))];
+            [
+                .. problem.Data.Points.Select(
+                    (point, i) => excess(point, i) * (1 - rows[i].Model) / (rows[i].Model * point.ArmedGates)
+                ),
+            ];
 
         // To decide, a cheap estimate will do: afterpulses amplify the scatter of the seeds about as they amplify a change of the light.
-        double[] rough = Variances((point, i) =>
-            Math.Pow(rows[i].Slopes[problem.TrapParameters + point.Curve] * point.Click / (Math.Exp(solution.Unknowns[problem.TrapParameters + point.Curve]) * (1 - rows[i].Model)), 2));
-        if (Likeliest(solution, rows, rough) is var first && !(first.Scale < 10 && first.Deviance < With(solution, rows, rough, 1e6 * rough.Max()).Deviance - Convincing))
+        double[] rough = Variances(
+            (point, i) =>
+                Math.Pow(
+                    rows[i].Slopes[problem.TrapParameters + point.Curve]
+                        * point.Click
+                        / (Math.Exp(solution.Unknowns[problem.TrapParameters + point.Curve]) * (1 - rows[i].Model)),
+                    2
+                )
+        );
+        if (
+            Likeliest(solution, rows, rough) is var first
+            && !(
+                first.Scale < 10
+                && first.Deviance < With(solution, rows, rough, 1e6 * rough.Max()).Deviance - Convincing
+            )
+        )
             return null;
 
-        ClickChain[] chains = [.. problem.Data.Frequencies.Select(frequency => new ClickChain(new Afterpulsing(solution.Calibration, frequency)))];
-        double[] counting = Variances((point, i) =>
-        {
-            // The variance belongs to the click probability, which the chain may reach from another seed than the fitted model.
-            double seed = problem.Seed(solution.Unknowns, point.Curve);
-            return Math.Max(1, chains[point.Frequency].ExcessVariance(Math.Min(rows[i].Model, seed * rows[i].Model / chains[point.Frequency].ClickProbability(seed))));
-        });
+        ClickChain[] chains =
+        [
+            .. problem.Data.Frequencies.Select(frequency => new ClickChain(
+                new Afterpulsing(solution.Calibration, frequency)
+            )),
+        ];
+        double[] counting = Variances(
+            (point, i) =>
+            {
+                // The variance belongs to the click probability, which the chain may reach from another seed than the fitted model.
+                double seed = problem.Seed(solution.Unknowns, point.Curve);
+                return Math.Max(
+                    1,
+                    chains[point.Frequency]
+                        .ExcessVariance(
+                            Math.Min(
+                                rows[i].Model,
+                                seed * rows[i].Model / chains[point.Frequency].ClickProbability(seed)
+                            )
+                        )
+                );
+            }
+        );
         var (_, scale, floor) = Likeliest(solution, rows, counting);
         double[] spread = problem.Equations(rows, i => Math.Sqrt(scale * (counting[i] + floor))).Curvature;
         return inverse * Matrix<double>.Build.Dense(problem.Unknowns, problem.Unknowns, spread) * inverse;
     }
 
     /// <summary>Each point's variance is a multiple of its counting variance plus a floor. Restricted maximum likelihood chooses the floor.</summary>
-    private static (double Deviance, double Scale, double Floor) Likeliest(SweepSearch.Solution solution, SweepProblem.Row[] rows, double[] counting) =>
-        Enumerable.Range(0, 9).Select(step => With(solution, rows, counting, counting.Max() * Math.Pow(6, -step))).MinBy(trial => trial.Deviance);
+    private static (double Deviance, double Scale, double Floor) Likeliest(
+        SweepSearch.Solution solution,
+        SweepProblem.Row[] rows,
+        double[] counting
+    ) =>
+        Enumerable
+            .Range(0, 9)
+            .Select(step => With(solution, rows, counting, counting.Max() * Math.Pow(6, -step)))
+            .MinBy(trial => trial.Deviance);
 
-    private static (double Deviance, double Scale, double Floor) With(SweepSearch.Solution solution, SweepProblem.Row[] rows, double[] counting, double floor)
+    private static (double Deviance, double Scale, double Floor) With(
+        SweepSearch.Solution solution,
+        SweepProblem.Row[] rows,
+        double[] counting,
+        double floor
+    )
     {
         NormalEquations weighted = solution.Problem.Equations(rows, i => 1 / Math.Sqrt(counting[i] + floor));
         var system = new SmallSystem(weighted.Curvature, solution.Problem.Unknowns);
-        double scale = (weighted.SumOfSquares - system.Solve(weighted.Gradient).Zip(weighted.Gradient, (a, b) => a * b).Sum()) / solution.DegreesOfFreedom;
-        return (solution.DegreesOfFreedom * Math.Log(scale) + counting.Sum(variance => Math.Log(variance + floor)) + system.LogDeterminant(), scale, floor);
+        double scale =
+            (weighted.SumOfSquares - system.Solve(weighted.Gradient).Zip(weighted.Gradient, (a, b) => a * b).Sum())
+            / solution.DegreesOfFreedom;
+        return (
+            solution.DegreesOfFreedom * Math.Log(scale)
+                + counting.Sum(variance => Math.Log(variance + floor))
+                + system.LogDeterminant(),
+            scale,
+            floor
+        );
     }
 }

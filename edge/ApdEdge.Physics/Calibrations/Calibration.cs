@@ -60,14 +60,26 @@ public sealed record Calibration
     /// <summary>Whether it was measured on a simulated detector.</summary>
     public bool Simulated { get; init; }
 
-    /// <summary>The flags that results get for this calibration's age, and for a detector that is set otherwise, or is real where this one was not.</summary>
-    public Quality Doubts(DateTimeOffset now, DetectorSettings settings, bool simulated) =>
-        (now - Date > TimeSpan.FromDays(183) ? Quality.OldCalibration : Quality.Ok)
-        | (
-            settings.Contradicts(new(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)) || (Simulated && !simulated)
-                ? Quality.OtherDetectorSettings
-                : Quality.Ok
-        );
+    /// <summary>Whether the fit that made it was judged poor.</summary>
+    public bool IsPoor { get; init; }
+
+    /// <summary>
+    /// The flags that results get for this calibration's age and fit, and for a detector that is set otherwise, or is
+    /// real where this one was not.
+    /// </summary>
+    public Quality Doubts(DateTimeOffset now, DetectorSettings settings, bool simulated)
+    {
+        Quality doubts = Quality.Ok;
+        if (now - Date > TimeSpan.FromDays(183))
+            doubts |= Quality.OldCalibration;
+        if (settings.Contradicts(new DetectorSettings(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)))
+            doubts |= Quality.OtherDetectorSettings;
+        if (Simulated && !simulated)
+            doubts |= Quality.OtherDetectorSettings;
+        if (IsPoor)
+            doubts |= Quality.PoorCalibration;
+        return doubts;
+    }
 
     /// <summary>Pdc, then for each trap Q, τ and, with sub-counting, α, centre and width.</summary>
     public double[] Parameters() =>

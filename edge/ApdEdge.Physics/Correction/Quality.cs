@@ -36,6 +36,12 @@ public enum Quality
 
     /// <summary>The corrected photon rate has disagreed with the one from quiet gates for long.</summary>
     CrossCheckFailed = 512,
+
+    /// <summary>The counts are real, and nobody chose or made a calibration for their detector.</summary>
+    Uncalibrated = 1024,
+
+    /// <summary>The calibration comes from a fit that was judged poor.</summary>
+    PoorCalibration = 2048,
 }
 
 /// <summary>The spelling of <see cref="Quality"/> in files and on the wire.</summary>

@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Text;
 using System.Text.Unicode;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Scpi;

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using TangoCS;

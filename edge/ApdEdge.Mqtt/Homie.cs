@@ -2,6 +2,7 @@ using System.IO.Hashing;
 using System.Text;
 using System.Text.Json;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Mqtt;
 

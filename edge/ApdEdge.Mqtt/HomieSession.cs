@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Threading.Channels;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using MQTTnet;
 using MQTTnet.Protocol;
 

@@ -1,5 +1,6 @@
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Mqtt;
 

@@ -1,5 +1,6 @@
 using System.Net;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.AspNetCore.Http;
 
 namespace ApdEdge.Web;

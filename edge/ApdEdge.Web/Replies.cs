@@ -1,5 +1,6 @@
 using System.Text.Json;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.WebUtilities;
 

@@ -83,7 +83,7 @@ public class WindowCounterTests
     {
         public string Description => inner.Description;
 
-        public bool Simulated => true;
+        public Nature Nature => Nature.Simulated;
 
         public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
             inner.RestartAsync(request, cancellation);

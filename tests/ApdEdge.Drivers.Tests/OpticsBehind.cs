@@ -19,7 +19,7 @@ internal sealed class OpticsBehind(Func<double> flux, Func<double>? frequencyHz 
 
     public string Description => inner.Description;
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     public static OpticsBehind Stage(StageRig rig) => new(() => new SimulatedRing().MeanPhotonNumber(rig.Truth));
 

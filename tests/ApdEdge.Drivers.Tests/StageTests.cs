@@ -145,7 +145,7 @@ public abstract class StageTests(string driver, string name) : IDisposable
     {
         public string Description => optics.Description;
 
-        public bool Simulated => true;
+        public Nature Nature => Nature.Simulated;
 
         public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
             optics.RestartAsync(request, cancellation);

@@ -17,7 +17,7 @@ internal sealed class WatchedStage(IStage inner) : IStage
 
     public string Description => inner.Description;
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     public StageLimits Limits => inner.Limits;
 
@@ -43,7 +43,7 @@ internal sealed class WatchedCounter(ICounter inner) : ICounter
 
     public string Description => inner.Description;
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
         inner.RestartAsync(request, cancellation);

@@ -25,7 +25,8 @@ public class LayerTests
             {
                 "ApdEdge.Physics" or "TangoCS" => [],
                 "ApdEdge.Instrument" => ["ApdEdge.Physics"],
-                _ => ["ApdEdge.Instrument", "ApdEdge.Physics", "TangoCS"],
+                "ApdEdge.Wire" => ["ApdEdge.Instrument"],
+                _ => ["ApdEdge.Wire", "ApdEdge.Instrument", "ApdEdge.Physics", "TangoCS"],
             };
             Assert.All(XDocument.Load(project).Descendants("ProjectReference"), reference =>
                 Assert.Contains(

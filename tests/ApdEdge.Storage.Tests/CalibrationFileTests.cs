@@ -1,6 +1,7 @@
 using System.Text;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Storage.Tests;
 

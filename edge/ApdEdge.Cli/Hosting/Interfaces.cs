@@ -5,6 +5,7 @@ using ApdEdge.Mqtt;
 using ApdEdge.Scpi;
 using ApdEdge.Tango;
 using ApdEdge.Web;
+using ApdEdge.Wire;
 using Microsoft.Extensions.DependencyInjection;
 using TangoCS;
 

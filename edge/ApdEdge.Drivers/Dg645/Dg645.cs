@@ -21,7 +21,7 @@ internal sealed class Dg645(LinkAddress address, double widthSeconds, double thr
 
     public string Description => link.Description;
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     public Task<string> IdentifyAsync(CancellationToken cancellation) =>
         link.UseAsync(GreetAsync, () => Task.FromResult(link.Identity));

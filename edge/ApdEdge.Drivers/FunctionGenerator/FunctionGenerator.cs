@@ -16,7 +16,7 @@ internal sealed class FunctionGenerator(LinkAddress address) : IGenerator, IDisp
 
     public string Description => link.Description;
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     private bool IsRigol => link.Identity.Contains("DG1", StringComparison.Ordinal);
 

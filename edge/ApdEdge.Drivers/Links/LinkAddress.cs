@@ -2,6 +2,7 @@ using System.IO.Ports;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Drivers;
 

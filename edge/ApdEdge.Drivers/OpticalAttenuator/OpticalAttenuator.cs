@@ -20,7 +20,7 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
 
     public string Description => link.Description;
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     public Task<string> IdentifyAsync(CancellationToken cancellation) =>
         link.UseAsync(GreetAsync, () => Task.FromResult(link.Identity));

@@ -39,7 +39,7 @@ internal sealed class ControlledStage : IStage, IDisposable
 
     public string Description => controller.Description;
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     public StageLimits Limits => options.Limits;
 

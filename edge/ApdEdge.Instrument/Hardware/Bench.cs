@@ -8,7 +8,9 @@ internal interface IBenchPart
     /// <summary>What it is and where, for messages: "ESP301 on /dev/ttyUSB0".</summary>
     string Description { get; }
 
-    bool Simulated { get; }
+    Nature Nature { get; }
+
+    bool Simulated => Nature == Nature.Simulated;
 
     /// <summary>Connects, checks that it is what it should be, and says what it is. It moves nothing.</summary>
     Task<string> IdentifyAsync(CancellationToken cancellation) => Task.FromResult(Description);

@@ -5,7 +5,7 @@ internal sealed class ExternalTrigger(TriggerSetting given) : ITrigger
 {
     public string Description => "trigger that is set by hand";
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     public void Check(TriggerSetting setting)
     {

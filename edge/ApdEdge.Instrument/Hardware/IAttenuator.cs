@@ -31,7 +31,7 @@ internal sealed class ManualAttenuator(IAttenuator? simulated) : IAttenuator
 {
     public string Description => "attenuator that is set by hand";
 
-    public bool Simulated => simulated is not null;
+    public Nature Nature => simulated is null ? Nature.Real : Nature.Simulated;
 
     public bool IsManual => true;
 

@@ -7,7 +7,7 @@ internal sealed class SimulatedAttenuator(SimulatedOptics optics) : IAttenuator
 {
     public string Description => "simulated attenuator";
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     public void Check(double meanPhotonNumber)
     {

@@ -23,7 +23,7 @@ internal class SimulatedCounter(
 
     public string Description => "simulated counter";
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     protected ISimulatedDetector Detector => built!.Value.Detector;
 

@@ -20,7 +20,7 @@ internal sealed class SimulatedStage(
 
     public string Description => "simulated stage";
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     public StageLimits Limits => limits;
 

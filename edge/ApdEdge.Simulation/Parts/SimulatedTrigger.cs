@@ -7,7 +7,7 @@ internal sealed class SimulatedTrigger : IGenerator
 {
     public string Description => "simulated trigger";
 
-    public bool Simulated => true;
+    public Nature Nature => Nature.Simulated;
 
     public TriggerSetting Nearest(double frequencyHz) => new(frequencyHz, 1, 0);
 

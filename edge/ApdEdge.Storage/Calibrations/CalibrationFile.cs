@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text.Json;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Storage;
 

@@ -1,4 +1,5 @@
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Storage;
 

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.AspNetCore.Http;
 
 namespace ApdEdge.Web;

@@ -1,6 +1,7 @@
 using System.Net.WebSockets;
 using System.Text;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.AspNetCore.Http;
 
 namespace ApdEdge.Web;

@@ -1,5 +1,6 @@
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Wire;
 using Microsoft.AspNetCore.Http;
 
 namespace ApdEdge.Web;

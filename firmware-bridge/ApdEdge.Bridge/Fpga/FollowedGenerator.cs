@@ -7,7 +7,7 @@ internal sealed class FollowedGenerator(IGenerator generator, WindowCounter brid
 {
     public string Description => generator.Description;
 
-    public bool Simulated => generator.Simulated;
+    public Nature Nature => generator.Nature;
 
     public Task<string> IdentifyAsync(CancellationToken cancellation) => generator.IdentifyAsync(cancellation);
 

@@ -12,7 +12,7 @@ internal sealed class Prescaler(WindowCounter bridge, GateMode mode, double widt
 
     public string Description => bridge.Description;
 
-    public bool Simulated => bridge.Simulated;
+    public Nature Nature => bridge.Nature;
 
     public TriggerSetting Nearest(double frequencyHz) =>
         new(RegisterMap.TickHz, (int)Math.Round(RegisterMap.TickHz / frequencyHz), 0);

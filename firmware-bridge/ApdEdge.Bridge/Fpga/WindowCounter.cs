@@ -22,7 +22,7 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
 
     public string Description => port.Description;
 
-    public bool Simulated => port.Simulated;
+    public Nature Nature => port.Nature;
 
     public long Retries => link.Retries;
 

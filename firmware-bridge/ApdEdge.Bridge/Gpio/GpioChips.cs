@@ -3,6 +3,7 @@ using System.Device.Gpio.Drivers;
 using System.Runtime.InteropServices;
 using System.Text;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 using Microsoft.Win32.SafeHandles;
 
 namespace ApdEdge.Bridge;

@@ -34,7 +34,7 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
 
     public string Description => $"counter on GPIO {line}";
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     private double Now => (double)clock.GetTimestamp() / clock.TimestampFrequency;
 

@@ -2,6 +2,7 @@ using System.Device.Gpio;
 using System.Device.Spi;
 using System.Text.RegularExpressions;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Bridge;
 
@@ -21,7 +22,7 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
 
     public string Description => $"FPGA bridge on {name}";
 
-    public virtual bool Simulated => false;
+    public virtual Nature Nature => Nature.Real;
 
     public bool MayHaveData => pins is null || Guarded(() => pins.Read(readyPin) == PinValue.High);
 

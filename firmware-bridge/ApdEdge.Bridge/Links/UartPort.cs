@@ -1,5 +1,6 @@
 using System.IO.Ports;
 using ApdEdge.Instrument;
+using ApdEdge.Wire;
 
 namespace ApdEdge.Bridge;
 
@@ -17,7 +18,7 @@ internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
 
     public string Description => $"FPGA bridge on {path}";
 
-    public bool Simulated => false;
+    public Nature Nature => Nature.Real;
 
     public bool MayHaveData => true;
 

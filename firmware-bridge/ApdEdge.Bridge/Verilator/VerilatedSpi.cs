@@ -1,4 +1,5 @@
 using System.Device.Spi;
+using ApdEdge.Instrument;
 
 namespace ApdEdge.Bridge;
 
@@ -28,7 +29,7 @@ internal sealed class VerilatedPort(
     Func<System.Device.Gpio.GpioController>? openPins = null
 ) : SpiPort("Verilator", openBus, openPins)
 {
-    public override bool Simulated => true;
+    public override Nature Nature => Nature.Simulated;
 
     public override Task WaitAsync(TimeSpan time, CancellationToken cancellation) =>
         Task.Run(

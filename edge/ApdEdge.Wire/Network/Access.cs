@@ -2,7 +2,7 @@ using System.Net;
 using System.Security.Cryptography;
 using System.Text;
 
-namespace ApdEdge.Instrument;
+namespace ApdEdge.Wire;
 
 /// <summary>The checks that the interfaces with a login share.</summary>
 internal static class Access

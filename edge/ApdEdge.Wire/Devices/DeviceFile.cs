@@ -1,6 +1,7 @@
 using System.IO.Ports;
+using ApdEdge.Instrument;
 
-namespace ApdEdge.Instrument;
+namespace ApdEdge.Wire;
 
 /// <summary>Opens the files under /dev, and says what to do when they are absent or forbidden.</summary>
 internal static class DeviceFile

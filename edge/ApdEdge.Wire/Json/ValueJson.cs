@@ -1,8 +1,9 @@
 using System.Buffers;
 using System.Text.Json;
+using ApdEdge.Instrument;
 using ApdEdge.Physics;
 
-namespace ApdEdge.Instrument;
+namespace ApdEdge.Wire;
 
 /// <summary>Values and whole records as JSON. JSON has no NaN, so a missing number is null.</summary>
 internal static class ValueJson

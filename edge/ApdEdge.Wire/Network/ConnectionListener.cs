@@ -1,9 +1,10 @@
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
+using ApdEdge.Instrument;
 using Microsoft.Extensions.Logging;
 
-namespace ApdEdge.Instrument;
+namespace ApdEdge.Wire;
 
 /// <summary>Accepts TCP clients up to a limit, and serves each by itself. Whatever goes wrong with one costs only that one.</summary>
 internal sealed class ConnectionListener : IAsyncDisposable

@@ -1,15 +1,17 @@
 using System.CommandLine;
-using System.Runtime.InteropServices;
 using ApdEdge.Cli;
 using ApdEdge.Instrument;
+
+const int BrokenPipe = 32;
 
 var root = new RootCommand(
     "Counts a gated avalanche photodiode, takes out its afterpulses, and maps the light that it sees."
 )
 {
-    Shared.Config,
-    Shared.Set,
+    CommonOptions.Config,
+    CommonOptions.Set,
     ScanCommand.Create(),
+    CountCommand.Create(),
     ServeCommand.Create(),
     CorrectCommand.Create(),
     PredictCommand.Create(),
@@ -22,39 +24,31 @@ var root = new RootCommand(
     RunsCommand.Create(),
     TangoCommand.Create(),
 };
-ParseResult parsed = root.Parse(
-    args.Length == 0 ? ["--help"] : TangoCommand.FromStarter(args),
-    new ParserConfiguration { ResponseFileTokenReplacer = null }
-);
+string[] words = args.Length == 0 ? ["--help"] : TangoCommand.FromStarter(args);
+ParseResult parsed = root.Parse(words, new ParserConfiguration { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0)
     return ExitCode.Report(ExitCode.BadInput, $"{parsed.Errors[0].Message} See --help.");
 
-// The first signal asks for an orderly stop; a second one ends the program at once.
-using var interrupt = new CancellationTokenSource();
-void OnSignal(PosixSignalContext signal)
-{
-    signal.Cancel = !interrupt.IsCancellationRequested;
-    _ = interrupt.CancelAsync();
-}
-using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
-using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
-
+using var signals = new StopSignals();
 try
 {
-    return await parsed.InvokeAsync(
-        new InvocationConfiguration { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = null },
-        interrupt.Token
-    );
+    var invocation = new InvocationConfiguration
+    {
+        EnableDefaultExceptionHandler = false,
+        ProcessTerminationTimeout = null,
+    };
+    return await parsed.InvokeAsync(invocation, signals.Interrupt);
 }
 catch (Exception error)
 {
     return error switch
     {
-        OperationCanceledException when interrupt.IsCancellationRequested => ExitCode.Report(
+        OperationCanceledException when signals.Interrupt.IsCancellationRequested => ExitCode.Report(
             ExitCode.Interrupted,
             "Interrupted."
         ),
-        IOException { HResult: 32 } => ExitCode.Failed, // The output's reader has gone, as after `| head`.
+        // The output's reader has gone, as after `| head`.
+        IOException { HResult: BrokenPipe } => ExitCode.Failed,
         InputException => ExitCode.Report(ExitCode.BadInput, error.Message),
         BenchFaultException or IOException or UnauthorizedAccessException => ExitCode.Report(
             ExitCode.Failed,

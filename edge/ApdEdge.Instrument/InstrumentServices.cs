@@ -5,8 +5,9 @@ namespace ApdEdge.Instrument;
 internal static class InstrumentServices
 {
     /// <summary>
-    /// Adds the instrument to a host that supplies a <see cref="Bench"/>, the first <see cref="CountingSetup"/>, an
-    /// <see cref="IJournal"/>, an <see cref="IBenchMemory"/> and an <see cref="ICalibrationStore"/>.
+    /// Adds the instrument to a host that supplies a <see cref="Bench"/>, the first <see cref="CountingSetup"/>, a
+    /// <see cref="StartingSetup"/>, an <see cref="IJournal"/>, an <see cref="IBenchMemory"/> and an
+    /// <see cref="ICalibrationStore"/>.
     /// </summary>
     public static IServiceCollection AddInstrument(this IServiceCollection services) =>
         services
@@ -14,6 +15,7 @@ internal static class InstrumentServices
             .AddSingleton<Motion>()
             .AddSingleton<Acquisition>()
             .AddSingleton<Sequencer>()
+            .AddSingleton<ScanTools>()
             .AddSingleton<Scanner>()
             .AddSingleton<Calibrator>()
             .AddSingleton<Aligner>()

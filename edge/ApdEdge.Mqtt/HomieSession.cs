@@ -57,11 +57,7 @@ internal sealed class HomieSession(
         string topic = $"{homie.Root}/apd/sample";
         await foreach (Sample sample in samples.ReadAllAsync(until))
             await client.PublishAsync(
-                new MqttApplicationMessage
-                {
-                    Topic = topic,
-                    PayloadSegment = ValueJson.Of(sample, catalogue.Simulated),
-                },
+                new MqttApplicationMessage { Topic = topic, PayloadSegment = RecordJson.Of(sample) },
                 broken
             );
     }

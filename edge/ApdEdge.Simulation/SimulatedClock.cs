@@ -5,10 +5,13 @@ namespace ApdEdge.Simulation;
 /// <summary>Bench time, which runs at a multiple of real time or, at infinite speed, jumps to whatever is waited for.</summary>
 internal sealed class SimulatedClock(double speed, TimeProvider? calendar = null) : TimeProvider
 {
+    private const double LongestSleepMilliseconds = 60_000;
+    private const int WaitsBetweenYields = 1024;
+
     private readonly long origin = Stopwatch.GetTimestamp();
     private readonly Lock gate = new();
     private double jumped;
-    private int jumps;
+    private int waits;
 
     public double Speed => speed;
 
@@ -21,6 +24,9 @@ internal sealed class SimulatedClock(double speed, TimeProvider? calendar = null
 
     public override DateTimeOffset GetUtcNow() => (calendar ?? System).GetUtcNow();
 
+    public Task DelayAsync(double seconds, CancellationToken cancellation) =>
+        WaitUntilAsync(Seconds + seconds, cancellation).AsTask();
+
     public async ValueTask WaitUntilAsync(double seconds, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
@@ -30,12 +36,15 @@ internal sealed class SimulatedClock(double speed, TimeProvider? calendar = null
                 jumped = Math.Max(jumped, seconds);
         }
         while (Seconds < seconds)
+        {
+            double milliseconds = Math.Ceiling((seconds - Seconds) / speed * 1e3);
             await Task.Delay(
-                TimeSpan.FromMilliseconds(Math.Clamp(Math.Ceiling((seconds - Seconds) / speed * 1e3), 1, 60_000)),
+                TimeSpan.FromMilliseconds(Math.Clamp(milliseconds, 1, LongestSleepMilliseconds)),
                 cancellation
             );
+        }
         // A simulation that never has to wait would keep its thread from all other work.
-        if (Interlocked.Increment(ref jumps) % 1024 == 0)
+        if (Interlocked.Increment(ref waits) % WaitsBetweenYields == 0)
             await Task.Yield();
     }
 }

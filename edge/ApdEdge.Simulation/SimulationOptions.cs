@@ -20,9 +20,6 @@ internal sealed record SimulationOptions
     /// <summary>The true detector; null to follow the calibration in use.</summary>
     public Calibration? Detector { get; init; }
 
-    /// <summary>Bench seconds per second; infinity for as fast as possible.</summary>
-    public double Speed { get; init; } = double.PositiveInfinity;
-
     public int Seed { get; init; }
 
     public SimulatedRing Ring { get; init; } = new();

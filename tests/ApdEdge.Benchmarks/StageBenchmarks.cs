@@ -13,7 +13,7 @@ internal static class StageBenchmarks
             using var rig = StageRig.Of(driver);
             await using var bench = new TestBench(rig.Settings);
             Motion motion = bench.Host.Get<Motion>();
-            await motion.HomeAsync(default);
+            await bench.Host.MoveAsync(target: null, default);
             await motion.MoveAsync(default, default);
             rig.SetSpeed(10);
             List<double> extra = [];

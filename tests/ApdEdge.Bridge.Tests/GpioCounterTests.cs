@@ -42,7 +42,11 @@ public sealed class GpioCounterTests : IDisposable
             ]);
         clock.Seconds = 2.5;
 
-        Assert.Equal(new CountWindow(6_000_000, counts, quality), await counter.ReadAsync(default));
+        CountWindow window = await counter.ReadAsync(default);
+        Assert.Equal(
+            (6_000_000, counts, quality),
+            (window.Gates, window.Clicks, Estimator.FlagsOf(window, new Gating(6e6, 0)))
+        );
         Assert.Equal(3, (await counter.ReadAsync(default)).Clicks);
     }
 

@@ -66,7 +66,7 @@ public class WindowCounterTests
             starts.Select(start => rig.Expected(new(6e6, 6000, 0), 1, firstGate: start).Windows[0].Clicks),
             bench.Journal.Points(job.RunId).Select(point => point.Total.Clicks)
         );
-        Close.Absolute(7, job.Ended!.Findings.Ring!.RadiusMm.Value, 0.2);
+        Close.Absolute(7, job.Findings!.Ring!.RadiusMm.Value, 0.2);
     }
 
     [Fact]
@@ -75,7 +75,7 @@ public class WindowCounterTests
         using var rig = new GatewareRig(uart: false) { StrayProbability = 0.01 };
         await rig.GateAsync(GateMode.Divide, 6e6);
         await rig.Counter.RestartAsync(new(6e6, 6000, 0), default);
-        Assert.Equal(Quality.StrayPulses, (await rig.Counter.ReadAsync(default)).Quality);
+        Assert.Equal(Quality.StrayPulses, Estimator.FlagsOf(await rig.Counter.ReadAsync(default), new Gating(6e6, 0)));
     }
 
     /// <summary>A counter that the bench does not dispose.</summary>

@@ -151,7 +151,7 @@ public class InstrumentTests
                 )
             ).Message
         );
-        await bench.Host.Get<Motion>().HomeAsync(default);
+        await bench.Host.MoveAsync(target: null, default);
         bench.Set("stage/X", 3.0);
         await bench.UntilAsync("stage", DeviceState.On);
         Assert.Equal(new Position(3, -12.5), rig.Truth);

@@ -38,8 +38,8 @@ public abstract class StageTests(string driver, string name) : IDisposable
         Assert.Equal(before, rig.Truth);
 
         await HomeAsync(bench);
-        Ring expected = (await plain.ScanAsync()).Ended!.Findings.Ring!,
-            found = (await bench.ScanAsync()).Ended!.Findings.Ring!;
+        Ring expected = (await plain.ScanAsync()).Findings!.Ring!,
+            found = (await bench.ScanAsync()).Findings!.Ring!;
         foreach (
             var of in new Func<Ring, Estimate>[]
             {
@@ -138,7 +138,7 @@ public abstract class StageTests(string driver, string name) : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    private static Task HomeAsync(TestBench bench) => bench.Host.Get<Motion>().HomeAsync(default);
+    private static Task HomeAsync(TestBench bench) => bench.Host.MoveAsync(target: null, default);
 
     /// <summary>Takes the light once, as counting begins, so that a trouble caused then cannot disturb the test's own view.</summary>
     private sealed class Unmoved(OpticsBehind optics) : ICounter

@@ -47,7 +47,7 @@ public class AccuracyTests
         Assert.InRange(pulls.StandardDeviation(), 0.8, 1.2);
         Cell crest = maps.Brightest()!.Value;
         Assert.InRange(maps.CountRate.Values[crest.Row, crest.Column] / Truth(crest), leastRawRatio, mostRawRatio);
-        Ring ring = job.Ended!.Findings.Ring!;
+        Ring ring = job.Findings!.Ring!;
         foreach (
             var (found, truth) in new[]
             {
@@ -85,7 +85,9 @@ public class AccuracyTests
 
         CorrectedCounts[] repeats =
         [
-            .. Enumerable.Range(0, 1500).Select(_ => detector.Count(gates, flux, default).CorrectedBy(corrector)),
+            .. Enumerable
+                .Range(0, 1500)
+                .Select(_ => corrector.Correct(detector.Count(gates, flux, default).Clicks, gates)),
         ];
 
         // About the mean: on gate-level physics the published correction has a bias, which is no part of the statistical error.
@@ -169,10 +171,9 @@ public class AccuracyTests
     {
         Calibration calibration = Vectors.Calibration(name);
         double truth = 1 - Math.Exp(-calibration.Efficiency * flux);
-        return Started(DetectorPhysics.GateLevel, calibration, frequency, flux)
-                .Count((long)(4e5 / truth), flux, default)
-                .CorrectedBy(new Corrector(calibration, frequency))
-                .PhotonProbability / truth;
+        CountWindow window = Started(DetectorPhysics.GateLevel, calibration, frequency, flux)
+            .Count((long)(4e5 / truth), flux, default);
+        return new Corrector(calibration, frequency).Correct(window.Clicks, window.Gates).PhotonProbability / truth;
     }
 
     private static ISimulatedDetector Started(DetectorPhysics physics, Calibration truth, double frequency, double flux)

@@ -1,5 +1,4 @@
 using ApdEdge.Physics;
-using ApdEdge.Storage;
 
 namespace ApdEdge.Instrument.Tests;
 
@@ -30,8 +29,8 @@ public class AutonomousScanTests
             Assert.InRange(even.Maps.BenchSeconds, 360, 362);
             lock (adaptive)
             {
-                adaptive.Add(quick.Ended!.Findings.Ring!);
-                raster.Add(even.Ended!.Findings.Ring!);
+                adaptive.Add(quick.Findings!.Ring!);
+                raster.Add(even.Findings!.Ring!);
             }
         });
 
@@ -68,7 +67,7 @@ public class AutonomousScanTests
                 RadiusErrorMm = 0.003,
             }
         );
-        Assert.InRange(job.Ended!.Findings.Ring!.RadiusMm.Error, 0.002, 0.003);
+        Assert.InRange(job.Findings!.Ring!.RadiusMm.Error, 0.002, 0.003);
         Assert.InRange(job.Maps.BenchSeconds, 30, 150);
         bench.Set("scan/GoToBrightest");
         await bench.UntilAsync("stage", DeviceState.On);
@@ -91,7 +90,7 @@ public class AutonomousScanTests
         string[] words = status.TrimEnd('.').Split(' ');
         Assert.Equal(
             (true, null),
-            (await bench.ScanAsync(words[^3], words[^1], samples: 1)).Ended!.Findings is var found
+            (await bench.ScanAsync(words[^3], words[^1], samples: 1)).Findings! is var found
                 ? (found.Ring is not null, found.Advice)
                 : default
         );
@@ -117,7 +116,7 @@ public class AutonomousScanTests
         ScanJob job = bench.Scanner.Start();
         await bench.UntilAsync("scan", DeviceState.Standby);
         bench.Set("scan/Resume");
-        Assert.NotNull((await bench.FinishAsync(job)).Ended!.Findings.Ring);
+        Assert.NotNull((await bench.FinishAsync(job)).Findings!.Ring);
         Assert.All(seen[3..], Assert.NotNull);
         Assert.Equal(1, bench.Host.Get<Acquisition>().Setup.SampleTimeSeconds);
     }
@@ -152,7 +151,7 @@ public class AutonomousScanTests
             [0, 1800, 3600],
             ((double[])bench.Read("scan/DriftTimes")!).Select(seconds => Math.Round(seconds))
         );
-        DriftExport.Write(bench.Journal, 1, bench.Folder.Root);
+        bench.Export.WriteDrift(1, bench.Folder.Root);
         Assert.All(CsvRow.Parse(File.ReadAllText(bench.Folder["drift.csv"])).Index(), scan =>
             Close.Absolute(0.6045 + 0.09 * scan.Index, scan.Item["center_x_mm"], 0.015)
         );

@@ -104,6 +104,8 @@ public class CalibrationTests
 
     [Theory]
     [InlineData(0, 1.1)]
+    [InlineData(0, 0.9)]
+    [InlineData(0.02, 1.1)]
     [InlineData(0.02, 0.9)]
     public void Hour_without_drift_raises_no_alarm_and_a_drift_of_10_percent_does_within_a_minute(
         double flux,
@@ -116,10 +118,13 @@ public class CalibrationTests
         {
             var detector = new GateLevelDetector(truth, 6e6);
             detector.Restart(SimulatedCounter.RandomFor(1, most), flux);
-            detector.Follow(new IntervalTally(IntervalPlan.For(known, 6e6, QuietGates.DecayTimes).QuietAfter, 0));
+            var windows = new ClickWindows(new CountingSetup(new(6e6, 1, 0), 1, new(known)).Request(0), binShift: 0);
             int seconds = 0;
             for (; seconds < most && !check.Failed; seconds++)
-                check.Add(detector.Count(6_000_000, flux, default));
+            {
+                detector.Play(6_000_000, flux, windows.Add, default);
+                check.Add(windows.Close());
+            }
             return seconds;
         }
 
@@ -143,7 +148,7 @@ public class CalibrationTests
         using var folder = new ScratchFolder();
         File.WriteAllBytes(
             folder["old.json"],
-            CalibrationFile.ToBytes(
+            CalibrationWriter.ToBytes(
                 BuiltInCalibrations.Id201At20 with
                 {
                     Date = DateTimeOffset.UtcNow.AddDays(-190),

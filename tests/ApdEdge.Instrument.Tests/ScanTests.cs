@@ -1,6 +1,5 @@
 using System.Text.Json;
 using ApdEdge.Physics;
-using ApdEdge.Storage;
 
 namespace ApdEdge.Instrument.Tests;
 
@@ -25,7 +24,7 @@ public class ScanTests
         foreach (var (row, column) in Enumerable.Range(0, 15).Select(i => Math.DivRem(i, 5)))
             Assert.Equal(Signal(job.Maps.XMm[column], job.Maps.YMm[row]), map[row, column]);
         Assert.Equal(snake ? job.Maps.XMm[^1] : job.Maps.XMm[0], watched.Stage.Moves[5].XMm);
-        ScanExport.Write(watched.Bench.Journal, job.RunId, watched.Bench.Folder["out"]);
+        watched.Bench.Export.Write(job.RunId, watched.Bench.Folder["out"]);
         Assert.All(CsvRow.Parse(File.ReadAllText(watched.Bench.Folder["out/points.csv"])), row =>
             Assert.Equal(Signal(row["x_mm"], row["y_mm"]), row["counts"])
         );
@@ -57,7 +56,7 @@ public class ScanTests
             bench.Set("scan/Abort");
         await (how == "shutdown" ? Task.Run(bench.StopAsync) : bench.UntilAsync(() => job.Ended is not null));
 
-        ScanResult result = ScanExport.Write(bench.Journal, job.RunId, bench.Folder["out"]);
+        ScanResult result = bench.Export.Write(job.RunId, bench.Folder["out"]);
         JsonElement summary = JsonElement.Parse(File.ReadAllText(bench.Folder["out/summary.json"]));
         Assert.Equal(8, result.Maps.PhotonRate.Values.Cast<double>().Count(double.IsNaN));
         Assert.Equal((7, state), (summary.GetProperty("points").GetInt32(), summary.GetProperty("state").GetString()));

@@ -26,7 +26,7 @@ public class CalibrationFileTests
             byte[] file = ValueJson.Build(json =>
             {
                 json.WriteStartObject();
-                CalibrationFile.WriteFields(json, original);
+                CalibrationWriter.WriteFields(json, original);
                 json.WriteEndObject();
             });
             Calibration read = Parse(Encoding.UTF8.GetString(file));
@@ -55,7 +55,7 @@ public class CalibrationFileTests
         Directory.CreateDirectory(folder["calibrations"]);
         File.WriteAllText(folder["outside.json"], Least);
         File.WriteAllText(folder["calibrations/mine.json"], Least);
-        var store = new CalibrationStore(folder.Root);
+        var store = new CalibrationStore(folder.Root, new Reports.ReportRenderer());
 
         Assert.Equal("mine", store.Load("mine").Name);
         Assert.Contains("id201-20", Assert.Throws<InputException>(() => store.Load("../outside")).Message);

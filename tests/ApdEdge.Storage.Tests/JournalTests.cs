@@ -12,7 +12,7 @@ public sealed class JournalTests : IDisposable
         new(90e6, 15, 0),
         1,
         BuiltInCalibrations.Id201At20,
-        true,
+        new Conditions(new(Nature.Simulated, Nature.Simulated, Nature.Simulated)),
         new Dictionary<string, string>()
     );
 

@@ -161,11 +161,12 @@ public class TableTests
         var output = new MemoryStream();
         using (var csv = new CsvWriter(output))
         using (var table = new Table(new MemoryStream(file), "a.csv", [Quantity.Counts], new TableOptions()))
-            new TableCorrection(calibration ?? BuiltInCalibrations.Id201At20).Run(
-                table,
-                new CountColumns(table, new CountingDefaults(null, null, 6e6)),
-                csv
-            );
+            new TableCorrection(
+                new(calibration ?? BuiltInCalibrations.Id201At20),
+                default,
+                DetectorMode.Gated,
+                DateTimeOffset.UtcNow
+            ).Run(table, new CountColumns(table, new CountingDefaults(null, null, 6e6)), csv);
         return Encoding.UTF8.GetString(output.ToArray());
     }
 }

@@ -117,7 +117,7 @@ internal sealed class GatewareRig : IDisposable
     {
         List<CountWindow> windows = [];
         while (windows.Count < count)
-            windows.Add(await Counter.ReadAsync(default) with { Quality = Quality.Ok, MeasuredSeconds = null });
+            windows.Add(await Counter.ReadAsync(default) with { MeasuredSeconds = null });
         return windows;
     }
 

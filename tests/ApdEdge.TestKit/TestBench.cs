@@ -1,6 +1,7 @@
 using System.Collections;
 using ApdEdge.Cli;
 using ApdEdge.Instrument;
+using ApdEdge.Reports;
 using ApdEdge.Storage;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -29,6 +30,7 @@ internal sealed class TestBench : IAsyncDisposable
             [
                 $"Data:Directory={Folder.Root}",
                 "Simulation:Seed=1",
+                "Simulation:Speed=max",
                 .. settings.Split(' ', StringSplitOptions.RemoveEmptyEntries),
             ]
         );
@@ -52,9 +54,13 @@ internal sealed class TestBench : IAsyncDisposable
 
     public BenchHost Host { get; }
 
+    public ScanExport Export => new(Journal, new ReportRenderer());
+
     public Scanner Scanner => Host.Get<Scanner>();
 
-    public object? Read(string path) => ((AttributeSpec)Find(path).Member).Read().Value;
+    public object? Read(string path) => ReadingOf(path).Value;
+
+    public Reading ReadingOf(string path) => ((AttributeSpec)Find(path).Member).Read();
 
     public void Set(string path, object? value = null) =>
         Host.Get<Catalogue>().Set(Find(path).Device, Find(path).Member, value, "test");

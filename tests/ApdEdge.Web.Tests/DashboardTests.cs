@@ -44,7 +44,7 @@ public class DashboardTests
         await page.PressAsync("Resume");
         await page.SeeAsync("#scan-status", "completed with 529 of 529");
         await Expect(page.Locator("#ring"))
-            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"Radius(6\.9[89]|7\.0[01])"));
+            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"Radius\s*(6\.9[89]|7\.0[01])"));
         IDownload download = await page.RunAndWaitForDownloadAsync(() => page.GoAsync("scan.nxs"));
         Assert.Equal((byte[])[0x89, .. "HDF"u8], File.ReadAllBytes(await download.PathAsync())[..4]);
         await page.PressAsync("Go to the brightest point");

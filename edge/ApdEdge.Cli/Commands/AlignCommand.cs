@@ -7,12 +7,14 @@ namespace ApdEdge.Cli;
 
 internal static class AlignCommand
 {
-    private static readonly Option<string> At = Shared.Text(
+    private const double AcceptanceSampleSeconds = 0.5;
+
+    private static readonly Option<string> At = CommonOptions.Text(
         "--at",
         "X,Y",
         "Moves there first; it must be in the light."
     );
-    private static readonly Option<bool> Acceptance = Shared.Flag(
+    private static readonly Option<bool> Acceptance = CommonOptions.Flag(
         "--acceptance",
         "Finds when the bridge should accept a gate's pulse, instead."
     );
@@ -22,10 +24,10 @@ internal static class AlignCommand
         var command = new Command("align", "Scans the gate delay, and sets it to the peak.")
         {
             At,
-            Shared.Home,
+            CommonOptions.Home,
             Acceptance,
-            Shared.SampleTime,
-            Shared.Calibration,
+            CommonOptions.SampleTime,
+            CommonOptions.Calibration,
         };
         command.SetAction(RunAsync);
         return command;
@@ -33,7 +35,38 @@ internal static class AlignCommand
 
     private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupt)
     {
-        Position? place = parsed.GetValue(At)?.Split(',') switch
+        Position? place = ReadPlace(parsed);
+        BenchSettings settings = parsed.CountingSettings();
+        using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
+        await using var host = new BenchHost(settings, journal);
+        if (place is { } target)
+            host.Get<Motion>().Limits.Check(target);
+        await host.OpenForJobAsync();
+        if (parsed.GetValue(CommonOptions.Home))
+            await host.MoveAsync(target: null, interrupt);
+        if (place is not null)
+            await host.MoveAsync(place, interrupt);
+        if (parsed.GetValue(Acceptance))
+            return await FindAcceptanceAsync(host, interrupt);
+
+        AlignJob job = host.Get<Aligner>().Start();
+        await host.StartForAsync("Aligning the gate", interrupt);
+        await ProgressDisplay.ShowAsync(
+            () => new Progress(job.Progress, "delays", job.RemainingSeconds),
+            host.UntilAsync(() => job.Ended is not null)
+        );
+        interrupt.ThrowIfCancellationRequested();
+        if (job.Found is null)
+            return ExitCode.Report(ExitCode.Failed, job.Ended is null ? "The alignment was stopped." : job.Text);
+        string later = settings.IsGiven(Keys.GateDelay)
+            ? $"To keep it, change or remove {Keys.GateDelay.Key}."
+            : "Later starts use it.";
+        Console.WriteLine($"{job.Text} {later}");
+        return ExitCode.Done;
+    }
+
+    private static Position? ReadPlace(ParseResult parsed) =>
+        parsed.GetValue(At)?.Split(',') switch
         {
             null => null,
             [var x, var y] => new Position(
@@ -42,45 +75,18 @@ internal static class AlignCommand
             ),
             _ => throw new InputException("--at takes x and y, with a comma between them."),
         };
-        BenchSettings settings = parsed.CountingSettings();
-        using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
-        await using var host = new BenchHost(settings, journal);
-        if (parsed.GetValue(Shared.Home))
-            await host.Get<Motion>().HomeAsync(interrupt);
-        if (place is { } target)
-            await host.Get<Motion>().MoveAsync(target, interrupt);
-        if (parsed.GetValue(Acceptance))
-            return await FindAcceptanceAsync(host.Get<Bench>(), host.Get<Acquisition>().Setup, interrupt);
 
-        AlignJob job = host.Get<Aligner>().Start();
-        CancellationToken stopping = await host.StartForAsync("Aligning the gate", interrupt);
-        await ProgressDisplay.ShowAsync(
-            () => (job.Progress, "delays", job.RemainingSeconds),
-            host.Get<ChangeSignal>().UntilAsync(() => job.Outcome is not null, stopping)
-        );
-        interrupt.ThrowIfCancellationRequested();
-        if (job.Found is null)
-            return ExitCode.Report(ExitCode.Failed, job.Outcome ?? "The alignment was stopped.");
-        Console.WriteLine(
-            job.Outcome
-                + (
-                    settings.IsGiven(Keys.GateDelay)
-                        ? $" To keep it, change or remove {Keys.GateDelay.Key}."
-                        : " Later starts use it."
-                )
-        );
-        return ExitCode.Done;
-    }
-
-    private static async Task<int> FindAcceptanceAsync(Bench bench, CountingSetup setup, CancellationToken interrupt)
+    private static async Task<int> FindAcceptanceAsync(BenchHost host, CancellationToken interrupt)
     {
-        WindowCounter bridge =
-            bench.Counter as WindowCounter ?? throw new InputException("Only the FPGA bridge has an acceptance.");
+        Bench bench = host.Get<Bench>();
+        if (bench.Counter is not WindowCounter bridge)
+            throw new InputException("Only the FPGA bridge has an acceptance.");
+        // This uses the bridge directly, so the instrument must leave it alone.
+        await host.StopInstrumentAsync();
+        CountingSetup usual = host.Get<Acquisition>().Setup;
+        CountingSetup setup = usual.With(sampleTimeSeconds: Math.Min(AcceptanceSampleSeconds, usual.SampleTimeSeconds));
         await bench.Trigger.ApplyAsync(setup.Trigger, interrupt);
-        double delay = await bridge.FindAcceptanceAsync(
-            setup.With(sampleTimeSeconds: Math.Min(0.5, setup.SampleTimeSeconds)).Request(0),
-            interrupt
-        );
+        double delay = await bridge.FindAcceptanceAsync(setup.Request(0), interrupt);
         Console.WriteLine($"Set {Keys.AcceptDelay.Key}={delay * 1e9:0}ns.");
         return ExitCode.Done;
     }

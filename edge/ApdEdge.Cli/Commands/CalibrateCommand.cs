@@ -1,48 +1,52 @@
 using System.CommandLine;
 using ApdEdge.Instrument;
+using ApdEdge.Reports;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
 internal static class CalibrateCommand
 {
-    private static readonly Option<bool> Quick = Shared.Flag(
+    private static readonly Option<bool> Quick = CommonOptions.Flag(
         "--quick",
         "Takes a minute, from the intervals between clicks at the working frequency."
     );
-    private static readonly Option<string> Frequencies = Shared.Text(
+    private static readonly Option<string> Frequencies = CommonOptions.Text(
         "--frequencies",
         "A:B:STEP",
         "The sweep's gate frequencies, or a list. By default 0.4MHz:7.6MHz:0.4MHz."
     );
-    private static readonly Option<string> Fluxes = Shared.Text(
+    private static readonly Option<string> Fluxes = CommonOptions.Text(
         "--fluxes",
         "0,MU,…",
         "The sweep's photons per gate. By default the paper's nine."
     );
-    private static readonly Option<string> Samples = Shared.Text(
+    private static readonly Option<string> Samples = CommonOptions.Text(
         "--samples",
         "N",
         "Samples at each point of the sweep. By default 120."
     );
-    private static readonly Option<string> Name = Shared.Text(
+    private static readonly Option<string> Name = CommonOptions.Text(
         "--name",
         "NAME",
         "The name to store it under. By default its date and run number."
     );
-    private static readonly Option<string> Out = Shared.Text(
+    private static readonly Option<string> Out = CommonOptions.Text(
         "--out",
         "DIR",
         "Where a copy goes, with the report. By default calibration-RUN."
     );
-    private static readonly Option<bool> Apply = Shared.Flag("--apply", "Uses it from now on, unless the fit is poor.");
-    private static readonly Option<string> Resume = Shared.Resume("calibration");
+    private static readonly Option<bool> Apply = CommonOptions.Flag(
+        "--apply",
+        "Uses it from now on, unless the fit is poor."
+    );
+    private static readonly Option<string> Resume = CommonOptions.Resume("calibration");
     private static readonly Option[] SweepOptions =
     [
         Frequencies,
         Fluxes,
         Samples,
-        Shared.SampleTime,
+        CommonOptions.SampleTime,
         FitArguments.Model,
         FitArguments.SubCounting,
     ];
@@ -58,7 +62,7 @@ internal static class CalibrateCommand
                 Quick,
                 FitArguments.Traps,
                 Name,
-                Shared.Calibration,
+                CommonOptions.Calibration,
                 Out,
                 Apply,
                 Resume,
@@ -77,32 +81,16 @@ internal static class CalibrateCommand
             "A resumed calibration keeps its own settings"
         );
         parsed.RefuseWith(Quick, SweepOptions, "A quick calibration makes no sweep");
-        CalibrationPlan usual = CalibrationPlan.Default,
-            plan =
-                new(
-                    parsed.GetValue(Quick),
-                    parsed.GetValue(Frequencies) is { } frequencies
-                        ? CalibrationPlan.ParseFrequencies(frequencies, Frequencies.Name)
-                        : usual.FrequenciesHz,
-                    parsed.GetValue(Fluxes) is { } fluxes
-                        ? CalibrationPlan.ParseFluxes(fluxes, Fluxes.Name)
-                        : usual.Fluxes,
-                    (int?)parsed.Number(Samples, ScanPlan.SamplesBounds) ?? usual.Samples,
-                    FitArguments.Read(parsed, usual.Fit.Model)
-                );
+        CalibrationPlan plan = ReadPlan(parsed);
         BenchSettings settings = parsed.CountingSettings();
         Figure.CheckFont();
 
         using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
-        CalibrationRun? earlier =
-            parsed.GetResult(Resume) is null ? null
-            : parsed.GetValue(Resume) is { } given ? journal.Calibrations.Calibration(Shared.RunId(given))
-            : journal.Calibrations.All().FirstOrDefault(run => run.State is RunState.Interrupted or RunState.Faulted)
-                ?? throw new InputException("There is no interrupted calibration to resume.");
+        CalibrationRun? earlier = parsed.IsGiven(Resume)
+            ? ToResume(journal.Calibrations, parsed.GetValue(Resume))
+            : null;
         settings.RestoreSimulation(earlier?.Header.Bench);
-        string folder = parsed.GetValue(Out)
-            ?? (earlier is null ? null : journal.Delivery(earlier.Id).Folder)
-            ?? Shared.FreeFolder("calibration", earlier?.Id ?? journal.NextRunId);
+        string folder = parsed.GetValue(Out) ?? UsualFolder(journal, earlier);
 
         CalibrationJob job;
         await using (var host = new BenchHost(settings, journal))
@@ -113,65 +101,63 @@ internal static class CalibrateCommand
             WholeFile.PrepareFolder(folder);
             journal.NextFolder = earlier is null ? Path.GetFullPath(folder) : null;
             job = earlier is null ? calibrator.Start() : calibrator.Reopen(earlier.Id);
-            CancellationToken stopping = await host.StartForAsync(
-                $"Calibration {job.Run.Id}: {(job.Run.Header.Plan.Quick ? "quick," : $"a sweep of {job.Run.Header.Plan.Points} points")}",
-                interrupt
-            );
-            await FollowAsync(job, host.Get<ChangeSignal>(), stopping);
+            await host.OpenForJobAsync();
+            await host.StartForAsync(Announcement(job.Run), interrupt);
+            await new CalibrationFollower(host, job).FollowAsync();
         }
 
-        if (job.Result is not { } result)
-        {
-            return ExitCode.Report(
-                job.Ended?.State == RunState.Interrupted ? ExitCode.Interrupted : ExitCode.Failed,
-                $"{job.Ended?.Reason} `apd-edge calibrate --resume {job.Run.Id}` carries on, and `apd-edge runs export {job.Run.Id}` gives the counts so far."
-            );
-        }
-
-        var store = new CalibrationStore(settings.DataDirectory);
-        string name = result.Calibration.Name;
-        CalibrationExport.Copy(store.ReportFolder(name)!, folder);
-        FitReport.Print(result, folder);
-        if (parsed.GetValue(Apply) && !result.IsPoor)
-            CalibrationsCommand.Apply(settings, name);
-        else
-            Console.WriteLine($"It is stored, but not applied. `apd-edge calibrations apply {name}` does that.");
-        return parsed.GetValue(Apply) && result.IsPoor ? ExitCode.Failed : ExitCode.Done;
+        if (job.Result is { } result)
+            return Deliver(result, settings, folder, parsed.GetValue(Apply));
+        return ExitCode.Report(
+            job.Ended?.State == RunState.Interrupted ? ExitCode.Interrupted : ExitCode.Failed,
+            $"{job.Ended?.Reason} `apd-edge calibrate --resume {job.RunId}` carries on, "
+                + $"and `apd-edge runs export {job.RunId}` gives the counts so far."
+        );
     }
 
-    /// <summary>Shows the progress, and puts the job's requests to the operator. A client may answer them too.</summary>
-    private static async Task FollowAsync(CalibrationJob job, ChangeSignal changes, CancellationToken stopping)
+    private static CalibrationPlan ReadPlan(ParseResult parsed)
     {
-        Task<string?>? line = null;
-        while (job.Ended is null && !stopping.IsCancellationRequested)
+        CalibrationPlan plan = CalibrationPlan.Default with { Quick = parsed.GetValue(Quick) };
+        if (parsed.GetValue(Frequencies) is { } frequencies)
+            plan = plan with { FrequenciesHz = CalibrationPlan.ParseFrequencies(frequencies, Frequencies.Name) };
+        if (parsed.GetValue(Fluxes) is { } fluxes)
+            plan = plan with { Fluxes = CalibrationPlan.ParseFluxes(fluxes, Fluxes.Name) };
+        if (parsed.Number(Samples, ScanPlan.SamplesBounds) is { } samples)
+            plan = plan with { Samples = (int)samples };
+        return plan with { Fit = FitArguments.Read(parsed, plan.Fit.Model) };
+    }
+
+    private static CalibrationRun ToResume(ICalibrationJournal journal, string? given)
+    {
+        if (given is not null)
+            return journal.Calibration(CommonOptions.RunId(given));
+        return journal.All().FirstOrDefault(run => run.State is RunState.Interrupted or RunState.Faulted)
+            ?? throw new InputException("There is no interrupted calibration to resume.");
+    }
+
+    private static string UsualFolder(SqliteJournal journal, CalibrationRun? earlier)
+    {
+        if (earlier is null)
+            return OutputPaths.FreeFolder("calibration", journal.NextRunId);
+        return journal.DeliveryOf(earlier.Id).Folder ?? OutputPaths.FreeFolder("calibration", earlier.Id);
+    }
+
+    private static string Announcement(CalibrationRun run) =>
+        run.Header.Plan.Quick
+            ? $"Calibration {run.Id}: quick,"
+            : $"Calibration {run.Id}: a sweep of {run.Header.Plan.Points} points";
+
+    private static int Deliver(FitOutcome result, BenchSettings settings, string folder, bool apply)
+    {
+        string name = result.Calibration.Name;
+        CalibrationExport.Copy(settings.OpenCalibrations().ReportFolder(name)!, folder);
+        FitReport.Print(result, folder);
+        if (apply && !result.IsPoor)
         {
-            await ProgressDisplay.ShowAsync(
-                () =>
-                    (job.Progress, job.Progress < 1 ? $"{job.Progress:P0} measured" : "fitting", job.RemainingSeconds),
-                changes.UntilAsync(() => job.Ended is not null || job.Request is not null, stopping)
-            );
-            if (job.Request is not { } request)
-                continue;
-            // An Enter that was typed before the request must not confirm it.
-            if (!Console.IsInputRedirected && line?.IsCompleted != false)
-            {
-                for (line = null; Console.KeyAvailable; )
-                    Console.ReadKey(intercept: true);
-            }
-            await Console.Error.WriteLineAsync($"{request} Then press Enter.");
-            if (
-                await Task.WhenAny(
-                    line ??= Task.Run(Console.ReadLine, CancellationToken.None),
-                    changes.UntilAsync(() => job.Request != request, stopping)
-                ) != line
-            )
-                continue;
-            if (await line is null)
-                throw new BenchFaultException(
-                    $"The light is set by hand, but there is no input to confirm it. `apd-edge calibrate --resume {job.Run.Id}` carries on in a terminal."
-                );
-            line = null;
-            job.Continue();
+            CalibrationsCommand.Apply(settings, name);
+            return ExitCode.Done;
         }
+        Console.WriteLine($"It is stored, but not applied. `apd-edge calibrations apply {name}` does that.");
+        return apply ? ExitCode.Failed : ExitCode.Done;
     }
 }

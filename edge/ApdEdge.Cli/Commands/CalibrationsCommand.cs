@@ -19,32 +19,42 @@ internal static class CalibrationsCommand
 
     public static void Apply(BenchSettings settings, string name)
     {
-        name = new CalibrationStore(settings.DataDirectory).Load(name).Name;
-        new BenchMemory(settings.DataDirectory).Remember(IBenchMemory.Calibration, name);
+        Calibration calibration = settings.OpenCalibrations().Load(name);
+        new BenchMemory(settings.DataDirectory).Remember(IBenchMemory.Calibration, calibration.Name);
+        Notices.WarnIfPoor(calibration);
+        string inForce = settings.CalibrationName();
         Console.WriteLine(
-            settings.CalibrationName() is var chosen && chosen == name
-                ? $"{name} is applied. A server that is running takes it with calibration/Use, or when it restarts."
-                : $"{name} is applied, but {Keys.Calibration.Key} still chooses {chosen}. Remove that setting."
+            inForce == calibration.Name
+                ? $"{inForce} is applied. A server that is running takes it with calibration/Use, or when it restarts."
+                : $"{calibration.Name} is applied, but {Keys.Calibration.Key} still chooses {inForce}. Remove that setting."
         );
     }
 
     private static void List(BenchSettings settings)
     {
-        var store = new CalibrationStore(settings.DataDirectory);
-        Console.WriteLine($"  {"name", -26} {"date", -11} {"model", -11} {"dead time", -10} bench");
+        CalibrationStore store = settings.OpenCalibrations();
+        string inForce = settings.CalibrationName();
+        Console.WriteLine($"  {"name", -26} {"date", -11} {"model", -11} {"dead time", -10} {"bench", -10} fit");
         foreach (string name in store.Names)
+            Console.WriteLine(
+                $"{(name == inForce ? '*' : ' ')} {UserText.Printable(name), -26} {Describe(store, name)}"
+            );
+    }
+
+    private static string Describe(CalibrationStore store, string name)
+    {
+        try
         {
-            string Describe(Calibration known) =>
-                $"{known.Date?.UtcDateTime.ToString("yyyy-MM-dd"), -11} {FitRequest.Spell(known.Model), -11} {$"{known.DeadTimeSeconds * 1e6:G4} µs", -10} {(known.Simulated ? "simulated" : "real")}";
-            string line = $"{(name == settings.CalibrationName() ? '*' : ' ')} {UserText.Printable(name), -26} ";
-            try
-            {
-                Console.WriteLine(line + Describe(store.Load(name)));
-            }
-            catch (InputException unreadable)
-            {
-                Console.WriteLine(line + unreadable.Message);
-            }
+            Calibration known = store.Load(name);
+            string? date = known.Date?.UtcDateTime.ToString("yyyy-MM-dd");
+            string deadTime = $"{known.DeadTimeSeconds * 1e6:G4} µs";
+            string bench = known.Simulated ? "simulated" : "real";
+            string fit = known.IsPoor ? "POOR" : "";
+            return $"{date, -11} {FitRequest.Spell(known.Model), -11} {deadTime, -10} {bench, -10} {fit}".TrimEnd();
+        }
+        catch (InputException unreadable)
+        {
+            return unreadable.Message;
         }
     }
 }

@@ -1,13 +1,12 @@
 using System.CommandLine;
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
 internal static class CorrectCommand
 {
-    private static readonly Option<string> Out = Shared.Text(
+    private static readonly Option<string> Out = CommonOptions.Text(
         "--out",
         "FILE",
         "Where the CSV goes. By default to standard output."
@@ -17,9 +16,9 @@ internal static class CorrectCommand
     {
         var command = new Command("correct", "Corrects a table of counts.")
         {
-            Shared.Calibration,
-            Shared.GateFrequency,
-            Shared.SampleTime,
+            CommonOptions.Calibration,
+            CommonOptions.GateFrequency,
+            CommonOptions.SampleTime,
             Out,
         };
         var input = new TableInput(
@@ -29,19 +28,16 @@ internal static class CorrectCommand
             Quantity.SampleTime,
             Quantity.Gates
         );
-        command.SetAction((parsed, interrupt) => Shared.RunBlockingAsync(() => Run(parsed, input), interrupt));
+        command.SetAction((parsed, interrupt) => BlockingWork.RunAsync(() => Run(parsed, input), interrupt));
         return command;
     }
 
     private static void Run(ParseResult parsed, TableInput input)
     {
         BenchSettings settings = parsed.Settings();
-        Calibration calibration = parsed.ChosenCalibration(settings);
+        CalibrationChoice choice = parsed.ChosenCalibration(settings);
         var defaults = new CountingDefaults(parsed.Frequency(), parsed.SampleSeconds(), settings.ConfiguredFrequency());
-        var correction = new TableCorrection(
-            calibration,
-            calibration.Doubts(DateTimeOffset.UtcNow, settings.Detector(), simulated: calibration.Simulated)
-        );
+        var correction = new TableCorrection(choice, settings.Detector(), settings.Mode(), DateTimeOffset.UtcNow);
         using Stream source = input.Open(parsed);
 
         void Write(Stream target)
@@ -49,28 +45,19 @@ internal static class CorrectCommand
             using var csv = new CsvWriter(target);
             using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts], csv.Flush);
             var columns = new CountColumns(table, defaults);
-            Console.Error.WriteLine(
-                $"Correcting with {(calibration.Simulated ? "the SIMULATED calibration " : "")}{calibration.Name}: {columns.Description}."
-            );
+            string label = choice.Calibration.Simulated ? "the SIMULATED calibration " : "";
+            Console.Error.WriteLine($"Correcting with {label}{choice.Calibration.Name}: {columns.Description}.");
             correction.Run(table, columns, csv);
         }
 
-        if (parsed.GetValue(Out) is not { } path || path == "-")
+        if (OutputPaths.FileOrNull(parsed.GetValue(Out)) is not { } path)
             Write(StandardOutput.Open());
-        else if (
-            Directory.Exists(path)
-            || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path.Length == 0 ? "/" : path)))
-        )
-            throw new InputException($"--out must name a file in a folder that exists, unlike {UserText.Quote(path)}.");
         else if (Path.GetFullPath(path) == Path.GetFullPath(input.Path(parsed)))
             throw new InputException(
                 "--out names the input, whose comments and layout would be lost. Choose another file."
             );
         else
             WholeFile.Write(path, Write);
-        if (correction.Flagged > 0)
-            Console.Error.WriteLine(
-                $"{correction.Flagged} of {correction.Rows} rows are flagged; see the column quality."
-            );
+        Notices.Flagged(correction.Flagged, correction.Rows, correction.AllFlags);
     }
 }

@@ -7,17 +7,17 @@ namespace ApdEdge.Cli;
 /// <summary>The options that <c>fit</c> and <c>calibrate</c> share.</summary>
 internal static class FitArguments
 {
-    public static readonly Option<string> Model = Shared.Text(
+    public static readonly Option<string> Model = CommonOptions.Text(
         "--model",
         "published|gate-exact|best",
         "For a sweep; best fits both. By default published for fit, and best for calibrate."
     );
-    public static readonly Option<string> Traps = Shared.Text(
+    public static readonly Option<string> Traps = CommonOptions.Text(
         "--traps",
         "K",
         "The number of traps, 1 to 3. By default 1."
     );
-    public static readonly Option<bool> SubCounting = Shared.Flag(
+    public static readonly Option<bool> SubCounting = CommonOptions.Flag(
         "--sub-counting",
         "Lets the fastest trap's decay time rise around one gate frequency."
     );

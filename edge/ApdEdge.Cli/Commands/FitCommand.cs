@@ -1,6 +1,7 @@
 using System.CommandLine;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Reports;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
@@ -13,22 +14,22 @@ internal static class FitCommand
         HelpName = "DIR",
         Required = true,
     };
-    private static readonly Option<string> Name = Shared.Text(
+    private static readonly Option<string> Name = CommonOptions.Text(
         "--name",
         "NAME",
         "Also stores it in the data directory, under this name."
     );
-    private static readonly Option<string> DeadTime = Shared.Text(
+    private static readonly Option<string> DeadTime = CommonOptions.Text(
         "--dead-time",
         "T",
         "Such as 10us. By default Detector:DeadTime, else none; for click times, the shortest gap."
     );
-    private static readonly Option<string> Frequency = Shared.Text(
+    private static readonly Option<string> Frequency = CommonOptions.Text(
         "--gate-frequency",
         "F",
         "For click times: the gates' frequency. Without it the detector is free-running."
     );
-    private static readonly Option<string> Dark = Shared.Text(
+    private static readonly Option<string> Dark = CommonOptions.Text(
         "--dark",
         "FILE",
         "For click times: a second list, recorded in the dark."
@@ -44,7 +45,7 @@ internal static class FitCommand
             FitArguments.SubCounting,
             DeadTime,
             Name,
-            Shared.SampleTime,
+            CommonOptions.SampleTime,
             Frequency,
             Dark,
         };
@@ -57,16 +58,14 @@ internal static class FitCommand
             Quantity.Gates,
             Quantity.ClickTime
         );
-        command.SetAction(
-            (parsed, interrupt) => Shared.RunBlockingAsync(() => Run(parsed, input, interrupt), interrupt)
-        );
+        command.SetAction((parsed, interrupt) => BlockingWork.RunAsync(() => Run(parsed, input, interrupt), interrupt));
         return command;
     }
 
     private static void Run(ParseResult parsed, TableInput input, CancellationToken interrupt)
     {
         BenchSettings settings = parsed.Settings();
-        var store = new CalibrationStore(settings.DataDirectory);
+        var store = settings.OpenCalibrations();
         string folder = parsed.GetRequiredValue(Out);
         string? name = parsed.GetValue(Name);
         if (name is not null)
@@ -85,7 +84,7 @@ internal static class FitCommand
             simulated
         );
         if (name is null)
-            CalibrationExport.Write(outcome, folder);
+            CalibrationExport.Write(outcome, folder, new ReportRenderer());
         else
             CalibrationExport.Copy(store.ReportFolder((outcome = store.Save(outcome)).Calibration.Name)!, folder);
         FitReport.Print(outcome, folder);
@@ -135,7 +134,7 @@ internal static class FitCommand
         return (
             FitOutcome.OfIntervals(
                 InputException.Guard(() => IntervalFit.RunOnTimes(lit, dark, frequency, deadTime, request.Traps)),
-                parsed.ChosenCalibration(settings)
+                parsed.ChosenCalibration(settings).Calibration
             ),
             false
         );

@@ -15,12 +15,12 @@ internal static class PredictCommand
         AllowMultipleArgumentsPerToken = true,
     };
 
-    private static readonly Option<string> BuildUp = Shared.Text(
+    private static readonly Option<string> BuildUp = CommonOptions.Text(
         "--build-up",
         "GATES",
         "Shows the click probability in each of the first gates instead."
     );
-    private static readonly Option<string> Precision = Shared.Text(
+    private static readonly Option<string> Precision = CommonOptions.Text(
         "--precision",
         "2%",
         "Advises instead on the gate frequency that reaches this error soonest, the calibration's included."
@@ -30,20 +30,20 @@ internal static class PredictCommand
     {
         var command = new Command("predict", "Shows what a detector counts at a given flux, as CSV.")
         {
-            Shared.Calibration,
-            Shared.GateFrequency,
+            CommonOptions.Calibration,
+            CommonOptions.GateFrequency,
             Flux,
             BuildUp,
             Precision,
         };
-        command.SetAction(Run);
+        command.SetAction((parsed, interrupt) => BlockingWork.RunAsync(() => Run(parsed), interrupt));
         return command;
     }
 
     private static void Run(ParseResult parsed)
     {
         BenchSettings settings = parsed.Settings();
-        Calibration calibration = parsed.ChosenCalibration(settings);
+        Calibration calibration = parsed.ChosenCalibration(settings).Calibration;
         double frequency = parsed.Frequency() ?? settings.ConfiguredFrequency();
         double[] fluxes =
         [
@@ -54,7 +54,12 @@ internal static class PredictCommand
         if (parsed.GetValue(Precision) is { } precision)
         {
             parsed.RefuseWith(Precision, [BuildUp], "These are different tables");
-            Advise(calibration, fluxes, Shared.Percent(precision, Precision.Name), settings.Get(Keys.LaserFrequency));
+            Advise(
+                calibration,
+                fluxes,
+                CommonOptions.Percent(precision, Precision.Name),
+                settings.Get(Keys.LaserFrequency)
+            );
             return;
         }
 

@@ -18,25 +18,26 @@ internal static class ServeCommand
     private static async Task<int> RunAsync(BenchSettings settings, CancellationToken interrupt)
     {
         settings.Suggest(Keys.Speed.Key, "1");
+        settings.Suggest(Keys.RepeatRecording.Key, "true");
         using SqliteJournal journal = SqliteJournal.Own(settings.DataDirectory);
         await using var host = new BenchHost(settings, journal);
         Sequencer sequencer = host.Get<Sequencer>();
         sequencer.SetCounting(true);
         List<string> addresses = await host.OpenInterfacesAsync(required: true);
         OfferUnfinished(host.Get<Scanner>(), settings.Get(Keys.ResumeAtStart), host.Get<ILogger<Scanner>>());
-        CancellationToken stopping = await host.StartAsync(interrupt);
-        Console.WriteLine(
-            $"ready {string.Join(' ', addresses)}{(host.Get<Bench>().Simulated ? " (simulated bench)" : "")}"
-        );
+        await host.StartAsync(interrupt);
+        string label = host.Get<Bench>().Provenance.Label.TrimEnd('.', ' ').ToLowerInvariant();
+        Console.WriteLine($"ready {string.Join(' ', addresses)}{(label.Length > 0 ? $" ({label})" : "")}");
 
+        await KeepSystemdInformedAsync(sequencer, host.Stopping);
+        return sequencer.ExecuteTask?.IsFaulted == true ? ExitCode.Failed : ExitCode.Done;
+    }
+
+    private static async Task KeepSystemdInformedAsync(Sequencer sequencer, CancellationToken stopping)
+    {
         var systemd = new SystemdNotifier();
         systemd.Notify(ServiceState.Ready);
-        TimeSpan beat =
-            systemd.IsEnabled
-            && long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long microseconds)
-            && microseconds > 0
-                ? TimeSpan.FromMicroseconds(microseconds / 3)
-                : Timeout.InfiniteTimeSpan;
+        TimeSpan beat = systemd.IsEnabled ? WatchdogBeat() : Timeout.InfiniteTimeSpan;
         while (!stopping.IsCancellationRequested)
         {
             if (sequencer.IsAlive)
@@ -44,24 +45,29 @@ internal static class ServeCommand
             await Task.Delay(beat, stopping).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         systemd.Notify(ServiceState.Stopping);
-        return sequencer.ExecuteTask?.IsFaulted == true ? ExitCode.Failed : ExitCode.Done;
     }
 
-    /// <summary>A scan that stopped at a fault always waits for the operator.</summary>
+    private static TimeSpan WatchdogBeat()
+    {
+        bool watched = long.TryParse(Environment.GetEnvironmentVariable("WATCHDOG_USEC"), out long microseconds);
+        return watched && microseconds > 0 ? TimeSpan.FromMicroseconds(microseconds / 3) : Timeout.InfiniteTimeSpan;
+    }
+
+    /// <summary>A scan that stopped at a fault, or that a person stopped, always waits for the operator.</summary>
     private static void OfferUnfinished(Scanner scanner, bool resume, ILogger log)
     {
         if (scanner.Unfinished is not { } run)
             return;
+        if (!resume || run is not { State: RunState.Interrupted, Held: false })
+        {
+            log.LogWarning("{Status}", scanner.Status.Text);
+            return;
+        }
+
         try
         {
-            if (resume && run.State == RunState.Interrupted)
-                log.LogInformation(
-                    "Resuming {Job}, as {Key} says.",
-                    scanner.Reopen(run.Id).Name,
-                    Keys.ResumeAtStart.Key
-                );
-            else
-                log.LogWarning("{Status}", scanner.Status.Text);
+            ScanJob job = scanner.Reopen(run.Id);
+            log.LogInformation("Resuming {Job}, as {Key} says.", job.Name, Keys.ResumeAtStart.Key);
         }
         catch (InputException refusal)
         {

@@ -11,7 +11,7 @@ internal sealed class TableInput
     {
         Description = "CSV, TSV, aligned text, xlsx or LabVIEW .lvm; - is standard input.",
     };
-    private readonly Option<string> mark = Shared.Text(
+    private readonly Option<string> mark = CommonOptions.Text(
         "--decimal",
         "point|comma",
         "The decimal mark, where the file leaves it open."
@@ -22,7 +22,8 @@ internal sealed class TableInput
     {
         columns = quantities.ToDictionary(
             quantity => quantity,
-            quantity => Shared.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number.")
+            quantity =>
+                CommonOptions.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number.")
         );
         command.Add(file);
         foreach (Option<string> option in columns.Values.Append(mark))

@@ -8,7 +8,7 @@ internal static class TangoCommand
 {
     public static Command Create()
     {
-        Option<string> starterPath = Shared.Text(
+        Option<string> starterPath = CommonOptions.Text(
             "--starter-path",
             "DIR",
             "A folder in Starter's StartDsPath, to put the server's link in."
@@ -29,7 +29,7 @@ internal static class TangoCommand
                     $"{site.ServerName} is defined at {host}, with {string.Join(", ", Catalogue.DeviceNames.Select(site.NameOf))}."
                 );
                 if (parsed.GetValue(starterPath) is { } folder)
-                    Link(folder, site, parsed.GetValue(Shared.Config));
+                    Link(folder, site, parsed.GetValue(CommonOptions.Config));
             }
         );
         return new Command("tango", "Sets the bench up in a Tango system.") { register };

@@ -1,96 +1,147 @@
 using ApdEdge.Bridge;
+using ApdEdge.Drivers;
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
 using ApdEdge.Simulation;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
 /// <summary>Chooses the bench's parts from the settings.</summary>
-internal static class BenchAssembly
+/// <param name="settings">Name the drivers.</param>
+/// <param name="calibrations">Has the simulation's true detector.</param>
+/// <param name="first">The setup that the program starts with.</param>
+/// <param name="inUse">Gives the setup in effect, once the program runs.</param>
+internal sealed class BenchAssembly(
+    BenchSettings settings,
+    CalibrationStore calibrations,
+    CountingSetup first,
+    Func<Acquisition> inUse
+)
 {
-    public static CountingSetup FirstSetup(BenchSettings settings, CalibrationStore calibrations) =>
-        new(
-            new TriggerSetting(
-                settings.Get(Keys.LaserFrequency),
-                (int)settings.Get(Keys.Prescale),
-                settings.Get(Keys.GateDelay)
-            ),
-            settings.Get(Keys.SampleTime),
-            calibrations.Configure(settings.CalibrationName(), warning =>
-                Console.Error.WriteLine($"warning: {warning}")
-            )
-        );
+    private static readonly TimeSpan UartPatience = TimeSpan.FromMilliseconds(300);
 
-    public static Bench Build(
-        BenchSettings settings,
-        CalibrationStore calibrations,
-        CountingSetup first,
-        Func<Acquisition> inUse
-    )
+    private readonly string driver = settings.Get(Keys.CounterDriver);
+
+    public Bench Build()
     {
-        var options = new SimulationOptions
-        {
-            Physics =
-                settings.Get(Keys.Physics) == "gate-level" ? DetectorPhysics.GateLevel : DetectorPhysics.Published,
-            Detector = settings.Get(Keys.TrueDetector) is { } name ? calibrations.Resolve(name) : null,
-            Speed = settings.Get(Keys.Speed) ?? double.PositiveInfinity,
-            Seed = settings.Get(Keys.Seed) ?? Random.Shared.Next(),
-            Ring = new(
-                settings.Get(Keys.RingCenterX),
-                settings.Get(Keys.RingCenterY),
-                settings.Get(Keys.RingRadius),
-                settings.Get(Keys.RingWidth),
-                settings.Get(Keys.RingPeak)
-            ),
-            PeakDelaySeconds = settings.Get(Keys.PeakDelay),
-            LightEvery = (int)settings.Get(Keys.LightEvery),
-        };
-        string driver = settings.Get(Keys.CounterDriver);
-        bool simulatedLight = driver is "simulated" or "verilator";
-        if (simulatedLight)
-            SimulatedCounter.Build(
-                driver == "verilator" ? DetectorPhysics.GateLevel : options.Physics,
-                options.Detector ?? first.Calibration,
-                first.FrequencyHz
-            );
+        RefuseMismatches();
+        var real = new RealInstruments(settings);
+        StageLimits limits = Limits();
+        IStage? realStage = real.Stage(limits);
+        ITrigger? realTrigger = real.DelayGenerator();
+        IGenerator? realGenerator = real.Generator();
+        IAttenuator? realAttenuator = real.Attenuator();
+        ClickSource? clicks =
+            driver == "recorded"
+                ? ClickSource.Parse(
+                    settings.Get(Keys.CounterAddress),
+                    UserFile.Open,
+                    TimeSpan.FromSeconds(settings.Get(Keys.ReplyTimeout))
+                )
+                : null;
 
-        var clock = new SimulatedClock(options.Speed);
-        var real = new Instruments(settings);
-        IStage stage = real.Stage(Limits(settings))
-            ?? new SimulatedStage(
-                clock,
-                Limits(settings),
-                settings.Get(Keys.StageSpeed),
-                settings.Get(Keys.StageSettling)
-            );
-        double drift = settings.Get(Keys.RingDrift);
-        var optics = new SimulatedOptics(
-            options,
-            () => stage.Position with { XMm = stage.Position.XMm - drift * clock.Seconds },
-            () => inUse().Gates
-        );
-        Calibration Truth() => options.Detector ?? inUse().InEffect.Calibration;
-        ICounter counter = driver switch
+        // Any real part means real time. A given speed then paces only the simulated parts, and never a schedule.
+        bool counterIsPaced = driver == "simulated" || clicks is { IsLive: false };
+        IBenchPart?[] realParts = [realStage, realTrigger, realGenerator, realAttenuator];
+        bool realTime = !counterIsPaced || realParts.Any(part => part is not null);
+        double usualSpeed = realTime && driver != "verilator" ? 1 : double.PositiveInfinity;
+        var clock = new SimulatedClock(settings.Get(Keys.Speed) ?? usualSpeed);
+
+        IStage stage = realStage
+            ?? new SimulatedStage(clock, limits, settings.Get(Keys.StageSpeed), settings.Get(Keys.StageSettling));
+        SimulatedWorld? world = settings.LightIsSimulated ? new(settings, calibrations, clock, stage, inUse) : null;
+        ICounter counter = clicks is null ? Counter(world) : Recorded(clicks, clock);
+        Dictionary<string, string> identity = settings.Identity;
+        if (world is not null)
+            identity[Bench.SeedKey] = world.Options.Seed.ToString();
+        return new Bench(
+            realTrigger ?? Trigger(counter),
+            counter,
+            stage,
+            realTime ? TimeProvider.System : clock,
+            identity
+        )
         {
-            "simulated" when options.Physics == DetectorPhysics.GateLevel => new SimulatedGateCounter(
-                options,
-                clock,
-                optics.MeanPhotonNumber,
-                Truth
-            ),
-            "simulated" => new SimulatedCounter(options, clock, optics.MeanPhotonNumber, Truth),
-            "gpio" => Gpio(settings),
-            _ => new WindowCounter(
-                Port(
-                    settings,
-                    new SimulatedPulseTrain(options, optics, Truth, () => inUse().Gates.GateFrequencyHz).Fill,
-                    first.Trigger
-                ),
-                new Acceptance(settings.Get(Keys.AcceptDelay), settings.Get(Keys.AcceptWidth))
-            ),
+            Detector = settings.Detector(),
+            Mode = settings.Mode(),
+            KeepsClicks = settings.Get(Keys.KeepClicks),
+            DelayAsync = realTime ? Bench.RealDelayAsync : clock.DelayAsync,
+            Generator = Generator(realGenerator, counter),
+            Attenuator = realAttenuator ?? Attenuator(world),
         };
-        ITrigger trigger = (settings.Get(Keys.TriggerDriver), counter) switch
+    }
+
+    private void RefuseMismatches()
+    {
+        if (settings.Mode() != DetectorMode.FreeRunning)
+            return;
+        if (driver is not ("recorded" or "gpio"))
+            throw new InputException(
+                "Detector:Mode=free-running needs Counter:Driver=recorded or gpio. The others count in gates."
+            );
+        if (settings.Get(Keys.TriggerDriver) is "dg645" or "internal")
+            throw new InputException("A free-running detector takes no trigger. Remove Trigger:Driver.");
+    }
+
+    private ICounter Counter(SimulatedWorld? world)
+    {
+        if (driver == "simulated")
+            return world!.Counter(first);
+        if (driver == "gpio")
+            return Gpio();
+        var acceptance = new Acceptance(settings.Get(Keys.AcceptDelay), settings.Get(Keys.AcceptWidth));
+        return new WindowCounter(BridgePort(world), acceptance);
+    }
+
+    private RecordedCounter Recorded(ClickSource source, SimulatedClock clock)
+    {
+        ClickDecoder decoder = ClickList.Decoder(
+            new ClickListOptions(settings.Get(Keys.Channel), settings.Get(Keys.TimeUnit))
+        );
+        var options = new PlaybackOptions(settings.Mode(), clock, clock.DelayAsync)
+        {
+            Repeats = settings.Get(Keys.RepeatRecording),
+            LongestSilenceSeconds = settings.Get(Keys.LongestSilence),
+        };
+        return new RecordedCounter(source, decoder, options);
+    }
+
+    private GpioCounter Gpio()
+    {
+        if (settings.Get(Keys.GpioPin) is not { } pin)
+            throw new InputException(
+                "Counter:Driver=gpio needs Counter:Pin, the GPIO line that the pulses come in on."
+            );
+        return new GpioCounter(pin, () => GpioChips.OpenEdges(settings.Get(Keys.GpioChip), pin), TimeProvider.System);
+    }
+
+    private IBridgePort BridgePort(SimulatedWorld? world)
+    {
+        string? address = settings.Get(Keys.CounterAddress);
+        if (driver == "spi")
+            return SpiPort.At(
+                address ?? "/dev/spidev0.0",
+                settings.Get(Keys.SpiClock),
+                settings.Get(Keys.GpioChip),
+                settings.Get(Keys.GpioPin)
+            );
+        if (driver == "uart")
+            return new UartPort(address ?? "/dev/ttyUSB1", UartPatience);
+
+        var board = new VerilatedBoard(address ?? VerilatedBoard.DefaultProgram, world!.Pulses(first));
+        if (settings.Get(Keys.TriggerDriver) == "counter")
+            board.SetLaser(first.Trigger.LaserFrequencyHz);
+        else if (settings.Get(Keys.TriggerDriver) != "internal")
+            board.SetOutsideGate(first.FrequencyHz);
+        return new VerilatedPort(board, () => new VerilatedSpi(board));
+    }
+
+    private ITrigger Trigger(ICounter counter)
+    {
+        Nature byHand = counter.Nature == Nature.Recorded ? Nature.Recorded : Nature.Real;
+        if (settings.Mode() == DetectorMode.FreeRunning)
+            return new NoTrigger(byHand);
+        return (settings.Get(Keys.TriggerDriver), counter) switch
         {
             ("counter", SimulatedCounter) => new SimulatedTrigger(),
             ("counter", WindowCounter bridge) => new Prescaler(bridge, GateMode.Divide, settings.Get(Keys.GateWidth)),
@@ -99,75 +150,39 @@ internal static class BenchAssembly
                 GateMode.Internal,
                 settings.Get(Keys.GateWidth)
             ),
-            ("dg645", _) => real.DelayGenerator(),
             ("internal", _) => throw new InputException(
                 "Trigger:Driver=internal needs the FPGA bridge as the counter."
             ),
-            _ => new ExternalTrigger(first.Trigger),
+            _ => new ExternalTrigger(first.Trigger, byHand),
         };
-        Dictionary<string, string> identity = settings.Identity;
-        if (simulatedLight)
-            identity[Keys.Seed.Key] = options.Seed.ToString();
-        return new Bench(trigger, counter, stage, driver == "simulated" ? clock : TimeProvider.System, identity)
+    }
+
+    private IGenerator? Generator(IGenerator? outside, ICounter counter) =>
+        (outside, counter) switch
         {
-            Detector = settings.Detector(),
-            DelayAsync =
-                driver == "simulated"
-                    ? (seconds, cancellation) => clock.WaitUntilAsync(clock.Seconds + seconds, cancellation).AsTask()
-                    : Bench.RealDelayAsync,
-            Generator = (real.Generator(), counter) switch
-            {
-                ({ } outside, WindowCounter bridge) => new FollowedGenerator(outside, bridge),
-                (null, WindowCounter bridge) => new Prescaler(bridge, GateMode.Internal, settings.Get(Keys.GateWidth)),
-                (null, SimulatedCounter) => new SimulatedTrigger(),
-                (var outside, _) => outside,
-            },
-            Attenuator = real.Attenuator()
-                ?? (
-                    !simulatedLight ? new ManualAttenuator(null)
-                    : settings.Get(Keys.AttenuatorDriver) == "manual"
-                        ? new ManualAttenuator(new SimulatedAttenuator(optics))
-                    : new SimulatedAttenuator(optics)
-                ),
+            (not null, WindowCounter bridge) => new FollowedGenerator(outside, bridge),
+            (null, WindowCounter bridge) => new Prescaler(bridge, GateMode.Internal, settings.Get(Keys.GateWidth)),
+            (null, SimulatedCounter) => new SimulatedTrigger(),
+            _ => outside,
         };
+
+    private IAttenuator Attenuator(SimulatedWorld? world)
+    {
+        IAttenuator? simulated = world?.Attenuator();
+        return simulated is null || settings.Get(Keys.AttenuatorDriver) == "manual"
+            ? new ManualAttenuator(simulated)
+            : simulated;
     }
 
-    private static GpioCounter Gpio(BenchSettings settings)
+    private StageLimits Limits()
     {
-        int pin = settings.Get(Keys.GpioPin)
-            ?? throw new InputException(
-                "Counter:Driver=gpio needs Counter:Pin, the GPIO line that the pulses come in on."
-            );
-        return new GpioCounter(pin, () => GpioChips.OpenEdges(settings.Get(Keys.GpioChip), pin), TimeProvider.System);
-    }
+        Bounds Axis(Setting<double> min, Setting<double> max)
+        {
+            if (settings.Get(min) > settings.Get(max))
+                throw new InputException($"{min.Key} is above {max.Key}.");
+            return new Bounds(Dimension.Length, settings.Get(min), settings.Get(max));
+        }
 
-    private static IBridgePort Port(BenchSettings settings, Action<byte[]> detector, TriggerSetting trigger)
-    {
-        string? address = settings.Get(Keys.CounterAddress);
-        if (settings.Get(Keys.CounterDriver) == "spi")
-            return SpiPort.At(
-                address ?? "/dev/spidev0.0",
-                settings.Get(Keys.SpiClock),
-                settings.Get(Keys.GpioChip),
-                settings.Get(Keys.GpioPin)
-            );
-        if (settings.Get(Keys.CounterDriver) == "uart")
-            return new UartPort(address ?? "/dev/ttyUSB1", TimeSpan.FromMilliseconds(300));
-
-        var board = new VerilatedBoard(address ?? VerilatedBoard.DefaultProgram, detector);
-        if (settings.Get(Keys.TriggerDriver) == "counter")
-            board.SetLaser(trigger.LaserFrequencyHz);
-        else if (settings.Get(Keys.TriggerDriver) != "internal")
-            board.SetOutsideGate(trigger.GateFrequencyHz);
-        return new VerilatedPort(board, () => new VerilatedSpi(board));
-    }
-
-    private static StageLimits Limits(BenchSettings settings)
-    {
-        Bounds Axis(Setting<double> min, Setting<double> max) =>
-            settings.Get(min) <= settings.Get(max)
-                ? new Bounds(Dimension.Length, settings.Get(min), settings.Get(max))
-                : throw new InputException($"{min.Key} is above {max.Key}.");
         return new StageLimits(
             Axis(Keys.StageXMin, Keys.StageXMax),
             Axis(Keys.StageYMin, Keys.StageYMax),

@@ -1,5 +1,7 @@
 using ApdEdge.Instrument;
+using ApdEdge.Reports;
 using ApdEdge.Storage;
+using ApdEdge.Wire;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -13,60 +15,50 @@ internal sealed class BenchHost : IAsyncDisposable
     private readonly IHost host;
     private readonly BenchSettings settings;
     private readonly List<IControlInterface> open = [];
+    private readonly List<string> addresses = [];
+    private Task? starting;
+    private Task? stopping;
 
     /// <param name="settings">Choose the parts.</param>
-    /// <param name="journal">Stays the caller's to dispose.</param>
+    /// <param name="journal">Stays the caller's to dispose. With none, the bench can only count and move.</param>
     /// <param name="adjust">Replaces services, for tests.</param>
-    public BenchHost(BenchSettings settings, IJournal journal, Action<IServiceCollection>? adjust = null)
+    public BenchHost(BenchSettings settings, IJournal? journal, Action<IServiceCollection>? adjust = null)
     {
         this.settings = settings;
-        var calibrations = new CalibrationStore(settings.DataDirectory);
-        CountingSetup first = BenchAssembly.FirstSetup(settings, calibrations);
-        Bench bench = BenchAssembly.Build(settings, calibrations, first, Get<Acquisition>);
-        var memory = new BenchMemory(settings.DataDirectory);
-        if (!settings.IsGiven(Keys.GateDelay) && memory.Recall(IBenchMemory.GateDelayOf(bench.Trigger)) is { } aligned)
-            first = first.With(
-                first.Trigger with
-                {
-                    GateDelaySeconds = bench.Trigger.NearestDelay(
-                        first.Trigger,
-                        TriggerSetting.GateDelayBounds.Parse(aligned, "The remembered gate delay")
-                    ),
-                }
-            );
-        bench.Trigger.Check(first.Trigger);
+        CalibrationStore calibrations = settings.OpenCalibrations();
+        var start = new SetupAtStart(settings, calibrations);
+        CountingSetup configured = start.Configured();
+        Bench bench = new BenchAssembly(settings, calibrations, configured, Get<Acquisition>).Build();
 
         HostApplicationBuilder builder = Host.CreateEmptyApplicationBuilder(null);
-        builder
-            .Logging.AddFilter("Microsoft", LogLevel.Warning)
-            .AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>()
-            .AddConsole(console =>
-                (console.FormatterName, console.LogToStandardErrorThreshold, console.QueueFullMode) = (
-                    PlainLogFormatter.Id,
-                    LogLevel.Trace,
-                    ConsoleLoggerQueueFullMode.DropWrite
-                )
-            );
+        LogToStandardError(builder.Logging);
         builder
             .Services.AddInstrument()
             .AddSingleton(bench)
-            .AddSingleton(first)
-            .AddSingleton(journal)
+            .AddSingleton(start.Aligned(configured, bench.Trigger))
+            .AddSingleton<StartingSetup>(() => start.Aligned(start.Configured(), bench.Trigger))
             .AddSingleton<ICalibrationStore>(calibrations)
-            .AddSingleton<IBenchMemory>(memory)
-            .AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations))
+            .AddSingleton<IBenchMemory>(new BenchMemory(settings.DataDirectory))
             .AddSingleton<IHostLifetime, QuietLifetime>();
+        if (journal is not null)
+            builder
+                .Services.AddSingleton(journal)
+                .AddSingleton<IRunFiles>(_ => new RunFiles(journal, calibrations, new ReportRenderer()));
         adjust?.Invoke(builder.Services);
         host = builder.Build();
     }
 
+    /// <summary>Fires on an interrupt, or when a client ends the program.</summary>
+    public CancellationToken Stopping => Get<IHostApplicationLifetime>().ApplicationStopping;
+
+    public bool IsStopping => Stopping.IsCancellationRequested;
+
     public T Get<T>()
         where T : notnull => host.Services.GetRequiredService<T>();
 
-    /// <summary>Opens the interfaces, and returns their addresses. One that cannot open is a fault if they are required, else a warning.</summary>
+    /// <summary>Returns their addresses. One that cannot open is a fault if they are required, else a warning.</summary>
     public async Task<List<string>> OpenInterfacesAsync(bool required)
     {
-        List<string> addresses = [];
         foreach (var (name, control) in Interfaces.Build(settings, host.Services))
         {
             try
@@ -82,32 +74,74 @@ internal sealed class BenchHost : IAsyncDisposable
         return addresses;
     }
 
-    /// <summary>Starts the instrument. The token that it returns fires on an interrupt, or when a client ends the program.</summary>
-    public async Task<CancellationToken> StartAsync(CancellationToken interrupt)
+    /// <summary>Opens whichever interfaces will open, so that clients can watch a job, and stop it.</summary>
+    public Task OpenForJobAsync() => OpenInterfacesAsync(required: false);
+
+    /// <summary>Starts the instrument, unless it is started.</summary>
+    public Task StartAsync(CancellationToken interrupt) => starting ??= StartOnceAsync(interrupt);
+
+    /// <summary>Says which job runs on what bench, and starts the instrument.</summary>
+    public async Task StartForAsync(string job, CancellationToken interrupt)
     {
-        IHostApplicationLifetime lifetime = Get<IHostApplicationLifetime>();
-        await host.StartAsync(CancellationToken.None);
-        interrupt.Register(lifetime.StopApplication);
-        return lifetime.ApplicationStopping;
+        string bench = ScanReport.BenchClause(Get<Bench>().Provenance);
+        string where = addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : ".";
+        await Console.Error.WriteLineAsync($"{job}{(bench.Length > 0 ? bench : " on the bench")}{where}");
+        await StartAsync(interrupt);
     }
 
-    /// <summary>Starts for one job, with whichever interfaces will open, and says so.</summary>
-    public async Task<CancellationToken> StartForAsync(string job, CancellationToken interrupt)
+    /// <summary>Completes when a condition holds, or the program is stopping.</summary>
+    public async Task UntilAsync(Func<bool> condition) =>
+        await Get<ChangeSignal>()
+            .UntilAsync(condition, Stopping)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+    /// <summary>Moves to a target, or with none to the stage's home. It throws unless the stage arrives.</summary>
+    public async Task MoveAsync(Position? target, CancellationToken interrupt)
     {
-        List<string> addresses = await OpenInterfacesAsync(required: false);
-        await Console.Error.WriteLineAsync(
-            $"{job} on {(Get<Bench>().Simulated ? "a SIMULATED" : "the")} bench"
-                + (addresses.Count > 0 ? $", live at {string.Join(' ', addresses)}" : ".")
-        );
-        return await StartAsync(interrupt);
+        await StartAsync(interrupt);
+        interrupt.ThrowIfCancellationRequested();
+        Sequencer sequencer = Get<Sequencer>();
+        JobOutcome outcome = await EndOfAsync(target is { } place ? sequencer.Move(_ => place) : sequencer.Home());
+        interrupt.ThrowIfCancellationRequested();
+        if (outcome.State != RunState.Completed)
+            throw new BenchFaultException(outcome.Reason!);
     }
 
-    /// <summary>Stops the stage and closes the run before the interfaces go, so that clients hear of it.</summary>
+    public async Task<JobOutcome> EndOfAsync(MoveJob move)
+    {
+        await UntilAsync(() => move.Ended is not null);
+        bool cutShort = IsStopping && move.Ended?.State != RunState.Completed;
+        return cutShort
+            ? new JobOutcome(RunState.Interrupted, $"The program was stopped during {move.Name}.")
+            : move.Ended!;
+    }
+
+    /// <summary>Stops the stage and the counting, and closes the run. The interfaces stay, so that clients hear of it.</summary>
+    public Task StopInstrumentAsync() => stopping ??= host.StopAsync();
+
     public async ValueTask DisposeAsync()
     {
-        await host.StopAsync();
+        await StopInstrumentAsync();
         await Task.WhenAll(open.Select(control => control.DisposeAsync().AsTask()));
         Get<Bench>().Dispose();
         await ((IAsyncDisposable)host).DisposeAsync();
+    }
+
+    private static void LogToStandardError(ILoggingBuilder logging)
+    {
+        logging.AddFilter("Microsoft", LogLevel.Warning);
+        logging.AddConsoleFormatter<PlainLogFormatter, ConsoleFormatterOptions>();
+        logging.AddConsole(console =>
+        {
+            console.FormatterName = PlainLogFormatter.Id;
+            console.LogToStandardErrorThreshold = LogLevel.Trace;
+            console.QueueFullMode = ConsoleLoggerQueueFullMode.DropWrite;
+        });
+    }
+
+    private async Task StartOnceAsync(CancellationToken interrupt)
+    {
+        await host.StartAsync(CancellationToken.None);
+        interrupt.Register(Get<IHostApplicationLifetime>().StopApplication);
     }
 }

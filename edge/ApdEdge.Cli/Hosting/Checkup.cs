@@ -1,49 +1,34 @@
 using ApdEdge.Instrument;
 using ApdEdge.Mqtt;
 using ApdEdge.Physics;
+using ApdEdge.Reports;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
 /// <summary>The doctor's checks. Each passes with what it found, or fails with the cause and the remedy.</summary>
+/// <param name="settings">Describe the bench.</param>
+/// <param name="report">Hears whether a check passed, its part, and its text.</param>
 internal sealed class Checkup(BenchSettings settings, Action<bool, string, string> report)
 {
     private const long LeastFreeBytes = 200_000_000;
 
+    /// <summary>With so many dark counts due, seeing none means that the pulses do not arrive.</summary>
+    private const double SureDarkCounts = 20;
+
     public async Task RunAsync(CancellationToken cancellation)
     {
-        SqliteJournal? journal = null;
-        try
+        Check("fonts", CheckFonts);
+        // The journal's lock also keeps us off hardware that a running server is using.
+        using (
+            SqliteJournal? journal = Open("journal", () => SqliteJournal.Own(settings.DataDirectory), DescribeJournal)
+        )
         {
-            await CheckAsync("fonts", () =>
+            if (journal is not null)
             {
-                Figure.CheckFont();
-                return Task.FromResult("plots can be labelled");
-            });
-            // The journal's lock also keeps us off hardware that a running server is using.
-            if (
-                await CheckAsync("journal", () =>
-                    Task.FromResult(
-                        $"{(journal = SqliteJournal.Own(settings.DataDirectory)).NextRunId - 1} runs in {settings.DataDirectory}"
-                    )
-                )
-            )
-            {
-                await CheckAsync("disk", () =>
-                    Task.FromResult(
-                        new DriveInfo(settings.DataDirectory).AvailableFreeSpace is var free and >= LeastFreeBytes
-                            ? $"{free / 1e9:0.0} GB free"
-                            : throw new BenchFaultException(
-                                $"Less than {LeastFreeBytes / 1_000_000} MB are free in {settings.DataDirectory}. Free some, or set another Data:Directory."
-                            )
-                    )
-                );
-                await CheckBenchAsync(journal!, cancellation);
+                Check("disk", CheckDisk);
+                await CheckBenchAsync(journal, cancellation);
             }
-        }
-        finally
-        {
-            journal?.Dispose();
         }
 
         if (settings.Get(Keys.MqttBroker) is not null)
@@ -54,74 +39,121 @@ internal sealed class Checkup(BenchSettings settings, Action<bool, string, strin
             );
     }
 
-    private static string Judge(Bench bench, CountingSetup setup)
+    private static string CheckFonts()
     {
-        Calibration calibration = setup.Calibration;
-        Quality doubts =
-            bench.Doubts(calibration)
-            | (setup.Corrector.Correct(0, setup.GatesPerSample).Quality & Quality.OutsideFrequencyRange);
-        string? trouble =
-            doubts != Quality.Ok ? $"would flag all results {doubts.ToText()}"
-            : !bench.Counter.Simulated && BuiltInCalibrations.Find(calibration.Name) is not null
-                ? "describes the paper's detector, not yours"
-            : null;
-        return trouble is null
-            ? $"{calibration.Name}{(calibration.Date is { } date ? $", of {date:yyyy-MM-dd}" : "")}"
-            : throw new BenchFaultException(
-                $"{calibration.Name} {trouble}. Run `apd-edge calibrate`, and apply the result."
-            );
+        Figure.CheckFont();
+        return "plots can be labelled";
     }
 
-    private static async Task<string> CountAsync(Bench bench, CountingSetup setup, CancellationToken cancellation)
+    private static string DescribeSettings(BenchHost host) =>
+        host.Get<Bench>().Provenance switch
+        {
+            { Recorded: true } provenance => $"valid; it runs{ScanReport.BenchClause(provenance)}",
+            { Simulated: true } => "valid; the bench is SIMULATED, wholly or in part",
+            _ => "valid",
+        };
+
+    private static string CheckCalibration(Bench bench, CountingSetup setup)
+    {
+        Calibration calibration = setup.Calibration;
+        var noClicks = new CountWindow(setup.GatesPerSample, 0);
+        Quality doubts =
+            bench.EstimatorFor(setup).Judge(noClicks, bench.Clock.GetUtcNow()).Quality & ~Quality.BelowDark;
+        if (bench.Provenance.HasRealCounts && BuiltInCalibrations.Find(calibration.Name) is not null)
+            throw new BenchFaultException(
+                $"{calibration.Name} describes the paper's detector, not yours. "
+                    + "Run `apd-edge calibrate`, and apply the result."
+            );
+        if (doubts != Quality.Ok)
+            throw new BenchFaultException(
+                $"{calibration.Name} would flag all results {doubts.ToText()}. {doubts.Remedy()}"
+            );
+        return calibration.Date is { } date ? $"{calibration.Name}, of {date:yyyy-MM-dd}" : calibration.Name;
+    }
+
+    private static async Task<string> CheckGatesAsync(Bench bench, CountingSetup setup, CancellationToken cancellation)
     {
         await bench.Trigger.ApplyAsync(setup.Trigger, cancellation);
         await bench.Counter.RestartAsync(setup.Request(0), cancellation);
-        var gating = new Gating(setup.FrequencyHz, bench.Detector.DeadTimeSeconds ?? setup.Calibration.DeadTimeSeconds);
-        CountWindow window = (await bench.Counter.ReadAsync(cancellation)).CheckedAgainst(gating);
+        CountWindow window = await bench.Counter.ReadAsync(cancellation);
         await bench.Trigger.VerifyAsync(cancellation);
-        string? trouble =
-            window.Quality.HasFlag(Quality.WrongDeadTime)
-                ? $"The clicks show a dead time of {window.ShortestGap / setup.FrequencyHz * 1e6:G3} µs, not {gating.DeadTimeSeconds * 1e6:G3} µs. Correct the detector, or Detector:DeadTime."
-            : window.Quality.HasFlag(Quality.StrayPulses)
-                ? $"{window.Strays} pulses came outside the acceptance. Run `apd-edge align --acceptance`."
-            : window.Quality != Quality.Ok ? $"The counts are flagged {window.Quality.ToText()}. See docs/model.md."
-            : window.Clicks == 0 && window.Gates * setup.Calibration.DarkProbability > 20
-                ? "There are gates, but not even a dark count. Check the detector and its cable."
-            : null;
-        return trouble is not null
-            ? throw new BenchFaultException(trouble)
-            : $"{(window.MeasuredSeconds is { } seconds ? $"measured at {window.Gates / seconds / 1e6:0.#####}" : $"taken as {setup.FrequencyHz / 1e6:0.#####}")} MHz, with {window.Clicks * setup.FrequencyHz / window.Gates:0} clicks/s";
+        var gating = new Gating(setup.FrequencyHz, bench.Detector.DeadTimeSeconds ?? setup.Calibration.DeadTimeSeconds);
+        if (TroubleWith(window, gating, setup.Calibration) is { } trouble)
+            throw new BenchFaultException(trouble);
+        string frequency = window.MeasuredSeconds is { } seconds
+            ? $"measured at {window.Gates / seconds / 1e6:0.#####}"
+            : $"taken as {setup.FrequencyHz / 1e6:0.#####}";
+        return $"{frequency} MHz, with {window.Clicks * setup.FrequencyHz / window.Gates:0} clicks/s";
+    }
+
+    private static string? TroubleWith(CountWindow window, Gating gating, Calibration calibration)
+    {
+        Quality flags = Estimator.FlagsOf(window, gating);
+        if (flags.HasFlag(Quality.WrongDeadTime))
+        {
+            return $"The clicks show a dead time of {window.ShortestGap / gating.FrequencyHz * 1e6:G3} µs, "
+                + $"not {gating.DeadTimeSeconds * 1e6:G3} µs. Correct the detector, or Detector:DeadTime.";
+        }
+        if (flags.HasFlag(Quality.StrayPulses))
+            return $"{window.Strays} pulses came outside the acceptance. Run `apd-edge align --acceptance`.";
+        if (flags != Quality.Ok)
+            return $"The counts are flagged {flags.ToText()}. {flags.Remedy()}";
+        if (window.Clicks == 0 && window.Gates * calibration.DarkProbability > SureDarkCounts)
+            return "There are gates, but not even a dark count. Check the detector and its cable.";
+        return null;
+    }
+
+    private string DescribeJournal(SqliteJournal journal) =>
+        $"{journal.NextRunId - 1} runs in {settings.DataDirectory}";
+
+    private string CheckDisk()
+    {
+        long free = new DriveInfo(settings.DataDirectory).AvailableFreeSpace;
+        if (free >= LeastFreeBytes)
+            return $"{free / 1e9:0.0} GB free";
+        throw new BenchFaultException(
+            $"Less than {LeastFreeBytes / 1_000_000} MB are free in {settings.DataDirectory}. "
+                + "Free some, or set another Data:Directory."
+        );
     }
 
     private async Task CheckBenchAsync(SqliteJournal journal, CancellationToken cancellation)
     {
-        BenchHost? built = null;
-        if (
-            !await CheckAsync("settings", () =>
-                Task.FromResult(
-                    (built = new BenchHost(settings, journal)).Get<Bench>().Simulated
-                        ? "valid; the bench is SIMULATED, wholly or in part"
-                        : "valid"
-                )
-            )
-        )
+        await using BenchHost? host = Open("settings", () => new BenchHost(settings, journal), DescribeSettings);
+        if (host is null)
             return;
-        await using BenchHost host = built!;
         Bench bench = host.Get<Bench>();
         CountingSetup setup = host.Get<CountingSetup>();
-        await CheckAsync("calibration", () => Task.FromResult(Judge(bench, setup)));
-        bool counts =
-            await CheckAsync("counter", () => bench.Counter.IdentifyAsync(cancellation))
-            & await CheckAsync("trigger", () => bench.Trigger.IdentifyAsync(cancellation));
-        if (counts)
-            await CheckAsync("gates", () =>
-                CountAsync(bench, setup.With(sampleTimeSeconds: Math.Min(1, setup.SampleTimeSeconds)), cancellation)
-            );
+        Check("calibration", () => CheckCalibration(bench, setup));
+        bool counts = await CheckAsync("counter", () => bench.Counter.IdentifyAsync(cancellation));
+        bool gates = await CheckAsync("trigger", () => bench.Trigger.IdentifyAsync(cancellation));
+        CountingSetup brief = setup.With(sampleTimeSeconds: Math.Min(1, setup.SampleTimeSeconds));
+        if (counts && gates)
+            await CheckAsync("gates", () => CheckGatesAsync(bench, brief, cancellation));
         await CheckAsync("stage", () => bench.Stage.IdentifyAsync(cancellation));
         if (bench.Generator is { } generator)
             await CheckAsync("generator", () => generator.IdentifyAsync(cancellation));
         await CheckAsync("attenuator", () => bench.Attenuator.IdentifyAsync(cancellation));
-        await CheckAsync("ports", () => Task.FromResult(Interfaces.ProbePorts(settings)));
+        Check("ports", () => Interfaces.ProbePorts(settings));
+    }
+
+    private void Check(string part, Func<string> check) => Open(part, check, found => found);
+
+    /// <summary>A check that makes something which later checks need; null if it failed.</summary>
+    private T? Open<T>(string part, Func<T> open, Func<T, string> describe)
+        where T : class
+    {
+        try
+        {
+            T opened = open();
+            report(true, part, UserText.Printable(describe(opened)));
+            return opened;
+        }
+        catch (Exception error) when (error is BenchFaultException or InputException)
+        {
+            report(false, part, error.Message);
+            return null;
+        }
     }
 
     private async Task<bool> CheckAsync(string part, Func<Task<string>> check)

@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Text.Json;
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
@@ -25,57 +24,30 @@ internal sealed class BenchSettings
         foreach (string assignment in assignments)
         {
             if (assignment.Split('=', 2) is not [var key, var value])
-                throw new InputException($"--set takes Section:Key=value, but one has no = in it.");
+                throw new InputException("--set takes Section:Key=value, but one has no = in it.");
             Add(key, value, "--set");
         }
     }
 
-    public string DataDirectory =>
-        Path.GetFullPath(
-            Get(Keys.DataDirectory)
-                ?? (Environment.UserName == "apd-edge" ? "/var/lib/apd-edge" : null)
-                ?? Path.Combine(
-                    Environment.GetFolderPath(
-                        Environment.SpecialFolder.LocalApplicationData,
-                        Environment.SpecialFolderOption.DoNotVerify
-                    ),
-                    "apd-edge"
-                )
-        );
+    public string DataDirectory => Path.GetFullPath(Get(Keys.DataDirectory) ?? UsualDataDirectory());
 
-    /// <summary>The settings that shape the counts.</summary>
+    public bool LightIsSimulated => Get(Keys.CounterDriver) is "simulated" or "verilator";
+
+    /// <summary>The settings that shape the results, each in one spelling.</summary>
     public Dictionary<string, string> Identity =>
         Keys
-            .All.Where(setting => setting.ShapesCounts)
-            .Where(setting =>
-                !setting.Key.StartsWith("Simulation:", StringComparison.Ordinal)
-                || Get(Keys.CounterDriver) is "simulated" or "verilator"
-            )
-            .ToDictionary(
-                setting => setting.Key,
-                setting => TextOf(setting) is { } text ? setting.Canonical(text, setting.Key) : ""
-            );
+            .All.Where(setting => setting.ShapesResults(this))
+            .Where(setting => LightIsSimulated || !IsOfSimulation(setting.Key))
+            .ToDictionary(setting => setting.Key, CanonicalTextOf);
 
     public T Get<T>(Setting<T> setting) => TextOf(setting) is { } text ? setting.Parse(text, setting.Key) : default!;
 
-    public double ConfiguredFrequency() => Get(Keys.LaserFrequency) / Get(Keys.Prescale);
-
-    public DetectorSettings Detector() => new(Get(Keys.Efficiency), Get(Keys.DetectorGateWidth), Get(Keys.DeadTime));
-
-    /// <summary>The one that is set, else the one last applied, else the default.</summary>
-    public string CalibrationName() =>
-        (IsGiven(Keys.Calibration) ? null : new BenchMemory(DataDirectory).Recall(IBenchMemory.Calibration))
-        ?? Get(Keys.Calibration)!;
-
     public bool IsGiven(Setting setting) => given.ContainsKey(setting.Key);
 
-    /// <summary>For a resumed run. Real hardware is never chosen behind the user's back; only the simulated world is restored.</summary>
+    /// <summary>For a resumed run. Only the simulated world is restored: hardware is never chosen behind the user's back.</summary>
     public void RestoreSimulation(IReadOnlyDictionary<string, string>? identity)
     {
-        foreach (
-            var (key, value) in identity?.Where(entry => entry.Key.StartsWith("Simulation:", StringComparison.Ordinal))
-                ?? []
-        )
+        foreach (var (key, value) in identity?.Where(entry => IsOfSimulation(entry.Key)) ?? [])
             Suggest(key, value);
     }
 
@@ -86,7 +58,36 @@ internal sealed class BenchSettings
             given.TryAdd(key, text);
     }
 
+    private static bool IsOfSimulation(string key) => key.StartsWith("Simulation:", StringComparison.Ordinal);
+
+    private static string UsualDataDirectory()
+    {
+        if (Environment.UserName == "apd-edge")
+            return "/var/lib/apd-edge";
+        string share = Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        );
+        return Path.Combine(share, "apd-edge");
+    }
+
+    private static Setting Find(string key, string origin)
+    {
+        if (
+            Keys.All.FirstOrDefault(known => known.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase)) is
+            { } found
+        )
+            return found;
+        string nearest = UserText.Nearest(key, Keys.All.Select(known => known.Key));
+        throw new InputException(
+            $"There is no setting {UserText.Quote(key)}, given in {origin}. The nearest is {nearest}."
+        );
+    }
+
     private string? TextOf(Setting setting) => given.GetValueOrDefault(setting.Key) ?? setting.Default;
+
+    private string CanonicalTextOf(Setting setting) =>
+        TextOf(setting) is { } text ? setting.Canonical(text, setting.Key) : "";
 
     private void AddSection(JsonFields section, string prefix, string file)
     {
@@ -94,30 +95,22 @@ internal sealed class BenchSettings
         {
             if (value.ValueKind == JsonValueKind.Object)
                 AddSection(new JsonFields(value, $"{name} of {file}"), $"{prefix}{name}:", file);
+            else if (value.ValueKind == JsonValueKind.Array)
+                Add(prefix + name, string.Join(',', value.EnumerateArray()), file);
             else
-                Add(
-                    prefix + name,
-                    value.ValueKind == JsonValueKind.Array
-                        ? string.Join(',', value.EnumerateArray())
-                        : value.ToString(),
-                    file
-                );
+                Add(prefix + name, value.ToString(), file);
         }
     }
 
     private void Add(string key, string text, string origin)
     {
-        Setting setting = Keys.All.FirstOrDefault(known =>
-            known.Key.Equals(key.Trim(), StringComparison.OrdinalIgnoreCase)
-        )
-            ?? throw new InputException(
-                $"There is no setting {UserText.Quote(key)}, given in {origin}. The nearest is {UserText.Nearest(key, Keys.All.Select(known => known.Key))}."
-            );
+        Setting setting = Find(key, origin);
         if (string.IsNullOrWhiteSpace(text))
         {
             given.Remove(setting.Key);
             return;
         }
+        // This refuses bad text.
         setting.Canonical(text.Trim(), $"{setting.Key}, given in {origin},");
         given[setting.Key] = text.Trim();
     }

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Text.RegularExpressions;
 using ApdEdge.Bridge;
 using ApdEdge.Instrument;
 using static ApdEdge.Cli.Setting;
@@ -13,80 +12,85 @@ internal static class Keys
     public static readonly Bounds DeadTimeBounds = new(Dimension.Time, 0, 0.1);
 
     public static readonly Setting<string> Name = Matching(
-        "Name",
-        "apd-edge",
-        "[a-z0-9][a-z0-9-]{0,63}",
-        "up to 64 lower-case letters, digits and hyphens",
-        "The Homie device id, and the Tango server's instance."
-    );
+            "Name",
+            "apd-edge",
+            "[a-z0-9][a-z0-9-]{0,63}",
+            "up to 64 lower-case letters, digits and hyphens",
+            "The Homie device id, and the Tango server's instance."
+        )
+        .Incidental();
 
-    public static readonly Setting<IPAddress> Listen = new(
+    public static readonly Setting<IPAddress> Listen = new Setting<IPAddress>(
         "Listen",
         "127.0.0.1",
         "The address that all interfaces listen on.",
-        (text, what) =>
-            text == "localhost" ? IPAddress.Loopback
-            : IPAddress.TryParse(text, out IPAddress? address) && (text.Contains(':') || text.Count('.') == 3) ? address
-            : throw new InputException(
-                $"{what} must be an IP address of this machine, or 0.0.0.0 for all, not {UserText.Quote(text)}."
-            )
-    );
+        SettingParsers.ListenAddress
+    ).Incidental();
 
     public static readonly Setting<string?> DataDirectory = Text(
-        "Data:Directory",
-        null,
-        "Holds the journal and the calibrations. By default `~/.local/share/apd-edge`, and for the service's user `/var/lib/apd-edge`."
-    );
+            "Data:Directory",
+            null,
+            "Holds the journal and the calibrations. By default `~/.local/share/apd-edge`, and for the "
+                + "service's user `/var/lib/apd-edge`."
+        )
+        .Incidental();
+    public static readonly Setting<bool> KeepClicks = Flag(
+            "Data:KeepClicks",
+            false,
+            "Whether a scan stores each click's gate in the journal, where the counter knows it."
+        )
+        .Incidental();
 
     public static readonly Setting<string?> Calibration = Text(
-        "Detector:Calibration",
-        "id201-20",
-        "A built-in or stored calibration's name, or a file. If this is not set, the one last applied."
+            "Detector:Calibration",
+            "id201-20",
+            "A built-in or stored calibration's name, or a file. If this is not set, the one last applied."
+        )
+        .Incidental();
+    public static readonly Setting<string> Mode = Choice(
+        "Detector:Mode",
+        "Whether the detector is gated.",
+        "gated",
+        "free-running"
     );
     public static readonly Setting<double?> Efficiency = Optional(
         "Detector:Efficiency",
         new(Dimension.Number, 1e-3, 1),
         "The efficiency that the detector is set to, such as 0.20."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double?> DetectorGateWidth = Optional(
         "Detector:GateWidth",
         new(Dimension.Time, 1e-12, 1e-3),
         "The gate width that it is set to."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double?> DeadTime = Optional(
         "Detector:DeadTime",
         DeadTimeBounds,
         "The dead time that it is set to. By default the calibration's."
-    ) with
-    {
-        ShapesCounts = true,
-    };
-    public static readonly Setting<double> SampleTime = Number(
-        "Detector:SampleTime",
-        "1s",
-        CountingSetup.SampleTimeBounds,
-        "The length of one sample."
     );
+    public static readonly Setting<double> SampleTime = Number(
+            "Detector:SampleTime",
+            "1s",
+            CountingSetup.SampleTimeBounds,
+            "The length of one sample."
+        )
+        .Incidental();
 
     public static readonly Setting<string> TriggerDriver = Choice(
         "Trigger:Driver",
-        "What makes the gate; `counter` is the bridge's prescaler if there is a bridge, and `external` a trigger set by hand.",
+        "What makes the gate; `counter` is the bridge's prescaler if there is a bridge, and `external` a "
+            + "trigger set by hand.",
         "counter",
         "internal",
         "external",
         "dg645"
     );
     public static readonly Setting<string?> TriggerAddress = Text(
-        "Trigger:Address",
-        null,
-        "The DG645's host, or serial port."
-    );
+            "Trigger:Address",
+            null,
+            "The DG645's host, or serial port."
+        )
+        .Incidental();
     public static readonly Setting<double> TriggerThreshold = Number(
         "Trigger:Threshold",
         "1",
@@ -107,23 +111,26 @@ internal static class Keys
         "The width of the trigger pulse to the detector."
     );
     public static readonly Setting<double> LaserFrequency = Number(
-        "Trigger:LaserFrequency",
-        "90MHz",
-        TriggerSetting.LaserFrequencyBounds,
-        "The laser's pulse rate."
-    );
+            "Trigger:LaserFrequency",
+            "90MHz",
+            TriggerSetting.LaserFrequencyBounds,
+            "The laser's pulse rate."
+        )
+        .Incidental();
     public static readonly Setting<double> Prescale = Number(
-        "Trigger:Prescale",
-        "15",
-        TriggerSetting.PrescaleBounds,
-        "Laser pulses per gate."
-    );
+            "Trigger:Prescale",
+            "15",
+            TriggerSetting.PrescaleBounds,
+            "Laser pulses per gate."
+        )
+        .Incidental();
     public static readonly Setting<double> GateDelay = Number(
-        "Trigger:GateDelay",
-        "0",
-        TriggerSetting.GateDelayBounds,
-        "From the laser pulse to the gate. If this is not set, the delay last aligned."
-    );
+            "Trigger:GateDelay",
+            "0",
+            TriggerSetting.GateDelayBounds,
+            "From the laser pulse to the gate. If this is not set, the delay last aligned."
+        )
+        .Incidental();
 
     public static readonly Setting<string> CounterDriver = Choice(
         "Counter:Driver",
@@ -132,24 +139,27 @@ internal static class Keys
         "spi",
         "uart",
         "gpio",
-        "verilator"
-    ) with
-    {
-        ShapesCounts = true,
-    };
+        "verilator",
+        "recorded"
+    );
 
     public static readonly Setting<string?> CounterAddress = Text(
         "Counter:Address",
         null,
-        "The bridge's device: by default `/dev/spidev0.0` or `/dev/ttyUSB1`. For `verilator`, the built bench."
-    );
+        "The bridge's device: by default `/dev/spidev0.0` or `/dev/ttyUSB1`. For `verilator`, the built "
+            + "bench. For `recorded`, a file of click times, `-` or `host:port`."
+    ) with
+    {
+        ShapesResults = settings => settings.Get(CounterDriver) == "recorded",
+    };
 
     public static readonly Setting<double> SpiClock = Number(
-        "Counter:SpiClock",
-        "6MHz",
-        new(Dimension.Frequency, 1e4, SpiPort.MaxClockHz),
-        "The SPI clock."
-    );
+            "Counter:SpiClock",
+            "6MHz",
+            new(Dimension.Frequency, 1e4, SpiPort.MaxClockHz),
+            "The SPI clock."
+        )
+        .Incidental();
     public static readonly Setting<double> AcceptDelay = Number(
         "Counter:AcceptDelay",
         "0",
@@ -168,12 +178,37 @@ internal static class Keys
         "The GPIO chip's label. By default that of the Pi's header."
     );
 
-    public static readonly Setting<int?> GpioPin = new(
+    public static readonly Setting<int?> GpioPin = OptionalWhole(
         "Counter:Pin",
-        null,
-        "The GPIO line: the pulses for `gpio`, and for `spi` the data-ready line, if it is wired.",
-        (text, what) => (int)Bounds.Count(0, 511).Parse(text, what)
+        0,
+        511,
+        "The GPIO line: the pulses for `gpio`, and for `spi` the data-ready line, if it is wired."
     );
+    public static readonly Setting<int?> Channel = OptionalWhole(
+        "Counter:Channel",
+        -1000,
+        1000,
+        "For `recorded`: the channel to count, if the list has several."
+    );
+    public static readonly Setting<double?> TimeUnit = new(
+        "Counter:TimeUnit",
+        null,
+        "For `recorded`: the unit or tick of the times, such as `ps` or `9.5ns`, if their header names none.",
+        SettingParsers.TimeUnit
+    );
+    public static readonly Setting<double?> LongestSilence = Optional(
+            "Counter:LongestSilence",
+            new(Dimension.Time, 1e-6, 1e6),
+            "For `recorded`: a longer time with no click is a gap. By default the clicks around a silence decide."
+        )
+        .Incidental();
+    public static readonly Setting<bool> RepeatRecording = Flag(
+            "Counter:Repeat",
+            false,
+            "For `recorded`: whether a file begins again at its end, while no job runs. Under `serve` it does "
+                + "by default."
+        )
+        .Incidental();
 
     public static readonly Setting<string> StageDriver = Choice(
         "Stage:Driver",
@@ -183,15 +218,17 @@ internal static class Keys
         "kdc101",
         "grbl",
         "tango"
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
+
+    /// <summary>One port may change with a replugged cable. Of two, the order says which axis is x.</summary>
     public static readonly Setting<string?> StageAddress = Text(
         "Stage:Address",
         null,
         "Its serial port; for `kdc101` two ports, and for `tango` two devices, as `x,y`."
-    );
+    ) with
+    {
+        ShapesResults = settings => settings.Get(StageDriver) is "kdc101" or "tango",
+    };
     public static readonly Setting<string> StageAxes = Matching(
         "Stage:Axes",
         "1,2",
@@ -210,19 +247,13 @@ internal static class Keys
         "0",
         ScanAxis.PositionBounds,
         "The controller's own coordinate of x = 0."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> StageOriginY = Number(
         "Stage:OriginY",
         "0",
         ScanAxis.PositionBounds,
         "The controller's own coordinate of y = 0."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> StageBacklash = Number(
         "Stage:Backlash",
         "0",
@@ -233,46 +264,54 @@ internal static class Keys
         "A real stage's move downwards goes this much further, within the limits, and then comes up."
     );
     public static readonly Setting<double> StageXMin = Number(
-        "Stage:XMin",
-        "-25mm",
-        ScanAxis.PositionBounds,
-        "The lower soft limit of x."
-    );
+            "Stage:XMin",
+            "-25mm",
+            ScanAxis.PositionBounds,
+            "The lower soft limit of x."
+        )
+        .Incidental();
     public static readonly Setting<double> StageXMax = Number(
-        "Stage:XMax",
-        "25mm",
-        ScanAxis.PositionBounds,
-        "The upper soft limit of x."
-    );
+            "Stage:XMax",
+            "25mm",
+            ScanAxis.PositionBounds,
+            "The upper soft limit of x."
+        )
+        .Incidental();
     public static readonly Setting<double> StageYMin = Number(
-        "Stage:YMin",
-        "-25mm",
-        ScanAxis.PositionBounds,
-        "The lower soft limit of y."
-    );
+            "Stage:YMin",
+            "-25mm",
+            ScanAxis.PositionBounds,
+            "The lower soft limit of y."
+        )
+        .Incidental();
     public static readonly Setting<double> StageYMax = Number(
-        "Stage:YMax",
-        "25mm",
-        ScanAxis.PositionBounds,
-        "The upper soft limit of y."
-    );
+            "Stage:YMax",
+            "25mm",
+            ScanAxis.PositionBounds,
+            "The upper soft limit of y."
+        )
+        .Incidental();
     public static readonly Setting<bool> ResumeAtStart = Flag(
-        "Scan:ResumeAtStart",
-        false,
-        "Whether `serve` by itself finishes a scan that a crash or a stop interrupted. That moves the stage."
-    );
+            "Scan:ResumeAtStart",
+            false,
+            "Whether `serve` by itself finishes a scan that a crash or a shutdown interrupted. That moves the "
+                + "stage. A scan that a client had paused or stopped always waits."
+        )
+        .Incidental();
     public static readonly Setting<double> StageSettling = Number(
-        "Stage:SettlingTime",
-        "50ms",
-        new(Dimension.Time, 0, 60),
-        "The wait between a move's end and counting."
-    );
+            "Stage:SettlingTime",
+            "50ms",
+            new(Dimension.Time, 0, 60),
+            "The wait between a move's end and counting."
+        )
+        .Incidental();
     public static readonly Setting<double> StageTolerance = Number(
-        "Stage:Tolerance",
-        "10um",
-        Distance,
-        "A move that ends further from its target is a stall."
-    );
+            "Stage:Tolerance",
+            "10um",
+            Distance,
+            "A move that ends further from its target is a stall."
+        )
+        .Incidental();
 
     public static readonly Setting<string> AttenuatorDriver = Choice(
         "Attenuator:Driver",
@@ -282,10 +321,11 @@ internal static class Keys
         "scpi"
     );
     public static readonly Setting<string?> AttenuatorAddress = Text(
-        "Attenuator:Address",
-        null,
-        "Its `host:port`, or serial port."
-    );
+            "Attenuator:Address",
+            null,
+            "Its `host:port`, or serial port."
+        )
+        .Incidental();
     public static readonly Setting<double?> AttenuatorSlot = Optional(
         "Attenuator:Slot",
         Bounds.Count(0, 17),
@@ -295,10 +335,7 @@ internal static class Keys
         "Attenuator:ReferenceFlux",
         new(Dimension.Number, 1e-6, 1e12),
         "Photons per gate at the detector with the filter at 0 dB."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> MaxAttenuation = Number(
         "Attenuator:MaxAttenuation",
         "60",
@@ -306,11 +343,12 @@ internal static class Keys
         "The filter's range, in dB."
     );
     public static readonly Setting<double> AttenuatorSettling = Number(
-        "Attenuator:SettlingTime",
-        "1s",
-        new(Dimension.Time, 0, 5),
-        "The wait after the filter or the shutter has moved."
-    );
+            "Attenuator:SettlingTime",
+            "1s",
+            new(Dimension.Time, 0, 5),
+            "The wait after the filter or the shutter has moved."
+        )
+        .Incidental();
     public static readonly Setting<string> GeneratorDriver = Choice(
         "Generator:Driver",
         "What makes a sweep's gates; `auto` is the bridge's own clock, or simulated.",
@@ -318,37 +356,25 @@ internal static class Keys
         "scpi"
     );
     public static readonly Setting<string?> GeneratorAddress = Text(
-        "Generator:Address",
-        null,
-        "Its host, with `:5555` for a Rigol."
-    );
+            "Generator:Address",
+            null,
+            "Its host, with `:5555` for a Rigol."
+        )
+        .Incidental();
     public static readonly Setting<double> ReplyTimeout = Number(
-        "Instruments:Timeout",
-        "2s",
-        new(Dimension.Time, 0.05, 60),
-        "How long an instrument may take to answer. A moving stage may stand still for twice that."
-    );
+            "Instruments:Timeout",
+            "2s",
+            new(Dimension.Time, 0.05, 60),
+            "How long an instrument may take to answer. A moving stage may stand still for twice that."
+        )
+        .Incidental();
 
-    public static readonly Setting<IPNetwork[]> Controllers = new(
+    public static readonly Setting<IPNetwork[]> Controllers = new Setting<IPNetwork[]>(
         "Access:Controllers",
         "127.0.0.1, ::1",
         "The addresses or networks, such as `10.0.3.0/24`, that may change the bench over Tango and SCPI.",
-        (text, what) =>
-            [
-                .. text.Split(',', StringSplitOptions.TrimEntries)
-                    .Select(word =>
-                        (word.Contains(':') || word.Count('.') == 3)
-                        && IPNetwork.TryParse(
-                            word.Contains('/') ? word : word + (word.Contains(':') ? "/128" : "/32"),
-                            out IPNetwork network
-                        )
-                            ? network
-                            : throw new InputException(
-                                $"{what} must list IP addresses or networks, unlike {UserText.Quote(word)}."
-                            )
-                    ),
-            ]
-    );
+        SettingParsers.Networks
+    ).Incidental();
 
     public static readonly Setting<string?> Token = Secret(
         "Access:Token",
@@ -359,20 +385,24 @@ internal static class Keys
         "What a client of the embedded broker must give to publish. With none, only this machine may."
     );
     public static readonly Setting<bool> TrustBroker = Flag(
-        "Access:TrustBroker",
-        false,
-        "Whether to obey commands through `Mqtt:Broker`. If this is not set, only a broker on this machine is trusted."
-    );
+            "Access:TrustBroker",
+            false,
+            "Whether to obey commands through `Mqtt:Broker`. If this is not set, only a broker on this machine "
+                + "is trusted."
+        )
+        .Incidental();
     public static readonly Setting<string?> TlsCertificate = Text(
-        "Tls:Certificate",
-        null,
-        "A PEM file with the bench's certificate and its chain. It turns HTTP and the embedded broker to TLS."
-    );
+            "Tls:Certificate",
+            null,
+            "A PEM file with the bench's certificate and its chain. It turns HTTP and the embedded broker to TLS."
+        )
+        .Incidental();
     public static readonly Setting<string?> TlsKey = Text(
-        "Tls:Key",
-        null,
-        "The PEM file of its key, unless that is in the same file."
-    );
+            "Tls:Key",
+            null,
+            "The PEM file of its key, unless that is in the same file."
+        )
+        .Incidental();
 
     public static readonly Setting<int?> WebPort = Port(
         "Web:Port",
@@ -380,107 +410,97 @@ internal static class Keys
         "The port for the dashboard and the HTTP API."
     );
     public static readonly Setting<string?> WebHosts = Text(
-        "Web:Hosts",
-        null,
-        "Names by which browsers reach the bench, beside its addresses, `localhost` and its host name."
-    );
+            "Web:Hosts",
+            null,
+            "Names by which browsers reach the bench, beside its addresses, `localhost` and its host name."
+        )
+        .Incidental();
 
     public static readonly Setting<int?> TangoPort = Port("Tango:Port", 45450, "The port for Tango calls.");
     public static readonly Setting<double> TangoEventPort = Number(
-        "Tango:EventPort",
-        "0",
-        Bounds.Count(0, 65_535),
-        "The port for events; 0 takes a free one."
-    );
+            "Tango:EventPort",
+            "0",
+            PortBounds,
+            "The port for events; 0 takes a free one."
+        )
+        .Incidental();
     public static readonly Setting<double> TangoHeartbeatPort = Number(
-        "Tango:HeartbeatPort",
-        "0",
-        Bounds.Count(0, 65_535),
-        "The port for heartbeats; 0 takes a free one."
-    );
+            "Tango:HeartbeatPort",
+            "0",
+            PortBounds,
+            "The port for heartbeats; 0 takes a free one."
+        )
+        .Incidental();
 
     public static readonly Setting<string> TangoAdvertisedHost = Matching(
-        "Tango:AdvertisedHost",
-        null,
-        "[A-Za-z0-9.:_-]+",
-        "a host's name or address",
-        "The host that clients are told to connect to. By default `Listen` or, if that is 0.0.0.0, the host's name."
-    );
+            "Tango:AdvertisedHost",
+            null,
+            "[A-Za-z0-9.:_-]+",
+            "a host's name or address",
+            "The host that clients are told to connect to. By default `Listen` or, if that is 0.0.0.0, the "
+                + "host's name."
+        )
+        .Incidental();
 
-    public static readonly Setting<string?> TangoDatabase = new(
+    public static readonly Setting<string?> TangoDatabase = new Setting<string?>(
         "Tango:Database",
         null,
         "The database's `host:port`, or `off`. By default `TANGO_HOST`, else none.",
-        (text, what) =>
-            text.Equals("off", StringComparison.OrdinalIgnoreCase) ? null
-            : Regex.Match(text, @"^(?:tango://)?([^\s/,]+:([0-9]{1,5}))(,.*)?\z") is { Success: true } match
-            && int.Parse(match.Groups[2].Value) is > 0 and < 65_536
-                ? match.Groups[1].Value
-            : throw new InputException($"{what} (or TANGO_HOST) must be host:port, not {UserText.Quote(text)}.")
-    );
+        SettingParsers.TangoHost
+    ).Incidental();
 
     public static readonly Setting<string> TangoDevices = Matching(
-        "Tango:Devices",
-        "lab/{device}/1",
-        @"(?=.*\{device})([A-Za-z0-9._-]|\{device}|\{name})+(/([A-Za-z0-9._-]|\{device}|\{name})+){2}",
-        "domain/family/member with {device} in it",
-        "The devices' names. `{device}` is `apd`, `stage` and so on; `{name}` is the bench's name."
-    );
+            "Tango:Devices",
+            "lab/{device}/1",
+            @"(?=.*\{device})([A-Za-z0-9._-]|\{device}|\{name})+(/([A-Za-z0-9._-]|\{device}|\{name})+){2}",
+            "domain/family/member with {device} in it",
+            "The devices' names. `{device}` is `apd`, `stage` and so on; `{name}` is the bench's name."
+        )
+        .Incidental();
 
     public static readonly Setting<int?> ScpiPort = Port("Scpi:Port", 5025, "The port for SCPI.");
 
     public static readonly Setting<int?> MqttPort = Port("Mqtt:Port", 1883, "The embedded broker's port.");
 
-    public static readonly Setting<Uri?> MqttBroker = new(
+    public static readonly Setting<Uri?> MqttBroker = new Setting<Uri?>(
         "Mqtt:Broker",
         null,
         "A site's broker, as `mqtt://host:port` or `mqtts://…`. It replaces the embedded one.",
-        (text, what) =>
-            Uri.TryCreate(text, UriKind.Absolute, out Uri? uri)
-            && uri is { Scheme: "mqtt" or "mqtts", Host.Length: > 0 }
-                ? uri
-                : throw new InputException($"{what} must be an address such as mqtt://broker:1883 or mqtts://broker.")
-    );
+        SettingParsers.Broker
+    ).Incidental();
     public static readonly Setting<string?> BrokerAuthority = Text(
-        "Mqtt:Authority",
-        null,
-        "A PEM file of the authority that vouches for that broker. By default the system's are trusted."
-    );
+            "Mqtt:Authority",
+            null,
+            "A PEM file of the authority that vouches for that broker. By default the system's are trusted."
+        )
+        .Incidental();
 
     public static readonly Setting<string> Physics = Choice(
         "Simulation:Physics",
         "How the simulated detector clicks.",
         "published",
         "gate-level"
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
 
     public static readonly Setting<string?> TrueDetector = Text(
         "Simulation:Detector",
         null,
         "The true detector, a name or a file. By default the calibration in use."
-    ) with
-    {
-        ShapesCounts = true,
-    };
-
-    public static readonly Setting<double?> Speed = new(
-        "Simulation:Speed",
-        null,
-        "Bench seconds per second, or `max`. By default 1 for `serve`, else `max`.",
-        (text, what) =>
-            text.Equals("max", StringComparison.OrdinalIgnoreCase)
-                ? double.PositiveInfinity
-                : new Bounds(Dimension.Number, 1e-3, 1e9).Parse(text, what)
     );
 
-    public static readonly Setting<int?> Seed = new(
-        "Simulation:Seed",
+    public static readonly Setting<double?> Speed = new Setting<double?>(
+        "Simulation:Speed",
         null,
-        "The same seed gives the same counts. By default a random one, which the run records.",
-        (text, what) => (int)Bounds.Count(int.MinValue, int.MaxValue).Parse(text, what)
+        "Bench seconds per second, or `max`. By default 1 for `serve`, for an endless `count` and beside "
+            + "any real part, else `max`.",
+        SettingParsers.Speed
+    ).Incidental();
+
+    public static readonly Setting<int?> Seed = OptionalWhole(
+        Bench.SeedKey,
+        int.MinValue,
+        int.MaxValue,
+        "The same seed gives the same counts. By default a random one, which the run records."
     );
 
     public static readonly Setting<double> RingCenterX = Number(
@@ -488,19 +508,13 @@ internal static class Keys
         "0.6mm",
         ScanAxis.PositionBounds,
         "The ring's centre along x."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> RingCenterY = Number(
         "Simulation:Ring:CenterY",
         "-0.4mm",
         ScanAxis.PositionBounds,
         "Its centre along y."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> RingRadius = Number(
         "Simulation:Ring:Radius",
         "7mm",
@@ -509,55 +523,37 @@ internal static class Keys
             Min = 0,
         },
         "Its radius."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> RingWidth = Number(
         "Simulation:Ring:Width",
         "1.5mm",
         Distance,
         "Its standard deviation across the crest."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> RingPeak = Number(
         "Simulation:Ring:Peak",
         "0.02",
         new(Dimension.Number, 0, 1000),
         "Photons per gate on the crest."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> RingDrift = Number(
         "Simulation:Ring:Drift",
         "0",
         new(Dimension.Speed, -1, 1),
         "How fast its centre moves along x."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> PeakDelay = Number(
         "Simulation:PeakDelay",
         "0",
         TriggerSetting.GateDelayBounds,
         "The gate delay that meets the photons."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> LightEvery = Number(
         "Simulation:LightEvery",
         "1",
         TriggerSetting.PrescaleBounds,
         "Laser periods from one pulse of light to the next."
-    ) with
-    {
-        ShapesCounts = true,
-    };
+    );
     public static readonly Setting<double> StageSpeed = Number(
         "Simulation:StageSpeed",
         "10mm/s",

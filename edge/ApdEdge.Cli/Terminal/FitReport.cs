@@ -1,4 +1,5 @@
 using ApdEdge.Instrument;
+using ApdEdge.Reports;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
@@ -9,18 +10,14 @@ internal static class FitReport
     public static void Print(FitOutcome outcome, string folder)
     {
         Console.WriteLine($"{CalibrationReport.Title(outcome.Calibration)}. {outcome.Verdict}");
-        foreach (
-            var (name, value) in CalibrationReport
-                .Parameters(outcome.Calibration)
-                .Select(parameter => (parameter.Name, parameter.Value))
-                .Concat(CalibrationReport.Facts(outcome))
-                .Concat(outcome.Notes.Select(note => ("note", note)))
-        )
-        {
-            Console.WriteLine($"  {name, -11}{value}");
-        }
-        Console.WriteLine(
-            $"  files      {Path.Join(folder, $"{{{CalibrationExport.FileName},{CalibrationReport.FileName}}}")}"
-        );
+        foreach (var parameter in CalibrationReport.Parameters(outcome.Calibration))
+            Line(parameter.Name, parameter.Value);
+        foreach (var (name, value) in CalibrationReport.Facts(outcome))
+            Line(name, value);
+        foreach (string note in outcome.Notes)
+            Line("note", note);
+        Line("files", Path.Join(folder, $"{{{CalibrationExport.FileName},{CalibrationReport.FileName}}}"));
     }
+
+    private static void Line(string name, string text) => Console.WriteLine($"  {name, -11}{text}");
 }

@@ -1,6 +1,5 @@
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
-using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
@@ -9,37 +8,60 @@ internal static class ScanReport
 {
     public static void Print(ScanResult result, string folder)
     {
-        var (run, maps, search) = result;
+        var (run, maps, found) = result;
         Console.WriteLine(
-            $"Scan {run.Id} {run.State.ToText()}{(run.Header.Simulated ? " on a SIMULATED bench" : "")}: "
+            $"Scan {run.Id} {run.State.ToText()}{BenchClause(run.Header.Provenance)}: "
                 + $"{maps.Plan.Count(maps.Measured)} in {Printed.Duration(maps.BenchSeconds)} of bench time."
         );
-        Console.WriteLine(
-            $"  gating     {run.Header.Trigger.GateFrequencyHz / 1e6:0.######} MHz, calibration {run.Header.Calibration.Name}"
-        );
+        Line("gating", $"{run.Header.GatingText}, calibration {run.Header.Calibration.Name}");
         if (maps.Brightest() is { } cell)
+            PrintBrightest(maps, cell);
+        if (found.Ring is { } ring)
         {
-            double At(LiveMap map) => map.Values[cell.Row, cell.Column];
-            Console.WriteLine(
-                $"  brightest  {Printed.Of(new Estimate(At(maps.PhotonRate), At(maps.PhotonRateError)))} photons/s of {At(maps.CountRate):0} counts/s, "
-                    + $"at {maps.Plan.PositionOf(cell)}"
-            );
-        }
-        if (search.Ring is { } ring)
-        {
-            Console.WriteLine(
-                $"  ring       radius {Printed.Of(ring.RadiusMm)} mm, width {Printed.Of(ring.WidthMm)} mm"
-            );
-            Console.WriteLine($"  centre     x {Printed.Of(ring.CenterXMm)} mm, y {Printed.Of(ring.CenterYMm)} mm");
+            Line("ring", $"radius {Printed.Of(ring.RadiusMm)} mm, width {Printed.Of(ring.WidthMm)} mm");
+            Line("centre", $"x {Printed.Of(ring.CenterXMm)} mm, y {Printed.Of(ring.CenterYMm)} mm");
         }
         else
         {
-            Console.WriteLine($"  no ring    {search.Reason}");
+            Line("no ring", found.Reason);
         }
-        if (search.Advice is { } advice)
-            Console.WriteLine($"  window     {advice}");
+        if (found.Advice is { } advice)
+            Line("window", advice);
         if (maps.Flagged > 0)
-            Console.WriteLine($"  flagged    {maps.Flagged} points: {maps.AllFlags.ToText()}");
-        Console.WriteLine($"  files      {Path.Join(folder, "{maps.png,points.csv,scan.nxs,summary.json}")}");
+            Line("flagged", $"{maps.Flagged} points: {maps.AllFlags.ToText()}");
+        foreach (string remedy in maps.AllFlags.RemedyLines())
+            Line("remedy", remedy);
+        Line("files", Path.Join(folder, "{maps.png,points.csv,scan.nxs,summary.json}"));
     }
+
+    /// <summary>" on a SIMULATED bench", and so on; empty on a real one.</summary>
+    public static string BenchClause(Provenance provenance) =>
+        (provenance.Recorded, provenance.Simulated) switch
+        {
+            (true, true) => " on RECORDED clicks and a SIMULATED stage",
+            (true, false) => " on RECORDED clicks",
+            (false, true) => " on a SIMULATED bench",
+            (false, false) => "",
+        };
+
+    private static void PrintBrightest(ScanMaps maps, Cell cell)
+    {
+        double countRate = maps.CountRate.Values[cell.Row, cell.Column];
+        string photons = $"{Printed.Of(maps.PhotonRateAt(cell))} photons/s";
+        Position place = maps.Plan.PositionOf(cell);
+        double blindShare = maps.Estimator.BlindShare(countRate);
+        if (blindShare == 0)
+        {
+            Line("brightest", $"{photons} of {countRate:0} counts/s, at {place}");
+            return;
+        }
+        Line("brightest", $"{photons}, at {place}");
+        Line(
+            "dead time",
+            $"there it clicked {countRate:0} times a second, and so was blind for {100 * blindShare:G2} % of the time; "
+                + "the photon rate makes up for that"
+        );
+    }
+
+    private static void Line(string name, string? text) => Console.WriteLine($"  {name, -11}{text}");
 }

@@ -1,9 +1,9 @@
-using ApdEdge.Physics;
+using System.Collections.Immutable;
 using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Turns the counter's windows into corrected samples. Only the <see cref="Sequencer"/>'s loop counts; anyone may read.</summary>
+/// <summary>Turns the counter's windows into samples. Only the <see cref="Sequencer"/>'s loop counts; anyone may read.</summary>
 internal sealed class Acquisition(
     Bench bench,
     CountingSetup initial,
@@ -12,103 +12,80 @@ internal sealed class Acquisition(
     ILogger<Acquisition> log
 )
 {
+    private const long VerifyEveryMilliseconds = 500;
     private static readonly TimeSpan RetryAfterFault = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan StuckAfter = TimeSpan.FromMinutes(1);
 
-    private volatile CountingSetup setup = initial;
-    private volatile Tagged? latest;
-    private volatile string? fault;
-    private volatile bool enabled;
-    private volatile CountingSetup? jobSetup;
-    private volatile CrossCheck crossCheck = new(initial.Corrector);
-    private volatile TriggerSetting gates = initial.Trigger;
-    private volatile bool borrowed;
+    private AcquisitionState state = new(initial, initial.Trigger, bench.EstimatorFor(initial));
     private volatile Wait? awaited;
+
+    // Only the counting loop touches these.
     private TriggerSetting? applied;
     private long sequence;
+    private long nextGate;
     private long freeStarts;
     private long movesSeen;
     private long nextVerification;
 
     /// <summary>As the operator has set it.</summary>
-    public CountingSetup Setup => setup;
+    public CountingSetup Setup => State.Setup;
 
     /// <summary>That, or a job's own while it measures.</summary>
-    public CountingSetup InEffect => jobSetup ?? setup;
+    public CountingSetup InEffect => State.InEffect;
 
-    /// <summary>Whether to count while no job runs.</summary>
-    public bool Enabled
-    {
-        get => enabled;
-        set => enabled = value;
-    }
+    /// <summary>Whether it counts while no job runs, and has no fault.</summary>
+    public bool IsCountingWell => State is { Enabled: true, Fault: null };
 
-    public string? Fault => fault;
-
-    /// <summary>The newest sample, unless counting has since stopped, failed or been set up differently.</summary>
-    public Sample? Latest =>
-        latest is { } tagged && tagged.Setup == InEffect && (enabled || jobSetup is not null) ? tagged.Sample : null;
+    public Sample? Latest => State.Latest;
 
     /// <summary>How the detector is gated now, which during a sweep or an alignment is not as set up.</summary>
-    public TriggerSetting Gates => gates;
+    public TriggerSetting Gates => State.Gates;
 
     /// <summary>A word, a colon and the figures.</summary>
     public string CrossCheckText =>
-        bench.Counter is IIntervalCounter ? crossCheck.Text : $"unavailable: {bench.NoGateHistory}";
+        bench.Counter is IIntervalCounter ? State.Estimator.CrossCheckText : $"unavailable: {bench.NoGateHistory}";
 
-    /// <summary>Whether the counter has been a minute late, in real time and in bench time, and has not even reported a fault.</summary>
+    /// <summary>Whether the counter is a minute late, in real and in bench time, and has not even reported a fault.</summary>
     public bool IsStuck =>
         awaited is { } wait
-        && Environment.TickCount64 - wait.Ticks > 60_000
-        && bench.Clock.GetElapsedTime(wait.BenchTime).TotalSeconds > 60 + wait.Seconds;
+        && Environment.TickCount64 - wait.Ticks > StuckAfter.TotalMilliseconds
+        && bench.Clock.GetElapsedTime(wait.BenchTime).TotalSeconds > StuckAfter.TotalSeconds + wait.Seconds;
 
     public Feed<Sample> Samples { get; } = new();
 
-    public DeviceStatus Status =>
-        fault is { } text ? new(DeviceState.Fault, text)
-        : borrowed ? new(DeviceState.Running, "A calibration has the counter, so there are no samples.")
-        : !enabled && jobSetup is null ? new(DeviceState.Standby, "Counting is stopped.")
-        : Latest?.Result.Quality is { } quality && (quality & ~Quality.Moving) != 0
-            ? new(DeviceState.Alarm, $"The last sample is flagged: {quality.ToText()}.{Explain(quality)}")
-        : new(
-            DeviceState.Running,
-            $"Counting with the {bench.Counter.Description} at {InEffect.FrequencyHz / 1e6:0.######} MHz."
-        );
+    public DeviceStatus Status => State.Status(bench.Counter.Description);
+
+    private AcquisitionState State => Volatile.Read(ref state);
+
+    /// <summary>Sets whether to count while no job runs.</summary>
+    public void Enable(bool enabled) => Change(now => now with { Enabled = enabled, StoppedBecause = null });
 
     public void Use(CountingSetup next)
     {
         bench.Trigger.Check(next.Trigger);
-        (setup, jobSetup) = (next, null);
+        Change(now => now with { Setup = next, JobSetup = null });
     }
 
     /// <summary>Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.</summary>
     public async Task CountFreelyAsync(CancellationToken cancellation)
     {
-        (jobSetup, borrowed) = (null, false);
+        Change(now => now with { JobSetup = null, Borrowed = false });
         while (true)
         {
             try
             {
-                CountingSetup current = setup;
-                if (!enabled)
-                {
-                    latest = null;
-                    await ApplyTriggerAsync(current, cancellation);
-                    SetFault(null);
-                    await Task.Delay(Timeout.Infinite, cancellation);
-                }
-                await RestartAsync(current, --freeStarts, cancellation);
-                while (true)
-                    await ReadAsync(current, cancellation);
+                await (State.Enabled ? CountOnAsync(cancellation) : RestAsync(cancellation));
+            }
+            catch (RecordingEndedException ended)
+            {
+                if (!ended.Repeats)
+                    StopByItself(ended.Message);
             }
             catch (Exception error)
                 when (error is not OperationCanceledException || !cancellation.IsCancellationRequested)
             {
-                if (fault != error.Message)
-                    log.LogError(
-                        error is BenchFaultException ? null : error,
-                        "Counting stopped: {Fault}",
-                        error.Message
-                    );
+                if (State.Fault != error.Message)
+                    log.LogError(error.IfUnexpected(), "Counting stopped: {Fault}", error.Message);
                 SetFault(error.Message);
                 await Task.Delay(RetryAfterFault, cancellation);
             }
@@ -117,26 +94,46 @@ internal sealed class Acquisition(
 
     /// <summary>A job's measurement: windows that all began after this call, so many or until their sum is enough.</summary>
     public async Task<CountWindow[]> MeasureAsync(
-        CountingSetup with,
+        CountingSetup setup,
         int samples,
         long label,
         CancellationToken cancellation,
         Func<CountWindow, bool>? enough = null
     )
     {
-        (jobSetup, borrowed) = (with, false);
+        List<CountWindow> windows = [];
+        CountWindow total = default;
+        ValueTask<bool> Keep(CountWindow window, Sample _)
+        {
+            windows.Add(window);
+            total += window;
+            return new(windows.Count < samples && enough?.Invoke(total) != true);
+        }
+
+        CountingRequest request = setup.Request(label) with { WithClickGates = bench.KeepsClicks };
+        await CountForJobAsync(setup, request, Keep, cancellation);
+        return [.. windows];
+    }
+
+    /// <summary>Hands a job each window with its sample, for as long as <paramref name="take"/> wants more.</summary>
+    public async Task CountForJobAsync(
+        CountingSetup setup,
+        CountingRequest request,
+        Func<CountWindow, Sample, ValueTask<bool>> take,
+        CancellationToken cancellation
+    )
+    {
+        Change(now => now with { JobSetup = setup, Borrowed = false });
         try
         {
-            await RestartAsync(with, label, cancellation);
-            List<CountWindow> windows = [];
-            for (
-                CountWindow total = default;
-                windows.Count < samples && (windows.Count == 0 || enough?.Invoke(total) != true);
-                total += windows[^1]
-            )
-                windows.Add(await ReadAsync(with, cancellation));
+            await RestartAsync(setup, request, cancellation);
+            bool more;
+            do
+            {
+                CountWindow window = await ReadAsync(setup, cancellation);
+                more = await take(window, Announce(window, setup));
+            } while (more);
             await bench.Trigger.VerifyAsync(cancellation);
-            return [.. windows];
         }
         catch (BenchFaultException error)
         {
@@ -145,100 +142,132 @@ internal sealed class Acquisition(
         }
     }
 
-    /// <summary>Sets the gates for a job that reads the counter itself. The usual trigger is set again when sampling resumes.</summary>
+    /// <summary>Sets the gates for a job that reads the counter itself. They are set back when sampling resumes.</summary>
     public Task BorrowAsync(ITrigger source, TriggerSetting setting, CancellationToken cancellation)
     {
-        (borrowed, jobSetup, gates, applied) = (true, null, setting, null);
+        applied = null;
+        Change(now => now with { Borrowed = true, JobSetup = null, Gates = setting });
         SetFault(null);
         return source.ApplyAsync(setting, cancellation);
     }
 
-    private string Explain(Quality quality) =>
-        (quality.HasFlag(Quality.CrossCheckFailed) ? $" The cross-check {crossCheck.Text}" : "")
-        + (
-            quality.HasFlag(Quality.WrongDeadTime) && Latest?.Window.ShortestGap / InEffect.FrequencyHz is { } gap
-                ? $" The shortest gap between clicks is {gap * 1e6:G3} µs, but the dead time is taken as {InEffect.Calibration.DeadTimeSeconds * 1e6:G3} µs."
-                : ""
-        );
-
-    private async Task RestartAsync(CountingSetup with, long label, CancellationToken cancellation)
+    private async Task RestAsync(CancellationToken cancellation)
     {
-        if (crossCheck.Corrector != with.Corrector)
-            crossCheck = new CrossCheck(with.Corrector);
-        crossCheck.EndStretch();
-        await ApplyTriggerAsync(with, cancellation);
-        movesSeen = motion.MovesEnded;
-        await bench.Counter.RestartAsync(with.Request(label), cancellation);
+        Change(now => now with { Newest = null });
+        await ApplyTriggerAsync(Setup.Trigger, cancellation);
+        SetFault(null);
+        await Task.Delay(Timeout.Infinite, cancellation);
     }
 
-    private async Task ApplyTriggerAsync(CountingSetup with, CancellationToken cancellation)
+    private async Task CountOnAsync(CancellationToken cancellation)
+    {
+        CountingSetup setup = Setup;
+        freeStarts++;
+        // Jobs have the labels from 0 upwards.
+        await RestartAsync(setup, setup.Request(label: -freeStarts), cancellation);
+        while (true)
+            Announce(await ReadAsync(setup, cancellation), setup);
+    }
+
+    private async Task RestartAsync(CountingSetup setup, CountingRequest request, CancellationToken cancellation)
+    {
+        Estimator estimator = State.Estimator;
+        bool sameChoice = estimator.Conditions.Provenance.CalibrationIsBuiltIn != setup.Choice.IsChosen;
+        if (estimator.Corrector == setup.Corrector && sameChoice)
+            estimator.LightMayChange();
+        else
+            Change(now => now with { Estimator = bench.EstimatorFor(setup) });
+
+        await ApplyTriggerAsync(setup.Trigger, cancellation);
+        movesSeen = motion.MovesEnded;
+        nextGate = 0;
+        await bench.Counter.RestartAsync(request, cancellation);
+    }
+
+    private async Task ApplyTriggerAsync(TriggerSetting setting, CancellationToken cancellation)
     {
         // After a fault the trigger may have been switched off and on, and have forgotten its setting.
-        if (applied == with.Trigger && fault is null)
+        if (applied == setting && State.Fault is null)
             return;
-        (gates, applied) = (with.Trigger, null);
-        await bench.Trigger.ApplyAsync(with.Trigger, cancellation);
-        applied = with.Trigger;
+        applied = null;
+        Change(now => now with { Gates = setting });
+        await bench.Trigger.ApplyAsync(setting, cancellation);
+        applied = setting;
     }
 
-    private async ValueTask<CountWindow> ReadAsync(CountingSetup with, CancellationToken cancellation)
+    /// <summary>The next window, with its place in the measurement, and inspected.</summary>
+    private async ValueTask<CountWindow> ReadAsync(CountingSetup setup, CancellationToken cancellation)
+    {
+        CountWindow counted = await AwaitCounterAsync(setup, cancellation);
+        if (Environment.TickCount64 >= nextVerification)
+        {
+            await bench.Trigger.VerifyAsync(cancellation);
+            nextVerification = Environment.TickCount64 + VerifyEveryMilliseconds;
+        }
+
+        // In this order, a move that ends just now is seen by one of the two.
+        bool moving = motion.IsMoving;
+        long moves = motion.MovesEnded;
+        CountWindow placed = counted with { FirstGate = nextGate, StageMoved = moving || moves != movesSeen };
+        movesSeen = moves;
+        nextGate += counted.Gates;
+        return State.Estimator.Inspect(placed);
+    }
+
+    private async ValueTask<CountWindow> AwaitCounterAsync(CountingSetup setup, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        CountWindow window;
         try
         {
-            awaited = new Wait(Environment.TickCount64, bench.Clock.GetTimestamp(), with.SampleTimeSeconds);
-            window = await bench.Counter.ReadAsync(cancellation);
+            awaited = new Wait(Environment.TickCount64, bench.Clock.GetTimestamp(), setup.SampleTimeSeconds);
+            return await bench.Counter.ReadAsync(cancellation);
         }
         finally
         {
             awaited = null;
         }
+    }
 
-        if (jobSetup is null && Environment.TickCount64 >= nextVerification)
-        {
-            await bench.Trigger.VerifyAsync(cancellation);
-            nextVerification = Environment.TickCount64 + 500;
-        }
-
-        bool moving = motion.IsMoving;
-        long moves = motion.MovesEnded;
-        if (moving || moves != movesSeen)
-            window = window with { Quality = window.Quality | Quality.Moving };
-        movesSeen = moves;
-        crossCheck.Add(window);
-        window = window.CheckedAgainst(with.Corrector.Gating);
-        window = window with
-        {
-            Quality =
-                window.Quality
-                | bench.Doubts(with.Calibration)
-                | (crossCheck.Failed ? Quality.CrossCheckFailed : Quality.Ok),
-        };
-
-        CorrectedCounts result = window.CorrectedBy(with.Corrector);
+    /// <summary>Judges a window, and tells every interface.</summary>
+    private Sample Announce(CountWindow window, CountingSetup setup)
+    {
+        Estimator estimator = State.Estimator;
+        DateTimeOffset time = bench.Clock.GetUtcNow();
         var sample = new Sample(
-            ++sequence,
-            bench.Clock.GetUtcNow(),
+            sequence + 1,
+            time,
             motion.Position,
-            with.FrequencyHz,
-            window,
-            result,
-            QuietGates.PhotonRateHz(window.QuietClicks, window.QuietGates, with.Calibration, with.FrequencyHz)
+            setup.FrequencyHz,
+            // Thousands of samples may wait in the clients' queues.
+            window with
+            {
+                ClickGates = null,
+            },
+            estimator.Judge(window, time),
+            estimator.QuietPhotonRate(window),
+            estimator.Conditions.Provenance
         );
-        (latest, fault) = (new Tagged(sample, with), null);
+        sequence = sample.Sequence;
+        Change(now => now with { Newest = (sample, setup), Fault = null });
         Samples.Publish(sample);
         changes.Raise();
-        return window;
+        return sample;
+    }
+
+    private void StopByItself(string because)
+    {
+        log.LogInformation("{Reason}", because);
+        Change(now => now with { Enabled = false, StoppedBecause = because });
     }
 
     private void SetFault(string? text)
     {
-        (latest, fault) = (null, text);
+        Change(now => now with { Newest = null, Fault = text });
         changes.Raise();
     }
 
-    private sealed record Wait(long Ticks, long BenchTime, double Seconds);
+    private void Change(Func<AcquisitionState, AcquisitionState> change) =>
+        ImmutableInterlocked.Update(ref state, change);
 
-    private sealed record Tagged(Sample Sample, CountingSetup Setup);
+    private sealed record Wait(long Ticks, long BenchTime, double Seconds);
 }

@@ -2,7 +2,7 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>One counting window, corrected. The sequence numbers start at 1 with the program and have no gaps.</summary>
+/// <summary>One counting window, judged. The sequence numbers start at 1 with the program and have no gaps.</summary>
 internal sealed record Sample(
     long Sequence,
     DateTimeOffset Time,
@@ -10,5 +10,6 @@ internal sealed record Sample(
     double FrequencyHz,
     CountWindow Window,
     CorrectedCounts Result,
-    Estimate QuietPhotonRateHz
+    Estimate QuietPhotonRateHz,
+    Provenance Provenance
 );

@@ -9,16 +9,21 @@ internal sealed class AlignJob(
     Acquisition acquisition,
     IBenchMemory memory,
     ChangeSignal changes
-) : IJob
+) : Job
 {
     private const double SecondsEach = 0.2;
 
+    /// <summary>Far from the labels of scans and calibrations.</summary>
+    private const long LabelBase = 1L << 61;
+
     private readonly List<Estimate> rates = [];
-    private volatile string? outcome;
+    private CorrectedCounts? brightest;
 
-    public string Name => "the gate's alignment";
+    public override string Name => "the gate's alignment";
 
-    public bool CanWait => false;
+    public override JobKind Kind => JobKind.Alignment;
+
+    public override bool CanWait => false;
 
     public double Progress => (double)rates.Count / delays.Length;
 
@@ -27,68 +32,63 @@ internal sealed class AlignJob(
     /// <summary>The delay that was set; null until then, and if there was no peak.</summary>
     public double? Found { get; private set; }
 
-    /// <summary>How it ended, in a sentence; null until it has.</summary>
-    public string? Outcome => outcome;
+    /// <summary>How it goes or ended, in words.</summary>
+    public string Text =>
+        Ended switch
+        {
+            null => $"Aligning: {Progress:P0}.",
+            { State: not RunState.Completed } ended => ended.Reason ?? "",
+            _ when Found is { } delay => Success(delay, brightest!.Value),
+            _ => "No delay stands out, so it is left as it was. Put the fibre in the light first. "
+                + "Steps of whole laser periods show a peak only if the light comes once in each gate period.",
+        };
 
-    /// <summary>The centroid of the points around the highest that are above a third of its height; null if it does not stand out.</summary>
-    public static double? Peak(IReadOnlyList<Estimate> rates)
-    {
-        int count = rates.Count,
-            top = Enumerable.Range(0, count).MaxBy(i => rates[i].Value);
-        double floor = rates.Select(rate => rate.Value).Order().ElementAt((count - 1) / 2),
-            height = rates[top].Value - floor;
-        if (!(height > 7 * rates[top].Error && height > 0.3 * Math.Abs(floor)))
-            return null;
-        double Above(int offset) => rates[((top + offset) % count + count) % count].Value - floor - height / 3;
-        int[] around =
-        [
-            .. Enumerable.Range(0, count / 2).TakeWhile(i => Above(i) > 0),
-            .. Enumerable.Range(1, count / 2).Select(i => -i).TakeWhile(i => Above(i) > 0),
-        ];
-        return (top + around.Sum(i => i * Above(i)) / around.Sum(Above) + count) % count;
-    }
-
-    public async Task RunAsync(CancellationToken cancellation)
+    protected override async Task WorkAsync(CancellationToken cancellation)
     {
         CountingSetup usual = acquisition.Setup;
-        while (rates.Count < delays.Length)
+        foreach (var (step, trial) in delays.Index())
         {
-            CountingSetup trial = usual.With(
-                usual.Trigger with
-                {
-                    GateDelaySeconds = delays[rates.Count],
-                },
-                Math.Min(SecondsEach, usual.SampleTimeSeconds)
-            );
-            CorrectedCounts result = (await acquisition.MeasureAsync(trial, 1, (1L << 61) + rates.Count, cancellation))[
-                0
-            ]
-                .CorrectedBy(trial.Corrector);
+            CorrectedCounts result = await CountAtAsync(usual, trial, LabelBase + step, cancellation);
+            if (brightest is not { } best || result.PhotonRateHz > best.PhotonRateHz)
+                brightest = result;
             rates.Add(new Estimate(result.PhotonRateHz, result.PhotonRateErrorHz));
             changes.Raise();
         }
 
-        if (Peak(rates) is not { } place)
+        if (DelayPeak.Find(rates) is not { } place)
             return;
         double delay = bench.Trigger.NearestDelay(usual.Trigger, place * delays[1]);
         acquisition.Use(usual.With(usual.Trigger with { GateDelaySeconds = delay }));
-        await acquisition.MeasureAsync(
-            acquisition.Setup.With(sampleTimeSeconds: Math.Min(SecondsEach, usual.SampleTimeSeconds)),
-            1,
-            1L << 61,
-            cancellation
-        );
+        // This puts the trigger on the delay, and shows that it counts there, before the delay is kept.
+        await CountAtAsync(usual, delay, LabelBase, cancellation);
         memory.Remember(IBenchMemory.GateDelayOf(bench.Trigger), ValueText.Format(delay));
         Found = delay;
     }
 
-    public Task CloseAsync(RunState state, string? reason)
+    private static string Success(double delay, CorrectedCounts seen)
     {
-        outcome =
-            state != RunState.Completed ? reason
-            : Found is { } delay
-                ? $"The gate delay is set to {delay * 1e9:0.###} ns, where {rates.Max(rate => rate.Value):0} photons/s were seen."
-            : "No delay stands out, so it is left as it was. Put the fibre in the light first. Steps of whole laser periods show a peak only if the light comes once in each gate period.";
-        return Task.CompletedTask;
+        string sentence =
+            $"The gate delay is set to {delay * 1e9:0.###} ns, where {seen.PhotonRateHz:0} photons/s were seen.";
+        return seen.Quality == Quality.Ok
+            ? sentence
+            : $"{sentence} That rate is flagged: {seen.Quality.ToText()}. {seen.Quality.Remedy()}";
+    }
+
+    private async Task<CorrectedCounts> CountAtAsync(
+        CountingSetup usual,
+        double delay,
+        long label,
+        CancellationToken cancellation
+    )
+    {
+        CountingSetup trial = usual.With(
+            usual.Trigger with
+            {
+                GateDelaySeconds = delay,
+            },
+            Math.Min(SecondsEach, usual.SampleTimeSeconds)
+        );
+        CountWindow[] windows = await acquisition.MeasureAsync(trial, 1, label, cancellation);
+        return bench.EstimatorFor(trial).Judge(windows[0], bench.Clock.GetUtcNow());
     }
 }

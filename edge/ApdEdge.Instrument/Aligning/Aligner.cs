@@ -11,14 +11,18 @@ internal sealed class Aligner(
 {
     private volatile AlignJob? current;
 
-    public string Text => current is not { } job ? "" : job.Outcome ?? $"Aligning: {job.Progress:P0}.";
+    public string Text => current?.Text ?? "";
 
-    public AlignJob Start() => sequencer.Start("align the gate", () =>
-        {
-            TriggerSetting trigger = acquisition.Setup.Trigger;
-            double[] delays = bench.Trigger.DelaysToTry(trigger);
-            foreach (double delay in delays)
-                bench.Trigger.Check(trigger with { GateDelaySeconds = delay });
-            return current = new AlignJob(delays, bench, acquisition, memory, changes);
-        });
+    public AlignJob Start() => sequencer.Start("align the gate", Create);
+
+    private AlignJob Create()
+    {
+        TriggerSetting trigger = acquisition.Setup.Trigger;
+        double[] delays = bench.Trigger.DelaysToTry(trigger);
+        foreach (double delay in delays)
+            bench.Trigger.Check(trigger with { GateDelaySeconds = delay });
+        var job = new AlignJob(delays, bench, acquisition, memory, changes);
+        current = job;
+        return job;
+    }
 }

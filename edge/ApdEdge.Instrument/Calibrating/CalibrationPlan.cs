@@ -7,14 +7,15 @@ internal sealed record CalibrationPlan(bool Quick, double[] FrequenciesHz, doubl
 {
     private const int MaxValues = 64;
     private static readonly Bounds FrequencyBounds = new(Dimension.Frequency, 1e3, Gating.MaxFrequencyHz);
+    private static readonly Bounds FluxBounds = new(Dimension.Number, 0, 1000);
 
     public static CalibrationPlan Default { get; } =
         new(
             Quick: false,
             ParseFrequencies("0.4MHz:7.6MHz:0.4MHz", ""),
             [0, 0.002, 0.0072, 0.066, 0.14, 0.32, 0.67, 1.38, 2.99],
-            120,
-            new FitRequest(null, 1, SubCounting: false)
+            Samples: 120,
+            new FitRequest(Model: null, Traps: 1, SubCounting: false)
         );
 
     public int Points => FrequenciesHz.Length * Fluxes.Length;
@@ -22,18 +23,18 @@ internal sealed record CalibrationPlan(bool Quick, double[] FrequenciesHz, doubl
     /// <summary>Reads <c>START:STOP:STEP</c>, or a list.</summary>
     public static double[] ParseFrequencies(string text, string what)
     {
-        if (text.Split(':') is not { Length: 3 } words)
+        if (text.Split(':') is not [var first, var last, var stride])
             return ParseList(text, FrequencyBounds, what);
-        double start = FrequencyBounds.Parse(words[0], what),
-            stop = FrequencyBounds.Parse(words[1], what),
-            step = FrequencyBounds.Parse(words[2], what);
-        return (stop - start) / step + 1 + 1e-9 is var count and >= 1 and < MaxValues + 1
-            ? [.. Enumerable.Range(0, (int)count).Select(i => start + i * step)]
-            : throw new InputException($"{what} must ascend, in at most {MaxValues} steps.", Refusal.OutOfRange);
+        double start = FrequencyBounds.Parse(first, what);
+        double stop = FrequencyBounds.Parse(last, what);
+        double step = FrequencyBounds.Parse(stride, what);
+        double count = Math.Floor((stop - start) / step + 1 + 1e-9);
+        if (count is < 1 or > MaxValues)
+            throw new InputException($"{what} must ascend, in at most {MaxValues} steps.", Refusal.OutOfRange);
+        return [.. Enumerable.Range(0, (int)count).Select(i => start + i * step)];
     }
 
-    public static double[] ParseFluxes(string text, string what) =>
-        ParseList(text, new(Dimension.Number, 0, 1000), what);
+    public static double[] ParseFluxes(string text, string what) => ParseList(text, FluxBounds, what);
 
     /// <summary>Refuses, before hours are spent, a sweep that could not be fitted.</summary>
     public void Check(double deadTimeSeconds)
@@ -46,14 +47,18 @@ internal sealed record CalibrationPlan(bool Quick, double[] FrequenciesHz, doubl
             throw new InputException(
                 "A sweep needs the flux 0, for the dark probability, and another for the efficiency."
             );
-        if (2 * Fit.Traps + (Fit.SubCounting ? 3 : 0) + 2 is var needed && FrequenciesHz.Length < needed)
+        int needed = 2 * Fit.Traps + (Fit.SubCounting ? 3 : 0) + 2;
+        if (FrequenciesHz.Length < needed)
             throw new InputException(
                 $"This model needs at least {needed} gate frequencies, and the sweep has {FrequenciesHz.Length}."
             );
     }
 
-    private static double[] ParseList(string text, Bounds bounds, string what) =>
-        text.Split(',') is { Length: <= MaxValues } words
-            ? [.. words.Select(word => bounds.Parse(word, what)).Distinct().Order()]
-            : throw new InputException($"{what} may list {MaxValues} values.", Refusal.OutOfRange);
+    private static double[] ParseList(string text, Bounds bounds, string what)
+    {
+        string[] words = text.Split(',');
+        if (words.Length > MaxValues)
+            throw new InputException($"{what} may list {MaxValues} values.", Refusal.OutOfRange);
+        return [.. words.Select(word => bounds.Parse(word, what)).Distinct().Order()];
+    }
 }

@@ -1,4 +1,5 @@
 using ApdEdge.Physics;
+using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Instrument;
 
@@ -10,16 +11,18 @@ internal sealed class Calibrator(
     IJournal journal,
     ICalibrationStore store,
     IBenchMemory memory,
-    ChangeSignal changes
+    ChangeSignal changes,
+    ILogger<Calibrator> log
 )
 {
-    private readonly CalibrationRun? unfinished = journal.Calibrations.All()
-        is [{ State: RunState.Interrupted or RunState.Faulted } run, ..]
-        ? run
-        : null;
+    private const string EditingPlan = "change the calibration's plan";
+
+    private readonly CalibrationRun? unfinished = NewestIfUnfinished(journal.Calibrations);
     private volatile CalibrationPlan plan = CalibrationPlan.Default;
     private volatile string nextName = "";
     private volatile CalibrationJob? current;
+
+    /// <summary>Counts from far beyond any number of scans, so that their labels differ.</summary>
     private long started = 1 << 20;
 
     public CalibrationPlan Plan => plan;
@@ -32,94 +35,39 @@ internal sealed class Calibrator(
     /// <summary>The last result, or before any, the calibration in use.</summary>
     public Calibration Shown => current?.Result?.Calibration ?? acquisition.Setup.Calibration;
 
+    /// <summary>The newest calibration, if an earlier start left it unfinished and none has run since.</summary>
+    public CalibrationRun? Unfinished => current is null ? unfinished : null;
+
     public DeviceStatus Status
     {
         get
         {
             ActiveJob? active = sequencer.Active;
+            Calibration inUse = acquisition.Setup.Calibration;
             if (current is not { } job)
-                return new(
-                    DeviceState.On,
-                    $"Calibration {acquisition.Setup.Calibration.Name} is in use."
-                        + (
-                            unfinished is null
-                                ? ""
-                                : $" {unfinished.Header.Name} was {unfinished.State.ToText()}; Resume finishes it."
-                        )
-                );
-            string name = $"Calibration {job.Run.Header.Name}";
-            return (active?.Job == job ? active.Phase : (JobPhase?)null) switch
-            {
-                JobPhase.Paused => new(DeviceState.Standby, $"{name} is paused at {job.Progress:P0}."),
-                JobPhase.Faulted => new(
-                    DeviceState.Fault,
-                    $"{name} stopped at {job.Progress:P0}. {active!.Fault} Then resume or abort it."
-                ),
-                null when job.Result is { } result => new(
-                    result.IsPoor ? DeviceState.Alarm : DeviceState.On,
-                    $"Calibration {result.Calibration.Name} is stored, and {(acquisition.Setup.Calibration.Name == result.Calibration.Name ? "in use" : "not applied")}. {result.Verdict}"
-                        + (bench.Attenuator.IsManual ? " Put the light back as it was." : "")
-                ),
-                null when job.Ended is { } ended => new(
-                    DeviceState.On,
-                    $"{name} was {ended.State.ToText()}. {ended.Reason}"
-                ),
-                _ when job.Request is { } request => new(DeviceState.Standby, $"{request} Then give Continue."),
-                _ => new(
-                    DeviceState.Running,
-                    job.Progress < 1 ? $"{name} is at {job.Progress:P0}." : $"{name} is being fitted."
-                ),
-            };
+                return CalibrationStatus.BeforeAny(inUse, unfinished);
+            if (active?.Job != job && job.Result is { } result)
+                return CalibrationStatus.Stored(result, inUse, bench.Attenuator.IsManual);
+            return CalibrationStatus.Of(job, active?.Job == job ? active : null);
         }
     }
 
     public void Edit(Func<CalibrationPlan, CalibrationPlan> change) =>
-        sequencer.WhileIdle("change the calibration's plan", () => plan = change(plan));
+        sequencer.EditPlan(EditingPlan, () => plan = change(plan));
 
-    public void Rename(string name) => sequencer.WhileIdle("change the calibration's plan", () =>
-        {
-            if (name.Length > 0)
-                store.CheckNew(name);
-            nextName = name;
-        });
-
-    public CalibrationJob Start() => sequencer.Start("start a calibration", () =>
-        {
-            CountingSetup setup = acquisition.Setup;
-            string name =
-                nextName.Length > 0 ? nextName : $"{bench.Clock.GetUtcNow():yyyy-MM-dd}-run-{journal.NextRunId}";
-            CalibrationPlan reachable =
-                plan.Quick || bench.Generator is not { } generator
-                    ? plan
-                    : plan with
-                    {
-                        FrequenciesHz =
-                        [
-                            .. plan
-                                .FrequenciesHz.Select(wanted => generator.Nearest(wanted).GateFrequencyHz)
-                                .Distinct(),
-                        ],
-                    };
-            var header = new CalibrationHeader(
-                name,
-                reachable,
-                setup.SampleTimeSeconds,
-                bench.Detector with
-                {
-                    DeadTimeSeconds = bench.Detector.DeadTimeSeconds ?? setup.Calibration.DeadTimeSeconds,
-                },
-                bench.Counter.Simulated,
-                bench.Identity
-            );
+    public void Rename(string name)
+    {
+        if (name.Length > 0)
             store.CheckNew(name);
-            ICalibrationMethod method = MethodFor(header);
-            CalibrationJob job = Adopt(journal.Calibrations.Begin(header), method);
-            nextName = "";
-            return job;
-        });
+        sequencer.EditPlan(EditingPlan, () => nextName = name);
+    }
+
+    public CalibrationJob Start() => sequencer.Start("start a calibration", Begin);
 
     /// <summary>Carries on with a stored run. A sweep keeps its points; a quick calibration begins again.</summary>
-    public CalibrationJob Reopen(long runId) => sequencer.Start($"resume calibration {runId}", () =>
+    public CalibrationJob Reopen(long runId)
+    {
+        CalibrationJob Create()
         {
             CalibrationRun run = journal.Calibrations.Calibration(runId);
             if (run.State == RunState.Completed)
@@ -127,87 +75,110 @@ internal sealed class Calibrator(
                     $"Calibration {runId} is complete, and stored as {run.Header.Name}.",
                     Refusal.Conflict
                 );
-            bench.CheckSame(run.Header.Bench, $"Calibration {runId}");
-            return Adopt(run, MethodFor(run.Header));
-        });
+            bench.CheckSame(run.Header.Provenance, run.Header.Bench, $"Calibration {runId}");
+            CalibrationJob job = Adopt(run, MethodFor(run.Header));
+            job.NoteHeld(false);
+            return job;
+        }
 
-    /// <summary>The newest calibration, if an earlier start left it unfinished and none has run since.</summary>
-    public CalibrationRun? Unfinished => current is null ? unfinished : null;
+        return sequencer.Start($"resume calibration {runId}", Create);
+    }
 
     public void Resume()
     {
-        if (!sequencer.Resume<CalibrationJob>())
-            Reopen(
-                Unfinished?.Id
-                    ?? throw new InputException(
-                        "There is no paused or interrupted calibration to resume.",
-                        Refusal.Conflict
-                    )
-            );
+        if (sequencer.Resume(JobKind.Calibration))
+            return;
+        if (Unfinished is not { } run)
+            throw new InputException("There is no paused or interrupted calibration to resume.", Refusal.Conflict);
+        Reopen(run.Id);
     }
 
-    public void Continue() =>
-        (
-            current ?? throw new InputException("The calibration is not waiting for the operator.", Refusal.Conflict)
-        ).Continue();
+    public void Continue()
+    {
+        if (current?.Continue() != true)
+            throw new InputException("The calibration is not waiting for the operator.", Refusal.Conflict);
+    }
 
-    public void Abort() => sequencer.Abort<CalibrationJob>();
+    public void Abort() => sequencer.Abort(JobKind.Calibration);
 
     /// <summary>Uses a stored calibration from the next sample on, and after a restart; by default the last result.</summary>
-    public void Apply(string? name = null) => sequencer.Reconfigure("apply a calibration", setup =>
-        {
-            name ??= current?.Result?.Calibration.Name
-                ?? throw new InputException(
-                    "No calibration has been made yet. Start one, or choose a stored one with Use.",
-                    Refusal.Conflict
-                );
-            CountingSetup next = setup.With(calibration: store.Load(name));
-            // A file that the settings named is not in the store, and later starts find it through them.
-            memory.Remember(
-                IBenchMemory.Calibration,
-                name.EndsWith(".json", StringComparison.OrdinalIgnoreCase) ? null : next.Calibration.Name
-            );
-            return next;
-        });
+    public void Apply(string? name = null) =>
+        sequencer.Reconfigure("apply a calibration", setup => Applied(setup, name ?? LastResultName()));
+
+    private static CalibrationRun? NewestIfUnfinished(ICalibrationJournal journal) =>
+        journal.All() is [{ State: RunState.Interrupted or RunState.Faulted } run, ..] ? run : null;
+
+    private string LastResultName() =>
+        current?.Result?.Calibration.Name
+        ?? throw new InputException(
+            "No calibration has been made yet. Start one, or choose a stored one with Use.",
+            Refusal.Conflict
+        );
+
+    private CountingSetup Applied(CountingSetup setup, string name)
+    {
+        Calibration calibration = store.Load(name);
+        CountingSetup next = setup.With(calibration: calibration);
+        // A file that the settings named is not in the store, and later starts find it through them.
+        bool isFile = name.EndsWith(".json", StringComparison.OrdinalIgnoreCase);
+        memory.Remember(IBenchMemory.Calibration, isFile ? null : calibration.Name);
+        if (calibration.IsPoor)
+            log.LogWarning("{Warning}", CalibrationStatus.PoorWarning(calibration));
+        return next;
+    }
+
+    private CalibrationJob Begin()
+    {
+        CountingSetup setup = acquisition.Setup;
+        string name = nextName.Length > 0 ? nextName : $"{bench.Clock.GetUtcNow():yyyy-MM-dd}-run-{journal.NextRunId}";
+        double deadTime = bench.Detector.DeadTimeSeconds ?? setup.Calibration.DeadTimeSeconds;
+        DetectorSettings detector = bench.Detector with { DeadTimeSeconds = deadTime };
+        var header = new CalibrationHeader(
+            name,
+            Reachable(plan),
+            setup.SampleTimeSeconds,
+            detector,
+            bench.Provenance,
+            bench.Identity
+        );
+        store.CheckNew(name);
+        ICalibrationMethod method = MethodFor(header);
+        CalibrationJob job = Adopt(journal.Calibrations.Begin(header), method);
+        nextName = "";
+        return job;
+    }
+
+    /// <summary>The plan with the frequencies that the generator can make.</summary>
+    private CalibrationPlan Reachable(CalibrationPlan wanted)
+    {
+        if (wanted.Quick || bench.Generator is not { } generator)
+            return wanted;
+        IEnumerable<double> nearest = wanted.FrequenciesHz.Select(frequency =>
+            generator.Nearest(frequency).GateFrequencyHz
+        );
+        return wanted with { FrequenciesHz = [.. nearest.Distinct()] };
+    }
 
     private ICalibrationMethod MethodFor(CalibrationHeader header)
     {
-        header.Plan.Check(header.DeadTimeSeconds);
-        if (header.Plan.Quick)
-        {
-            return new QuickMethod(
-                bench,
-                bench.Counter as IIntervalCounter
-                    ?? throw new InputException(
-                        $"A quick calibration needs the distances between clicks, and {bench.NoGateHistory}",
-                        Refusal.Conflict
-                    ),
-                header,
-                started++ << 32,
-                acquisition
-            );
-        }
-
-        IGenerator generator = bench.Generator
-            ?? throw new InputException(
-                "A sweep needs a source of gates at any frequency. Set Generator:Driver, or count with the bridge.",
+        if (bench.Mode == DetectorMode.FreeRunning)
+            throw new InputException(
+                "A free-running detector is calibrated from a list of its click times, with `apd-edge fit`.",
                 Refusal.Conflict
             );
-        foreach (double frequency in header.Plan.FrequenciesHz)
-            generator.Check(generator.Nearest(frequency));
-        foreach (double flux in header.Plan.Fluxes)
-            bench.Attenuator.Check(flux);
-        if (
-            header.SampleTimeSeconds * header.Plan.FrequenciesHz[0]
-            < 10 * new Gating(header.Plan.FrequenciesHz[0], header.DeadTimeSeconds).RecoveryGates
-        )
-            throw new InputException(
-                $"A sample of {header.SampleTimeSeconds} s is too short for the lowest frequency or the dead time. Lengthen it.",
-                Refusal.OutOfRange
-            );
-        return new SweepMethod(bench, generator, header, started++ << 32, acquisition, journal.Calibrations);
+        header.Plan.Check(header.DeadTimeSeconds);
+        long labelBase = started << 32;
+        ICalibrationMethod method = header.Plan.Quick
+            ? new QuickMethod(bench, header, labelBase, acquisition)
+            : new SweepMethod(bench, header, labelBase, acquisition, journal.Calibrations);
+        started++;
+        return method;
     }
 
-    private CalibrationJob Adopt(CalibrationRun run, ICalibrationMethod method) =>
-        current = new CalibrationJob(run, method, bench, journal.Calibrations, store, changes);
+    private CalibrationJob Adopt(CalibrationRun run, ICalibrationMethod method)
+    {
+        var job = new CalibrationJob(run, method, bench, journal.Calibrations, store, changes);
+        current = job;
+        return job;
+    }
 }

@@ -10,6 +10,8 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
     /// <summary>The difference in Akaike's criterion from which one model is called better.</summary>
     private const double Decisive = 10;
 
+    private const int MostGateExactTraps = 2;
+
     public static string Spell(DetectorModel? model) =>
         model switch
         {
@@ -27,6 +29,7 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
             _ => throw new InputException($"{what} must be published, gate-exact or best, not {UserText.Quote(text)}."),
         };
 
+    /// <summary>One for each model to fit; the published one comes first.</summary>
     public FitOptions[] Options(double deadTimeSeconds)
     {
         var options = new FitOptions
@@ -36,24 +39,21 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
             SubCounting = SubCounting,
             DeadTimeSeconds = deadTimeSeconds,
         };
-        return Model is null
-            ?
-            [
-                options,
-                options with
-                {
-                    Model = DetectorModel.GateExact,
-                    Traps = Math.Min(2, Traps),
-                    SubCounting = false,
-                },
-            ]
-            : [options];
+        if (Model is not null)
+            return [options];
+        FitOptions exact = options with
+        {
+            Model = DetectorModel.GateExact,
+            Traps = Math.Min(MostGateExactTraps, Traps),
+            SubCounting = false,
+        };
+        return [options, exact];
     }
 
     public FitOutcome Run(IReadOnlyList<SweepPoint> sweep, double deadTimeSeconds, CancellationToken cancellation)
     {
         List<SweepResult> fits = [];
-        (DetectorModel Model, string Why)? refused = null;
+        List<(DetectorModel Model, string Why)> refusals = [];
         foreach (FitOptions options in Options(deadTimeSeconds))
         {
             try
@@ -62,80 +62,32 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
             }
             catch (ArgumentException error)
             {
-                refused ??= (options.Model, error.Message);
+                refusals.Add((options.Model, error.Message));
             }
         }
 
-        if (fits is not [var published, var exact])
-        {
-            return fits is [var only]
-                ? new FitOutcome(only, only.Calibration)
-                {
-                    Sweep = sweep,
-                    Comparison = refused is var (model, why)
-                        ? $"The {Spell(model)} model could not be fitted. {why}"
-                        : null,
-                }
-                : throw new InputException(refused!.Value.Why);
-        }
-
-        double lead = published.InformationCriterion - exact.InformationCriterion;
-        var (better, worse) = lead > Decisive ? (exact, published) : (published, exact);
-        string figures =
-            $"σf is {100 * better.FitError:G3} % against {100 * worse.FitError:G3} %, and Akaike's criterion differs by {Math.Abs(lead):F0}";
-        return new FitOutcome(better, better.Calibration)
-        {
-            Sweep = sweep,
-            Rival = worse,
-            Comparison =
-                Math.Abs(lead) > Decisive
-                    ? $"The {Spell(better.Calibration.Model)} model suits the data better: {figures}."
-                    : $"The data do not tell the models apart, so the published one is kept: {figures}.",
-        };
+        if (fits.Count == 0)
+            throw new InputException(refusals[0].Why);
+        if (fits is [var published, var exact])
+            return Better(published, exact) with { Sweep = sweep };
+        string? comparison = refusals is [var (model, why)]
+            ? $"The {Spell(model)} model could not be fitted. {why}"
+            : null;
+        return new FitOutcome(fits[0], fits[0].Calibration) { Sweep = sweep, Comparison = comparison };
     }
-}
 
-/// <summary>A fit, and its calibration with the name, date and settings that the fit does not know.</summary>
-internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
-{
-    /// <summary>The points of a sweep, as counted.</summary>
-    public IReadOnlyList<SweepPoint> Sweep { get; init; } = [];
-
-    /// <summary>The other model's fit, if both were tried.</summary>
-    public SweepResult? Rival { get; init; }
-
-    public string? Comparison { get; init; }
-
-    /// <summary>Where the efficiency comes from, if it was not measured.</summary>
-    public string? EfficiencyNote { get; init; }
-
-    public bool IsPoor => Fit.Faults.Count > 0;
-
-    public string Verdict =>
-        !IsPoor
-            ? "The fit is good."
-            : $"The fit is POOR. {string.Join(' ', Fit.Faults)} If the bench and the dead time are right, try {(Fit is SweepResult && Rival is null ? "the model best, " : "")}more traps{(Fit is SweepResult ? " or sub-counting" : "")}.";
-
-    public IEnumerable<string> Notes => new[] { Comparison, EfficiencyNote }.OfType<string>().Concat(Fit.Notes);
-
-    public FitOutcome Stamped(string name, DateTimeOffset date, DetectorSettings settings, bool simulated) =>
-        this with
-        {
-            Calibration = Calibration with
-            {
-                Name = name,
-                Date = date,
-                NominalEfficiency = settings.Efficiency,
-                GateWidthSeconds = settings.GateWidthSeconds,
-                Simulated = simulated,
-            },
-        };
-
-    /// <summary>For a fit of intervals, which knows no flux.</summary>
-    public static FitOutcome OfIntervals(IntervalResult fit, Calibration lender) =>
-        new(fit, fit.Calibration with { Efficiency = lender.Efficiency, EfficiencyError = lender.EfficiencyError })
-        {
-            EfficiencyNote =
-                $"The efficiency is not measured, but taken from {lender.Name}. Only the mean photon number depends on it.",
-        };
+    private static FitOutcome Better(SweepResult published, SweepResult exact)
+    {
+        double lead = published.InformationCriterion - exact.InformationCriterion;
+        SweepResult better = lead > Decisive ? exact : published;
+        SweepResult worse = lead > Decisive ? published : exact;
+        string figures =
+            $"σf is {100 * better.FitError:G3} % against {100 * worse.FitError:G3} %, "
+            + $"and Akaike's criterion differs by {Math.Abs(lead):F0}";
+        string comparison =
+            Math.Abs(lead) > Decisive
+                ? $"The {Spell(better.Calibration.Model)} model suits the data better: {figures}."
+                : $"The data do not tell the models apart, so the published one is kept: {figures}.";
+        return new FitOutcome(better, better.Calibration) { Rival = worse, Comparison = comparison };
+    }
 }

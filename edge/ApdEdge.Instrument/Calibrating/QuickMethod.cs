@@ -3,101 +3,119 @@ using ApdEdge.Physics;
 namespace ApdEdge.Instrument;
 
 /// <summary>The calibration from intervals: a first look that finds τ, the main count in weak light, and a dark phase.</summary>
-internal sealed class QuickMethod(
-    Bench bench,
-    IIntervalCounter counter,
-    CalibrationHeader header,
-    long labelBase,
-    Acquisition acquisition
-) : ICalibrationMethod
+internal sealed class QuickMethod(Bench bench, CalibrationHeader header, long labelBase, Acquisition acquisition)
+    : ICalibrationMethod
 {
-    private const double LookSeconds = 3,
-        LitSeconds = 42,
-        DarkSeconds = 12;
+    private const int LookSeconds = 3;
+    private const int LitSeconds = 42;
+    private const int DarkSeconds = 12;
+
+    /// <summary>Isolated clicks come fastest at about so many seeds in each quiet spell.</summary>
+    private const double SeedsInQuietSpell = 0.8;
+
+    private readonly IIntervalCounter counter =
+        bench.Counter as IIntervalCounter
+        ?? throw new InputException(
+            $"A quick calibration needs the distances between clicks, and {bench.NoGateHistory}",
+            Refusal.Conflict
+        );
+
+    private int secondsDone;
 
     public IEnumerable<IRestorable> Borrowed => [bench.Attenuator];
 
     public double Seconds => LookSeconds + LitSeconds + DarkSeconds;
+
+    private Calibration Known => acquisition.Setup.Calibration;
+
+    private Gating Gating => new(acquisition.Setup.FrequencyHz, header.DeadTimeSeconds);
 
     public async Task<Func<CancellationToken, FitOutcome>> MeasureAsync(
         CalibrationJob job,
         CancellationToken cancellation
     )
     {
-        CountingSetup setup = acquisition.Setup;
-        var gating = new Gating(setup.FrequencyHz, header.DeadTimeSeconds);
-        var plan = IntervalPlan.For(
-            setup.Calibration with
-            {
-                DeadTimeSeconds = gating.DeadTimeSeconds,
-            },
-            gating.FrequencyHz,
-            IntervalFit.DecayTimes
-        );
-        double done = 0;
-
-        // A second at a time, so that progress shows and no counter can overflow.
-        async Task<IntervalCounts> CountAsync(double seconds)
-        {
-            IntervalCounts? sum = null;
-            for (double end = done + seconds; done < end; job.Advance(++done / Seconds))
-            {
-                var (more, quality) = await counter.CountIntervalsAsync(
-                    new(
-                        gating.FrequencyHz,
-                        (long)gating.FrequencyHz,
-                        labelBase + (long)done,
-                        gating.RecoveryGates,
-                        plan.QuietAfter
-                    ),
-                    plan.BinShift,
-                    cancellation
-                );
-                if (quality != Quality.Ok)
-                    throw new BenchFaultException(
-                        $"The counts are flagged {quality.ToText()}, and would spoil the calibration. Run `apd-edge doctor`."
-                    );
-                sum = sum?.Plus(more) ?? more;
-            }
-            await bench.Trigger.VerifyAsync(cancellation);
-            return sum!;
-        }
-
-        // Isolated clicks come fastest at about one seed in each quiet spell, but the light must also stand out from the dark.
-        double Flux() =>
-            Math.Max(setup.Calibration.DarkProbability, 0.8 / plan.QuietAfter - setup.Calibration.DarkProbability)
-            / setup.Calibration.Efficiency;
-
+        secondsDone = 0;
         job.BeginAt(0);
-        await acquisition.BorrowAsync(bench.Trigger, setup.Trigger, cancellation);
+        await acquisition.BorrowAsync(bench.Trigger, acquisition.Setup.Trigger, cancellation);
+
+        Calibration guess = Known with { DeadTimeSeconds = header.DeadTimeSeconds };
+        var plan = IntervalPlan.For(guess, Gating.FrequencyHz, IntervalFit.DecayTimes);
         await job.AskAsync(
-            $"Let in steady, weak light: ideally about {Flux():G1} photons per gate, or the fibre on the ring.",
+            $"Let in steady, weak light: ideally about {FluxFor(plan):G1} photons per gate, or the fibre on the ring.",
             cancellation
         );
-        await bench.Attenuator.AdmitAboutAsync(Flux(), cancellation);
-        IntervalCounts look = await CountAsync(LookSeconds);
+        await bench.Attenuator.AdmitAboutAsync(FluxFor(plan), cancellation);
+        IntervalCounts look = await CountAsync(job, plan, LookSeconds, cancellation);
+
+        if (PlanAfter(look) is { } better)
+        {
+            plan = better;
+            await bench.Attenuator.AdmitAboutAsync(FluxFor(plan), cancellation);
+        }
+        IntervalCounts lit = await CountAsync(job, plan, LitSeconds, cancellation);
+
+        await job.AskAsync("Block the light.", cancellation);
+        await bench.Attenuator.SetFluxAsync(0, cancellation);
+        IntervalCounts dark = await CountAsync(job, plan, DarkSeconds, cancellation);
+        return _ => Fit(lit, dark);
+    }
+
+    private FitOutcome Fit(IntervalCounts lit, IntervalCounts dark)
+    {
+        IntervalResult fit = InputException.Guard(() => IntervalFit.Run(lit, dark, Gating, header.Plan.Fit.Traps));
+        return FitOutcome.OfIntervals(fit, Known);
+    }
+
+    /// <summary>The light must also stand out from the dark.</summary>
+    private double FluxFor(IntervalPlan plan) =>
+        Math.Max(Known.DarkProbability, SeedsInQuietSpell / plan.QuietAfter - Known.DarkProbability) / Known.Efficiency;
+
+    /// <summary>Null if the look was too short. The main count then keeps the first guess, and its fit says what lacks.</summary>
+    private IntervalPlan? PlanAfter(IntervalCounts look)
+    {
         try
         {
-            plan = IntervalPlan.For(
-                IntervalFit.Run(look, null, gating).Calibration,
-                gating.FrequencyHz,
-                IntervalFit.DecayTimes * header.Plan.Fit.Traps * header.Plan.Fit.Traps
-            );
-            await bench.Attenuator.AdmitAboutAsync(Flux(), cancellation);
+            Calibration rough = IntervalFit.Run(look, null, Gating).Calibration;
+            int traps = header.Plan.Fit.Traps;
+            return IntervalPlan.For(rough, Gating.FrequencyHz, IntervalFit.DecayTimes * traps * traps);
         }
         catch (ArgumentException)
         {
-            // Three seconds may be too few. The main count keeps the first guess, and its fit reports whatever is lacking.
+            return null;
         }
+    }
 
-        IntervalCounts lit = await CountAsync(LitSeconds);
-        await job.AskAsync("Block the light.", cancellation);
-        await bench.Attenuator.SetFluxAsync(0, cancellation);
-        IntervalCounts dark = await CountAsync(DarkSeconds);
-        return _ =>
-            FitOutcome.OfIntervals(
-                InputException.Guard(() => IntervalFit.Run(lit, dark, gating, header.Plan.Fit.Traps)),
-                setup.Calibration
+    /// <summary>A second at a time, so that progress shows and no counter can overflow.</summary>
+    private async Task<IntervalCounts> CountAsync(
+        CalibrationJob job,
+        IntervalPlan plan,
+        int seconds,
+        CancellationToken cancellation
+    )
+    {
+        IntervalCounts? sum = null;
+        for (int second = 0; second < seconds; second++)
+        {
+            var request = new CountingRequest(
+                Gating.FrequencyHz,
+                (long)Gating.FrequencyHz,
+                labelBase + secondsDone,
+                Gating.RecoveryGates,
+                plan.QuietAfter
             );
+            var (more, window) = await counter.CountIntervalsAsync(request, plan.BinShift, cancellation);
+            // The fit holds the dead time against all of the intervals.
+            Quality flags = Estimator.FlagsOf(window, Gating) & ~Quality.WrongDeadTime;
+            if (flags != Quality.Ok)
+                throw new BenchFaultException(
+                    $"The counts are flagged {flags.ToText()}, and would spoil the calibration. {flags.Remedy()}"
+                );
+            sum = sum?.Plus(more) ?? more;
+            secondsDone++;
+            job.Advance(secondsDone / Seconds);
+        }
+        await bench.Trigger.VerifyAsync(cancellation);
+        return sum!;
     }
 }

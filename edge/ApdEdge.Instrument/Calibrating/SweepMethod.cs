@@ -3,66 +3,124 @@ using ApdEdge.Physics;
 namespace ApdEdge.Instrument;
 
 /// <summary>The paper's sweep. The frequency varies fastest, so the light is changed least often.</summary>
-internal sealed class SweepMethod(
-    Bench bench,
-    IGenerator generator,
-    CalibrationHeader header,
-    long labelBase,
-    Acquisition acquisition,
-    ICalibrationJournal journal
-) : ICalibrationMethod
+internal sealed class SweepMethod : ICalibrationMethod
 {
+    /// <summary>A sample must be able to hold so many clicks.</summary>
+    private const int FewestRecoveries = 10;
+
+    private readonly Bench bench;
+    private readonly IGenerator generator;
+    private readonly CalibrationHeader header;
+    private readonly long labelBase;
+    private readonly Acquisition acquisition;
+    private readonly ICalibrationJournal journal;
+
+    /// <summary>Refuses a sweep that this bench cannot make.</summary>
+    public SweepMethod(
+        Bench bench,
+        CalibrationHeader header,
+        long labelBase,
+        Acquisition acquisition,
+        ICalibrationJournal journal
+    )
+    {
+        this.bench = bench;
+        this.header = header;
+        this.labelBase = labelBase;
+        this.acquisition = acquisition;
+        this.journal = journal;
+        generator = bench.Generator
+            ?? throw new InputException(
+                "A sweep needs a source of gates at any frequency. Set Generator:Driver, or count with the bridge.",
+                Refusal.Conflict
+            );
+        CheckReach();
+    }
+
     public IEnumerable<IRestorable> Borrowed => [generator, bench.Attenuator];
 
-    public double Seconds => header.Plan.Points * (double)header.Plan.Samples * header.SampleTimeSeconds;
+    public double Seconds => Plan.Points * (double)Plan.Samples * header.SampleTimeSeconds;
+
+    private CalibrationPlan Plan => header.Plan;
 
     public async Task<Func<CancellationToken, FitOutcome>> MeasureAsync(
         CalibrationJob job,
         CancellationToken cancellation
     )
     {
-        CalibrationPlan plan = header.Plan;
-        double light = double.NaN;
-        int stored = journal.Calibration(job.Run.Id).Points;
-        job.BeginAt((double)stored / plan.Points);
+        int stored = journal.Calibration(job.RunId).Points;
+        job.BeginAt((double)stored / Plan.Points);
         await acquisition.BorrowAsync(bench.Trigger, acquisition.Setup.Trigger, cancellation);
-        for (int ordinal = stored; ordinal < plan.Points; ordinal++)
+        for (int ordinal = stored; ordinal < Plan.Points; ordinal++)
         {
-            double flux = plan.Fluxes[ordinal / plan.FrequenciesHz.Length];
-            if (flux != light)
-            {
-                await job.AskAsync(
-                    flux == 0 ? "Block the light." : $"Set the light to {flux} photons per gate.",
-                    cancellation
-                );
-                await bench.Attenuator.SetFluxAsync(light = flux, cancellation);
-            }
+            var (fluxIndex, frequencyIndex) = Math.DivRem(ordinal, Plan.FrequenciesHz.Length);
+            double flux = Plan.Fluxes[fluxIndex];
+            if (ordinal == stored || frequencyIndex == 0)
+                await SetLightAsync(job, flux, cancellation);
 
-            TriggerSetting gates = generator.Nearest(plan.FrequenciesHz[ordinal % plan.FrequenciesHz.Length]);
-            var gating = new Gating(gates.GateFrequencyHz, header.DeadTimeSeconds);
-            await acquisition.BorrowAsync(generator, gates, cancellation);
-            await bench.Counter.RestartAsync(
-                new(
-                    gating.FrequencyHz,
-                    (long)Math.Round(header.SampleTimeSeconds * gating.FrequencyHz),
-                    labelBase + ordinal,
-                    gating.RecoveryGates
-                ),
-                cancellation
-            );
-            var samples = new CountWindow[plan.Samples];
-            for (int i = 0; i < samples.Length; i++)
-            {
-                samples[i] = (await bench.Counter.ReadAsync(cancellation)).CheckedAgainst(gating);
-                if (samples[i].Quality != Quality.Ok)
-                    throw new BenchFaultException(
-                        $"The counts at {gating.FrequencyHz / 1e6:0.###} MHz are flagged {samples[i].Quality.ToText()}, and would spoil the calibration. Check the counter and Detector:DeadTime."
-                    );
-                job.Advance((ordinal + (double)i / samples.Length) / plan.Points);
-            }
-            await generator.VerifyAsync(cancellation);
-            journal.Append(job.Run.Id, ordinal, gating.FrequencyHz, flux, samples);
+            TriggerSetting gates = generator.Nearest(Plan.FrequenciesHz[frequencyIndex]);
+            CountWindow[] samples = await CountAsync(job, gates, ordinal, cancellation);
+            journal.Append(job.RunId, ordinal, gates.GateFrequencyHz, flux, samples);
         }
-        return fitting => plan.Fit.Run(journal.Sweep(job.Run.Id), header.DeadTimeSeconds, fitting);
+        return fitting => Plan.Fit.Run(journal.Sweep(job.RunId), header.DeadTimeSeconds, fitting);
+    }
+
+    private void CheckReach()
+    {
+        foreach (double frequency in Plan.FrequenciesHz)
+            generator.Check(generator.Nearest(frequency));
+        foreach (double flux in Plan.Fluxes)
+            bench.Attenuator.Check(flux);
+        var slowest = new Gating(Plan.FrequenciesHz[0], header.DeadTimeSeconds);
+        if (header.SampleTimeSeconds * slowest.FrequencyHz < FewestRecoveries * slowest.RecoveryGates)
+        {
+            throw new InputException(
+                $"A sample of {header.SampleTimeSeconds} s is too short for the lowest frequency or the dead time. "
+                    + "Lengthen it.",
+                Refusal.OutOfRange
+            );
+        }
+    }
+
+    private async Task SetLightAsync(CalibrationJob job, double flux, CancellationToken cancellation)
+    {
+        await job.AskAsync(flux == 0 ? "Block the light." : $"Set the light to {flux} photons per gate.", cancellation);
+        await bench.Attenuator.SetFluxAsync(flux, cancellation);
+    }
+
+    private async Task<CountWindow[]> CountAsync(
+        CalibrationJob job,
+        TriggerSetting gates,
+        int ordinal,
+        CancellationToken cancellation
+    )
+    {
+        var gating = new Gating(gates.GateFrequencyHz, header.DeadTimeSeconds);
+        long gatesPerSample = (long)Math.Round(header.SampleTimeSeconds * gating.FrequencyHz);
+        await acquisition.BorrowAsync(generator, gates, cancellation);
+        var request = new CountingRequest(
+            gating.FrequencyHz,
+            gatesPerSample,
+            labelBase + ordinal,
+            gating.RecoveryGates
+        );
+        await bench.Counter.RestartAsync(request, cancellation);
+
+        var samples = new CountWindow[Plan.Samples];
+        for (int i = 0; i < samples.Length; i++)
+        {
+            samples[i] = await bench.Counter.ReadAsync(cancellation) with { FirstGate = i * gatesPerSample };
+            Quality flags = Estimator.FlagsOf(samples[i], gating);
+            if (flags != Quality.Ok)
+            {
+                throw new BenchFaultException(
+                    $"The counts at {gating.FrequencyHz / 1e6:0.###} MHz are flagged {flags.ToText()}, "
+                        + "and would spoil the calibration. Check the counter and Detector:DeadTime."
+                );
+            }
+            job.Advance((ordinal + (double)i / samples.Length) / Plan.Points);
+        }
+        await generator.VerifyAsync(cancellation);
+        return samples;
     }
 }

@@ -22,42 +22,38 @@ internal sealed class Catalogue
     )
     {
         this.log = log;
-        Simulated = bench.Simulated;
+        Provenance = bench.Provenance;
         Devices =
         [
-            ApdDevice.Describe(
-                bench,
-                sequencer,
-                acquisition,
-                aligner,
-                calibrations,
+            new ApdDevice(bench, sequencer, acquisition, aligner, calibrations).Describe(
                 Labelled(() => acquisition.Status)
             ),
-            StageDevice.Describe(sequencer, motion, scanner, Labelled(() => motion.Status)),
-            ScanDevice.Describe(scanner, sequencer, Labelled(() => scanner.Status)),
-            CalibrationDevice.Describe(calibrator, bench, calibrations, Labelled(() => calibrator.Status)),
+            new StageDevice(sequencer, motion).Describe(Labelled(() => motion.Status)),
+            new ScanDevice(scanner).Describe(Labelled(() => scanner.Status)),
+            new CalibrationDevice(calibrator, bench, calibrations).Describe(Labelled(() => calibrator.Status)),
         ];
     }
 
     public IReadOnlyList<DeviceSpec> Devices { get; }
 
-    public bool Simulated { get; }
+    /// <summary>Of the bench's parts.</summary>
+    public Provenance Provenance { get; }
+
+    public bool Simulated => Provenance.Simulated;
 
     /// <summary>Finds a member by its name or its id, in any letter case.</summary>
     public (DeviceSpec Device, Member Member) Find(string device, string member)
     {
-        DeviceSpec found = Devices.FirstOrDefault(candidate => Same(candidate.Name, device))
-            ?? throw new InputException(
-                $"There is no device {UserText.Quote(device)}; there are {string.Join(", ", Devices.Select(d => d.Name))}.",
-                Refusal.UnknownName
-            );
-        return (
-            found,
-            found.Members.FirstOrDefault(candidate => Same(candidate.Name, member) || Same(candidate.Id, member))
-                ?? throw new InputException(
-                    $"Device {found.Name} has nothing named {UserText.Quote(member)}. The nearest is {UserText.Nearest(member, found.Members.Select(m => m.Name))}.",
-                    Refusal.UnknownName
-                )
+        DeviceSpec found = FindDevice(device);
+        if (
+            found.Members.FirstOrDefault(candidate => Same(candidate.Name, member) || Same(candidate.Id, member)) is
+            { } known
+        )
+            return (found, known);
+        string nearest = UserText.Nearest(member, found.Members.Select(candidate => candidate.Name));
+        throw new InputException(
+            $"Device {found.Name} has nothing named {UserText.Quote(member)}. The nearest is {nearest}.",
+            Refusal.UnknownName
         );
     }
 
@@ -111,8 +107,17 @@ internal sealed class Catalogue
 
     private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
 
+    private DeviceSpec FindDevice(string name) =>
+        Devices.FirstOrDefault(candidate => Same(candidate.Name, name))
+        ?? throw new InputException(
+            $"There is no device {UserText.Quote(name)}; there are {string.Join(", ", DeviceNames)}.",
+            Refusal.UnknownName
+        );
+
     private Func<DeviceStatus> Labelled(Func<DeviceStatus> status) =>
-        Simulated
-            ? () => status() is var plain ? plain with { Text = "Simulated bench. " + plain.Text } : default
-            : status;
+        () =>
+        {
+            DeviceStatus plain = status();
+            return plain with { Text = Provenance.Label + plain.Text };
+        };
 }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
@@ -37,7 +38,7 @@ internal enum ReadingQuality
     /// <summary>There is no value.</summary>
     Invalid,
 
-    /// <summary>The value comes from a flagged sample.</summary>
+    /// <summary>The value comes from flagged counts.</summary>
     Alarm,
 
     Changing,
@@ -46,14 +47,23 @@ internal enum ReadingQuality
 /// <summary>An attribute's value, null if there is none; the time is that of the measurement, where there is one.</summary>
 internal readonly record struct Reading(object? Value, ReadingQuality Quality, DateTimeOffset? Time = null)
 {
-    public static Reading Of(
-        object? value,
-        ReadingQuality quality = ReadingQuality.Valid,
-        DateTimeOffset? time = null
-    ) =>
-        value is null || (value is double number && !double.IsFinite(number))
-            ? new(null, ReadingQuality.Invalid)
-            : new(value, quality, time);
+    public static Reading Of(object? value, ReadingQuality quality = ReadingQuality.Valid, DateTimeOffset? time = null)
+    {
+        bool missing = value is null || (value is double number && !double.IsFinite(number));
+        return missing ? new(null, ReadingQuality.Invalid) : new(value, quality, time);
+    }
+
+    /// <summary>A value with the verdict on the counts that it was made from.</summary>
+    public static Reading Judged(object? value, Quality verdict, DateTimeOffset? time = null)
+    {
+        ReadingQuality quality = verdict switch
+        {
+            Physics.Quality.Ok => ReadingQuality.Valid,
+            Physics.Quality.Moving => ReadingQuality.Changing,
+            _ => ReadingQuality.Alarm,
+        };
+        return Of(value, quality, time);
+    }
 }
 
 /// <summary>An attribute or a command.</summary>
@@ -99,20 +109,34 @@ internal sealed record AttributeSpec(string Name, ValueKind Kind, string Unit, s
     public static AttributeSpec Of(string name, ValueKind kind, string unit, string description, Func<object?> read) =>
         new(name, kind, unit, description, () => Reading.Of(read()));
 
+    public static AttributeSpec Text(string name, string description, Func<string?> read) =>
+        Of(name, ValueKind.Text, "", description, read);
+
+    public static AttributeSpec Switch(string name, string description, Func<bool> read, Action<bool> write) =>
+        Of(name, ValueKind.Boolean, "", description, () => read()) with
+        {
+            Write = value => write((bool)value),
+        };
+
     public static AttributeSpec Setting(
         string name,
         Bounds bounds,
         string description,
         Func<double> read,
         Action<double> write
-    ) =>
-        Of(name, bounds.Whole ? ValueKind.Integer : ValueKind.Real, bounds.Dimension.Unit, description, () =>
-            bounds.Whole ? (long)read() : (object)read()
-        ) with
-        {
-            Bounds = bounds,
-            Write = value => write(Convert.ToDouble(value)),
-        };
+    )
+    {
+        AttributeSpec readable = bounds.Whole
+            ? Of(name, ValueKind.Integer, bounds.Dimension.Unit, description, () => (long)read())
+            : Of(name, ValueKind.Real, bounds.Dimension.Unit, description, () => read());
+        return readable with { Bounds = bounds, Write = value => write(Convert.ToDouble(value)) };
+    }
+
+    /// <summary>This attribute, shown with so many digits after the point.</summary>
+    public AttributeSpec Decimals(int digits) => this with { Format = $"%.{digits}f" };
+
+    /// <summary>This text attribute, made writable.</summary>
+    public AttributeSpec WritableAsText(Action<string> write) => this with { Write = value => write((string)value) };
 }
 
 internal sealed record CommandSpec(string Name, ValueKind Kind, string Description, Action<object?> Run)

@@ -24,10 +24,8 @@ internal static class ValueText
             case (ValueKind.Text, string):
             case (ValueKind.Boolean, bool):
                 return value;
-            case (ValueKind.Boolean, string text)
-                when text.Trim().ToUpperInvariant() is var word
-                    && word is "TRUE" or "ON" or "1" or "FALSE" or "OFF" or "0":
-                return word is "TRUE" or "ON" or "1";
+            case (ValueKind.Boolean, string text) when Truth(text) is { } truth:
+                return truth;
             case (ValueKind.Integer, string or long or double):
                 return (long)Number(member, value);
             case (ValueKind.Real, string or long or double):
@@ -56,6 +54,14 @@ internal static class ValueText
                 );
         }
     }
+
+    private static bool? Truth(string text) =>
+        text.Trim().ToUpperInvariant() switch
+        {
+            "TRUE" or "ON" or "1" => true,
+            "FALSE" or "OFF" or "0" => false,
+            _ => null,
+        };
 
     private static double Number(Member member, object value) =>
         value is string text

@@ -9,16 +9,22 @@ internal sealed class BenchOperations(
     Motion motion,
     Scanner scanner,
     Calibrator calibrator,
-    CountingSetup initial,
+    StartingSetup startingSetup,
     ChangeSignal changes,
     ILogger<BenchOperations> log
 )
 {
-    /// <summary>Whether nothing will change without another command: no move, no job that is running, and no repeat that is due.</summary>
+    /// <summary>Whether nothing will change without another command.</summary>
     public bool IsSettled =>
-        !motion.IsMoving
-        && sequencer.Active is not { Phase: JobPhase.Running or JobPhase.Aborting }
-        && (scanner.Series is not { IsOver: false } || sequencer.Active is not null);
+        // In this order, the move that ends a job is not missed.
+        sequencer.Active
+            is null
+                or { Phase: JobPhase.Paused or JobPhase.Faulted }
+        && !motion.IsMoving;
+
+    private bool GivesNoSamples =>
+        sequencer.Active is { Job.Kind: JobKind.Calibration, Phase: JobPhase.Running }
+        || acquisition.Status.State is DeviceState.Standby or DeviceState.Fault;
 
     public Task SettledAsync(CancellationToken cancellation) => changes.UntilAsync(() => IsSettled, cancellation);
 
@@ -26,25 +32,21 @@ internal sealed class BenchOperations(
     public async Task<Sample?> FreshSampleAsync(CancellationToken cancellation)
     {
         using Feed<Sample>.Subscription samples = acquisition.Samples.Subscribe(2);
-        await changes.UntilAsync(
-            () =>
-                samples.Items.Count == 2
-                || sequencer.Active is { Job: CalibrationJob, Phase: JobPhase.Running }
-                || acquisition.Status.State is DeviceState.Standby or DeviceState.Fault,
-            cancellation
-        );
-        return samples.Items.TryRead(out _) && samples.Items.TryRead(out Sample? second) ? second : null;
+        await changes.UntilAsync(() => samples.Items.Count == 2 || GivesNoSamples, cancellation);
+        // The first was under way already.
+        if (!samples.Items.TryRead(out _))
+            return null;
+        return samples.Items.TryRead(out Sample? second) ? second : null;
     }
 
-    /// <summary>Aborts, stops the stage where it is, and returns to the settings that the program started with.</summary>
+    /// <summary>Aborts, stops the stage where it is, and takes on the settings that a restart would give.</summary>
     public async Task ResetAsync(string origin, CancellationToken cancellation)
     {
         log.LogInformation("{Origin}: reset", origin);
-        scanner.Abort();
-        sequencer.Abort<IJob>();
+        sequencer.Abort();
         sequencer.StopStage();
         await SettledAsync(cancellation);
-        sequencer.Reconfigure("reset", _ => initial);
+        sequencer.Reconfigure("reset", _ => startingSetup());
         scanner.Edit(_ => ScanPlan.Default);
         scanner.Rename("");
         calibrator.Edit(_ => CalibrationPlan.Default);

@@ -21,7 +21,12 @@ internal sealed class ChangeSignal
 
     public async Task UntilAsync(Func<bool> condition, CancellationToken cancellation)
     {
-        for (Task change = Next; !condition(); change = Next)
+        while (true)
+        {
+            Task change = Next;
+            if (condition())
+                return;
             await change.WaitAsync(cancellation);
+        }
     }
 }

@@ -1,69 +1,99 @@
-using Microsoft.Extensions.Logging;
+using System.Collections.Immutable;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Drives the stage: keeps to the limits, checks that each move arrived, and knows whether it is moving.</summary>
+/// <summary>Drives the stage for a job: keeps to the limits, checks each arrival, and knows whether it is moving.</summary>
 internal sealed class Motion
 {
     private readonly IStage stage;
     private readonly ChangeSignal changes;
-    private readonly ILogger log;
-    private readonly Lock gate = new();
-    private Task manual = Task.CompletedTask;
-    private Action? cancelManual;
-    private int moving;
-    private long movesEnded;
-    private volatile string? fault;
-    private Position target = Position.Unknown;
+    private Travels travels = new(UnderWay: 0, Ended: 0, Target: null, Fault: null);
 
-    public Motion(Bench bench, ChangeSignal changes, ILogger<Motion> log)
+    public Motion(Bench bench, ChangeSignal changes)
     {
-        (stage, this.changes, this.log) = (bench.Stage, changes, log);
+        stage = bench.Stage;
+        this.changes = changes;
         stage.PositionChanged += changes.Raise;
     }
-
-    public void Watch() => stage.Watch();
 
     public StageLimits Limits => stage.Limits;
 
     public Position Position => stage.Position;
 
     /// <summary>Where the stage is going; where it is, if at rest.</summary>
-    public Position Target
+    public Position Target => Now is { UnderWay: > 0, Target: { } target } ? target : Position;
+
+    public bool IsMoving => Now.UnderWay > 0 || stage.IsMoving;
+
+    /// <summary>Grows with each move, so that a counter can tell whether one fell into its window.</summary>
+    public long MovesEnded => Now.Ended;
+
+    public DeviceStatus Status
     {
         get
         {
-            lock (gate)
-                return moving > 0 && !double.IsNaN(target.XMm) ? target : Position;
+            if (IsMoving)
+                return new(DeviceState.Moving, $"The {stage.Description} is moving.");
+            if ((Now.Fault ?? stage.Fault) is { } fault)
+                return new(DeviceState.Fault, fault);
+            if (stage.Hindrance is { } hindrance)
+                return new(DeviceState.Alarm, $"The {stage.Description} is at {Position}: {hindrance}.");
+            return new(DeviceState.On, $"The {stage.Description} is at {Position}.");
         }
     }
 
-    public bool IsMoving => Volatile.Read(ref moving) > 0 || stage.IsMoving;
+    private Travels Now => Volatile.Read(ref travels);
 
-    /// <summary>Grows with each move, so that a counter can tell whether one fell into its window.</summary>
-    public long MovesEnded => Interlocked.Read(ref movesEnded);
+    public void Watch() => stage.Watch();
 
-    public DeviceStatus Status =>
-        IsMoving ? new(DeviceState.Moving, $"The {stage.Description} is moving.")
-        : (fault ?? stage.Fault) is { } text ? new(DeviceState.Fault, text)
-        : stage.Hindrance is { } hindrance
-            ? new(DeviceState.Alarm, $"The {stage.Description} is at {Position}: {hindrance}.")
-        : new(DeviceState.On, $"The {stage.Description} is at {Position}.");
-
-    /// <summary>A job's move. It completes once the stage has settled on the target.</summary>
-    public Task MoveAsync(Position to, CancellationToken cancellation)
+    /// <summary>Refuses a target that a person may not send the stage to.</summary>
+    public void CheckTarget(Position target)
     {
-        Limits.Check(to);
-        lock (gate)
-            Begin(to);
-        return TravelAsync(Task.CompletedTask, to, cancellation);
+        if (target.IsUnknown)
+        {
+            throw new InputException(
+                "The stage's position is unknown. Home it, or give both axes with MoveTo.",
+                Refusal.Conflict
+            );
+        }
+
+        // Homing may leave an axis outside the limits. It may stay there.
+        Position now = Position;
+        double x = target.XMm == now.XMm ? Limits.X.Min : target.XMm;
+        double y = target.YMm == now.YMm ? Limits.Y.Min : target.YMm;
+        Limits.Check(new Position(x, y));
     }
 
-    public Task HomeAsync(CancellationToken cancellation)
+    /// <summary>A move within a scan. It completes once the stage has settled on the target.</summary>
+    public Task MoveAsync(Position target, CancellationToken cancellation)
     {
-        lock (gate)
-            Begin(Position.Unknown);
-        return TravelAsync(Task.CompletedTask, Position.Unknown, cancellation);
+        Limits.Check(target);
+        return TravelAsync(target, after: null, cancellation);
+    }
+
+    /// <summary>Goes to a target, or with none to the stage's home. The stage counts as moving from this call on.</summary>
+    /// <param name="target">It is not checked against the limits.</param>
+    /// <param name="after">If given, the move waits for it, and leaves the caller's thread.</param>
+    /// <param name="cancellation">Stops the stage where it is.</param>
+    public async Task TravelAsync(Position? target, Task? after, CancellationToken cancellation)
+    {
+        Change(now => now with { UnderWay = now.UnderWay + 1, Target = target, Fault = null });
+        try
+        {
+            if (after is not null)
+                await after.ConfigureAwait(ConfigureAwaitOptions.ForceYielding);
+            cancellation.ThrowIfCancellationRequested();
+            await (target is { } place ? ArriveAsync(place, cancellation) : stage.HomeAsync(cancellation));
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            Change(now => now with { Fault = error.Message });
+            throw;
+        }
+        finally
+        {
+            Change(now => now with { UnderWay = now.UnderWay - 1, Ended = now.Ended + 1 });
+        }
     }
 
     /// <summary>After counting at a point: the stage must not have been moved meanwhile, nor have dropped out.</summary>
@@ -71,105 +101,38 @@ internal sealed class Motion
     {
         // Not cancelled, so that a pause cannot drop a point that is counted.
         await stage.RefreshAsync(CancellationToken.None);
-        return Position is var now && now.DistanceTo(place) <= Limits.ToleranceMm && !stage.IsMoving
-            ? now
-            : throw new BenchFaultException(
-                stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}."
-            );
-    }
-
-    /// <summary>A move by hand. It replaces one that is under way.</summary>
-    public void BeginMove(Position to)
-    {
-        if (double.IsNaN(to.XMm + to.YMm))
-            throw new InputException(
-                "The stage's position is unknown. Home it, or give both axes with MoveTo.",
-                Refusal.Conflict
-            );
-        // Homing may leave an axis outside the limits. It may stay there.
-        Limits.Check(
-            new(to.XMm == Position.XMm ? Limits.X.Min : to.XMm, to.YMm == Position.YMm ? Limits.Y.Min : to.YMm)
+        Position now = Position;
+        if (now.DistanceTo(place) <= Limits.ToleranceMm && !stage.IsMoving)
+            return now;
+        throw new BenchFaultException(
+            stage.Fault ?? $"The {stage.Description} left {place} during the count, and is at {now}."
         );
-        BeginManual(to);
     }
 
-    public void BeginHome() => BeginManual(Position.Unknown);
-
-    public void Stop()
+    /// <summary>Gives up the target, and stops a move that is not ours. Ours end with their cancellation.</summary>
+    public void Halt()
     {
-        lock (gate)
-        {
-            target = Position.Unknown;
-            cancelManual?.Invoke();
-            if (moving == 0)
-                stage.Halt();
-        }
+        Change(now => now with { Target = null });
+        if (Now.UnderWay == 0)
+            stage.Halt();
     }
 
-    /// <summary>For the program's end. It stops only our own move.</summary>
-    public Task StopAsync()
+    private async Task ArriveAsync(Position target, CancellationToken cancellation)
     {
-        cancelManual?.Invoke();
-        return manual;
+        await stage.MoveAsync(target, cancellation);
+        if (Position.DistanceTo(target) <= Limits.ToleranceMm)
+            return;
+        throw new BenchFaultException(
+            $"The {stage.Description} stalled at {Position} on its way to {target}. Clear what holds it."
+        );
     }
 
-    private void BeginManual(Position to)
+    private void Change(Func<Travels, Travels> change)
     {
-        lock (gate)
-        {
-            cancelManual?.Invoke();
-            Begin(to);
-            var source = new CancellationTokenSource();
-            cancelManual = () => _ = source.CancelAsync();
-            Task before = manual;
-            manual = Task.Run(async () =>
-            {
-                try
-                {
-                    await TravelAsync(before, to, source.Token);
-                }
-                catch (OperationCanceledException)
-                {
-                    // Stopped, or replaced by a newer move.
-                }
-                catch (Exception error)
-                {
-                    log.LogError("{Fault}", error.Message);
-                }
-            });
-        }
-    }
-
-    private void Begin(Position to)
-    {
-        (target, fault) = (to, null);
-        Interlocked.Increment(ref moving);
+        ImmutableInterlocked.Update(ref travels, change);
         changes.Raise();
     }
 
-    private async Task TravelAsync(Task before, Position to, CancellationToken cancellation)
-    {
-        try
-        {
-            await before;
-            cancellation.ThrowIfCancellationRequested();
-            bool homing = double.IsNaN(to.XMm);
-            await (homing ? stage.HomeAsync(cancellation) : stage.MoveAsync(to, cancellation));
-            if (!homing && !(Position.DistanceTo(to) <= Limits.ToleranceMm))
-                throw new BenchFaultException(
-                    $"The {stage.Description} stalled at {Position} on its way to {to}. Clear what holds it."
-                );
-        }
-        catch (Exception error) when (error is not OperationCanceledException)
-        {
-            fault = error.Message;
-            throw;
-        }
-        finally
-        {
-            Interlocked.Increment(ref movesEnded);
-            Interlocked.Decrement(ref moving);
-            changes.Raise();
-        }
-    }
+    /// <summary>Two may be under way while a newer move waits for the one that it replaces.</summary>
+    private sealed record Travels(int UnderWay, long Ended, Position? Target, string? Fault);
 }

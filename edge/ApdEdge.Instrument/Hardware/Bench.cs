@@ -2,26 +2,12 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Something on the bench that the program talks to.</summary>
-internal interface IBenchPart
-{
-    /// <summary>What it is and where, for messages: "ESP301 on /dev/ttyUSB0".</summary>
-    string Description { get; }
-
-    Nature Nature { get; }
-
-    bool Simulated => Nature == Nature.Simulated;
-
-    /// <summary>Connects, checks that it is what it should be, and says what it is. It moves nothing.</summary>
-    Task<string> IdentifyAsync(CancellationToken cancellation) => Task.FromResult(Description);
-}
-
-/// <summary>The parts in use, real or simulated.</summary>
+/// <summary>The parts in use, real, simulated or recorded.</summary>
 /// <param name="Trigger">Makes the gates.</param>
 /// <param name="Counter">Counts them and the detector's clicks.</param>
 /// <param name="Stage">Moves the fibre tip.</param>
 /// <param name="Clock">Its timestamps are bench time, which a simulation may speed up; its date only labels.</param>
-/// <param name="Identity">The settings that shape the counts. A run is resumed only on the same ones.</param>
+/// <param name="Identity">The settings that shape the results. A run is resumed only on the same ones.</param>
 internal sealed record Bench(
     ITrigger Trigger,
     ICounter Counter,
@@ -30,6 +16,9 @@ internal sealed record Bench(
     IReadOnlyDictionary<string, string> Identity
 ) : IDisposable
 {
+    /// <summary>A run records it, but any other gives counts that are as good.</summary>
+    public const string SeedKey = "Simulation:Seed";
+
     /// <summary>Makes the gates of a sweep; null if nothing can.</summary>
     public IGenerator? Generator { get; init; }
 
@@ -37,6 +26,11 @@ internal sealed record Bench(
 
     /// <summary>The detector's settings, as far as the operator has entered them.</summary>
     public DetectorSettings Detector { get; init; }
+
+    public DetectorMode Mode { get; init; }
+
+    /// <summary>Whether a scan stores each click's gate, where the counter knows it.</summary>
+    public bool KeepsClicks { get; init; }
 
     /// <summary>Lets so many seconds of bench time pass.</summary>
     public Func<double, CancellationToken, Task> DelayAsync { get; init; } = RealDelayAsync;
@@ -46,36 +40,42 @@ internal sealed record Bench(
             .OfType<IBenchPart>()
             .Distinct();
 
+    /// <summary>Of the parts alone; <see cref="ConditionsOf"/> adds a calibration's.</summary>
+    public Provenance Provenance => new(Counter.Nature, Trigger.Nature, Stage.Nature);
+
     /// <summary>Why a counter that is no <see cref="IIntervalCounter"/> is none, as a clause.</summary>
     public string NoGateHistory =>
-        Counter.Simulated
+        Counter.Nature == Nature.Simulated
             ? "the simulator's published physics has no gate history. Set Simulation:Physics=gate-level."
             : $"the {Counter.Description} does not follow each gate. The FPGA bridge does.";
-
-    public bool Simulated => Trigger.Simulated || Counter.Simulated || Stage.Simulated;
 
     public static Task RealDelayAsync(double seconds, CancellationToken cancellation) =>
         Task.Delay(TimeSpan.FromSeconds(seconds), cancellation);
 
-    /// <summary>What is known against a calibration, on this bench and today.</summary>
-    public Quality Doubts(Calibration calibration) =>
-        calibration.Doubts(Clock.GetUtcNow(), Detector, Counter.Simulated);
+    public Conditions ConditionsOf(CountingSetup setup) => new(Provenance.With(setup.Choice), Detector, Mode);
+
+    public Estimator EstimatorFor(CountingSetup setup) => new(setup.Corrector, ConditionsOf(setup));
 
     /// <summary>In whole hours, so that it does not change with every reading.</summary>
-    public double? AgeSeconds(Calibration calibration) =>
-        Clock.GetUtcNow() - calibration.Date is { } age ? 3600 * Math.Max(0, Math.Floor(age.TotalHours)) : null;
-
-    /// <summary>Refuses to go on with a run that began on other settings.</summary>
-    public void CheckSame(IReadOnlyDictionary<string, string> earlier, string run)
+    public double? AgeSeconds(Calibration calibration)
     {
-        foreach (var (key, then) in earlier)
+        if (Clock.GetUtcNow() - calibration.Date is not { } age)
+            return null;
+        return TimeSpan.SecondsPerHour * Math.Max(0, Math.Floor(age.TotalHours));
+    }
+
+    /// <summary>Refuses to go on with a run that began on other parts or settings.</summary>
+    public void CheckSame(Provenance earlier, IReadOnlyDictionary<string, string> earlierSettings, string run)
+    {
+        foreach (var (key, then) in earlierSettings)
         {
-            if (Identity.TryGetValue(key, out string? now) && now != then && key != "Simulation:Seed")
-                throw new InputException(
-                    $"{run} began with {key} = {then}, which is now {now}. Set it back to resume.",
-                    Refusal.Conflict
-                );
+            if (key != SeedKey && Identity.TryGetValue(key, out string? now) && now != then)
+                throw Changed(run, $"{key} = {Shown(then)}", Shown(now));
         }
+        if (earlier.Counter != Counter.Nature)
+            throw Changed(run, $"a {Provenance.Spell(earlier.Counter)} counter", Provenance.Spell(Counter.Nature));
+        if (earlier.Stage != Stage.Nature)
+            throw Changed(run, $"a {Provenance.Spell(earlier.Stage)} stage", Provenance.Spell(Stage.Nature));
     }
 
     public void Dispose()
@@ -83,7 +83,9 @@ internal sealed record Bench(
         foreach (IDisposable part in Parts.OfType<IDisposable>())
             part.Dispose();
     }
-}
 
-/// <summary>Something went wrong on the bench. The message names the part, what happened and, where known, the remedy.</summary>
-internal class BenchFaultException(string message, Exception? cause = null) : Exception(message, cause);
+    private static string Shown(string value) => value.Length == 0 ? "not set" : value;
+
+    private static InputException Changed(string run, string then, string now) =>
+        new($"{run} began with {then}, which is now {now}. Set it back to resume.", Refusal.Conflict);
+}

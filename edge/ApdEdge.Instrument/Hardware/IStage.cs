@@ -4,11 +4,12 @@ internal readonly record struct Position(double XMm, double YMm)
 {
     public static readonly Position Unknown = new(double.NaN, double.NaN);
 
+    public bool IsUnknown => double.IsNaN(XMm + YMm);
+
     /// <summary>The larger of the two axes' distances; NaN from an unknown position.</summary>
     public double DistanceTo(Position other) => Math.Max(Math.Abs(XMm - other.XMm), Math.Abs(YMm - other.YMm));
 
-    public override string ToString() =>
-        double.IsNaN(XMm + YMm) ? "an unknown position" : $"({XMm:0.####}, {YMm:0.####}) mm";
+    public override string ToString() => IsUnknown ? "an unknown position" : $"({XMm:0.####}, {YMm:0.####}) mm";
 }
 
 /// <summary>The soft limits, and how closely a move must arrive.</summary>

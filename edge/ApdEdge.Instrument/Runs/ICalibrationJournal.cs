@@ -8,11 +8,14 @@ internal sealed record CalibrationHeader(
     CalibrationPlan Plan,
     double SampleTimeSeconds,
     DetectorSettings Detector,
-    bool Simulated,
+    Provenance Provenance,
     IReadOnlyDictionary<string, string> Bench
 )
 {
     public double DeadTimeSeconds => Detector.DeadTimeSeconds ?? 0;
+
+    /// <summary>Whether the detector is. The stage plays no part in a calibration.</summary>
+    public bool Simulated => !Provenance.HasRealCounts;
 }
 
 /// <summary>A stored calibration run. It shares its numbering with the scans.</summary>
@@ -26,13 +29,11 @@ internal sealed record CalibrationRun(
 );
 
 /// <summary>The part of the <see cref="IJournal"/> that holds calibrations.</summary>
-internal interface ICalibrationJournal
+internal interface ICalibrationJournal : IRunStates
 {
     CalibrationRun Begin(CalibrationHeader header);
 
     void Append(long runId, int ordinal, double frequencyHz, double meanPhotonNumber, CountWindow[] samples);
-
-    void SetState(long runId, RunState state, string? reason);
 
     /// <summary>The states of the borrowed parts before the run changed them; null while they need no putting back.</summary>
     string[]? Found(long runId);

@@ -12,7 +12,7 @@ internal readonly record struct Visit(Cell Cell, int Samples);
 /// <param name="maps">Hold every point measured, whenever a pass is planned.</param>
 /// <param name="sampleSeconds">The length of a sample.</param>
 /// <param name="spent">The bench time used so far, with the point just measured.</param>
-internal sealed class AdaptiveRoute(ScanMaps maps, double sampleSeconds, Func<double> spent)
+internal sealed class AdaptiveRoute(ScanMaps maps, double sampleSeconds, Func<double> spent) : IRoute
 {
     /// <summary>A glance; an adaptive scan's samples are no longer than this.</summary>
     public const double GlanceSeconds = 0.05;

@@ -5,56 +5,31 @@ namespace ApdEdge.Instrument;
 /// <summary>What a scan's maps show. The profiles are in photons per second, and empty with no ring.</summary>
 internal sealed class ScanFindings
 {
+    /// <summary>A point is in the light if its photon rate is this many errors above 0.</summary>
+    private const double LitSigmas = 5;
+
     public ScanFindings(ScanMaps maps, RunState state)
     {
-        ScanPlan plan = maps.Plan;
+        var window = new ScanWindow(maps);
+        Quality = maps.AllFlags;
         (Ring, Reason) = maps.FindRing();
-        Brightest =
-            maps.Brightest() is { } cell
-            && maps.PhotonRate.Values[cell.Row, cell.Column] > 5 * maps.PhotonRateError.Values[cell.Row, cell.Column]
-                ? plan.PositionOf(cell)
-                : null;
-        var (left, right, bottom, top) = (maps.XMm.Min(), maps.XMm.Max(), maps.YMm.Min(), maps.YMm.Max());
-        if (Ring is not { } ring)
+        Brightest = BrightestPoint(maps);
+        if (Ring is null)
         {
-            Position middle = Brightest ?? new((left + right) / 2, (bottom + top) / 2);
-            if (state == RunState.Completed && plan.Rows > 1 && plan.Columns > 1)
-                Advice =
-                    $"{(Brightest is null ? "There is no light in the window" : $"The brightest point is at {Brightest}")}; try {Window(plan, middle, Math.Max(right - left, top - bottom))}.";
+            if (state == RunState.Completed)
+                Advice = window.AdviceWithNoRing(Brightest);
             return;
         }
 
-        Position centre = new(ring.CenterXMm.Value, ring.CenterYMm.Value);
-        double radius = ring.RadiusMm.Value,
-            reach = radius + ring.WidthMm.Value;
-        if (
-            centre.XMm - reach < left
-            || centre.XMm + reach > right
-            || centre.YMm - reach < bottom
-            || centre.YMm + reach > top
-        )
-            Advice = $"The ring leaves the window; try {Window(plan, centre, radius + 2.5 * ring.WidthMm.Value)}.";
-        Radial =
-        [
-            .. RingProfiles.Radial(maps.Flux(), ring).Select(bin => bin with { Signal = maps.RateOf(bin.Signal) }),
-        ];
-        Azimuthal =
-        [
-            .. RingProfiles.Azimuthal(maps.Flux(), ring).Select(bin => bin with { Signal = maps.RateOf(bin.Signal) }),
-        ];
-        // By the lower bound, so that a poorly measured sector does not win by chance.
-        Brightest = Azimuthal
-            .OrderByDescending(bin => bin.Signal.Value - 2 * bin.Signal.Error)
-            .Select(bin => double.SinCosPi(bin.Place / 180))
-            .Select(towards =>
-                (Position?)
-                    new Position(
-                        Math.Round(centre.XMm + radius * towards.CosPi, 3),
-                        Math.Round(centre.YMm + radius * towards.SinPi, 3)
-                    )
-            )
-            .FirstOrDefault(at => at is var (x, y) && x >= left && x <= right && y >= bottom && y <= top, Brightest);
+        Advice = window.AdviceFor(Ring);
+        Radial = [.. RingProfiles.Radial(maps.Flux(), Ring).Select(bin => AsRate(maps, bin, background: 0))];
+        double background = Ring.Background.Value;
+        Azimuthal = [.. RingProfiles.Azimuthal(maps.Flux(), Ring).Select(bin => AsRate(maps, bin, background))];
+        Brightest = BrightestSector(Ring, window) ?? Brightest;
     }
+
+    /// <summary>The flags of the points that all of this was made from.</summary>
+    public Quality Quality { get; }
 
     public Ring? Ring { get; }
 
@@ -67,21 +42,38 @@ internal sealed class ScanFindings
     /// <summary>On the crest of the ring's brightest sector; with no ring, the brightest point; null with no light.</summary>
     public Position? Brightest { get; }
 
+    /// <summary>The photon rate by distance from the centre.</summary>
     public ProfileBin[] Radial { get; } = [];
 
+    /// <summary>The photon rate on the crest, by sector. Like the maps, it includes the background.</summary>
     public ProfileBin[] Azimuthal { get; } = [];
 
-    /// <summary>With as many points as before, on round numbers.</summary>
-    private static string Window(ScanPlan plan, Position middle, double halfMm)
+    private static Position? BrightestPoint(ScanMaps maps)
     {
-        string Axis(double centre, int count)
+        if (maps.Brightest() is not { } cell)
+            return null;
+        Estimate rate = maps.PhotonRateAt(cell);
+        return rate.Value > LitSigmas * rate.Error ? maps.Plan.PositionOf(cell) : null;
+    }
+
+    private static ProfileBin AsRate(ScanMaps maps, ProfileBin bin, double background)
+    {
+        Estimate flux = bin.Signal with { Value = bin.Signal.Value + background };
+        return bin with { Signal = maps.Estimator.RateOf(flux) };
+    }
+
+    private Position? BrightestSector(Ring ring, ScanWindow window)
+    {
+        // By the lower bound, so that a poorly measured sector does not win by chance.
+        foreach (ProfileBin sector in Azimuthal.OrderByDescending(bin => bin.Signal.Value - 2 * bin.Signal.Error))
         {
-            double rough = 2 * halfMm / Math.Max(1, count - 1),
-                unit = Math.Pow(10, Math.Floor(Math.Log10(rough)) - 1),
-                step = Math.Ceiling(rough / unit) * unit;
-            double start = Math.Round((centre - step * (count - 1) / 2) / unit) * unit;
-            return $"{start:0.######}:{start + step * (count - 1):0.######}:{step:0.######}";
+            var (sine, cosine) = double.SinCosPi(sector.Place / 180);
+            double x = ring.CenterXMm.Value + ring.RadiusMm.Value * cosine;
+            double y = ring.CenterYMm.Value + ring.RadiusMm.Value * sine;
+            var crest = new Position(Math.Round(x, 3), Math.Round(y, 3));
+            if (window.Holds(crest, marginMm: 0))
+                return crest;
         }
-        return $"--x {Axis(middle.XMm, plan.Columns)} --y {Axis(middle.YMm, plan.Rows)}";
+        return null;
     }
 }

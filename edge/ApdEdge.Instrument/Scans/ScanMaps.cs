@@ -2,18 +2,21 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>The corrected results of a scan, by cell; NaN where nothing is measured. One thread adds, and any may read.</summary>
-internal sealed class ScanMaps(ScanPlan plan, Corrector corrector)
+/// <summary>A point's own result, and that of its cell over all visits so far.</summary>
+internal readonly record struct JudgedPoint(RawPoint Point, CorrectedCounts Result, CorrectedCounts CellResult);
+
+/// <summary>The results of a scan, by cell; NaN where nothing is measured. One thread adds, and any may read.</summary>
+internal sealed class ScanMaps(ScanPlan plan, Estimator estimator)
 {
     /// <summary>The counts by cell, where a cell may be measured again.</summary>
     private readonly Dictionary<Cell, CountWindow>? totals = plan.Adaptive ? [] : null;
-    private readonly Lazy<ForwardModel> model = new(() => new(corrector.Calibration, corrector.Gating.FrequencyHz));
+    private readonly Lazy<ForwardModel> model = new(() => new(estimator.Corrector.Calibration, estimator.FrequencyHz));
     private Position last = Position.Unknown;
     private volatile int measured;
 
     public ScanPlan Plan => plan;
 
-    public Corrector Corrector => corrector;
+    public Estimator Estimator => estimator;
 
     public double[] XMm { get; } = plan.X.Positions();
 
@@ -29,12 +32,14 @@ internal sealed class ScanMaps(ScanPlan plan, Corrector corrector)
 
     public LiveMap Snr { get; } = new(plan.Rows, plan.Columns);
 
-    public Quality[,] Flags { get; } = new Quality[plan.Rows, plan.Columns];
+    /// <summary>Each cell's <see cref="Quality"/>, as a number.</summary>
+    public LiveMap Flags { get; } = new(plan.Rows, plan.Columns);
 
     public int Measured => measured;
 
     public int Flagged { get; private set; }
 
+    /// <summary>The verdict on the maps, and on whatever is made from them.</summary>
     public Quality AllFlags { get; private set; }
 
     /// <summary>The time that the points took on the bench, moves included.</summary>
@@ -45,79 +50,105 @@ internal sealed class ScanMaps(ScanPlan plan, Corrector corrector)
 
     public double TravelledMm { get; private set; }
 
-    /// <summary>Returns the cell's result, from all of its visits.</summary>
-    public CorrectedCounts Add(RawPoint point)
+    /// <summary>"3 points are flagged: saturated.", and the remedy; null if none is.</summary>
+    public string? FlagSummary =>
+        Flagged switch
+        {
+            0 => null,
+            1 => $"1 point is flagged: {AllFlags.ToText()}. {AllFlags.Remedy()}",
+            _ => $"{Flagged} points are flagged: {AllFlags.ToText()}. {AllFlags.Remedy()}",
+        };
+
+    public JudgedPoint Add(RawPoint point)
     {
         CountWindow counted = point.Total;
-        CorrectedCounts result = (
-            totals is null ? counted : totals[point.Cell] = totals.GetValueOrDefault(point.Cell) + counted
-        ).CorrectedBy(corrector);
-        MovingSeconds += Math.Max(0, point.BenchSeconds - counted.Gates / corrector.Gating.FrequencyHz);
-        (TravelledMm, last) = (TravelledMm + (measured > 0 ? last.DistanceTo(point.Reached) : 0), point.Reached);
-        CountRate.Set(point.Cell, result.CountRateHz);
-        PhotonRate.Set(point.Cell, result.PhotonRateHz);
-        PhotonRateError.Set(point.Cell, result.PhotonRateErrorHz);
-        NoiseRate.Set(point.Cell, result.NoiseRateHz);
-        Snr.Set(point.Cell, result.Snr);
-        Flags[point.Cell.Row, point.Cell.Column] = result.Quality;
-        Flagged += result.Quality == Quality.Ok ? 0 : 1;
-        AllFlags |= result.Quality;
+        CorrectedCounts result = estimator.Judge(counted, point.Time);
+        CorrectedCounts cell = totals is null ? result : AddVisit(totals, point, result);
+
+        // The verdict goes first, so that no reader sees a number without it.
+        Quality flags = result.Quality | cell.Quality;
+        AllFlags |= flags;
+        if (flags != Quality.Ok)
+            Flagged++;
+        Flags.Set(point.Cell, (int)flags);
+        CountRate.Set(point.Cell, cell.CountRateHz);
+        PhotonRate.Set(point.Cell, cell.PhotonRateHz);
+        PhotonRateError.Set(point.Cell, cell.PhotonRateErrorHz);
+        NoiseRate.Set(point.Cell, cell.NoiseRateHz);
+        Snr.Set(point.Cell, cell.Snr);
+
         BenchSeconds += point.BenchSeconds;
+        MovingSeconds += Math.Max(0, point.BenchSeconds - counted.Gates / estimator.FrequencyHz);
+        if (measured > 0)
+            TravelledMm += last.DistanceTo(point.Reached);
+        last = point.Reached;
         measured++;
-        return result;
+        return new JudgedPoint(point, result, cell);
     }
+
+    /// <summary>A cell's flags; null if it is not measured.</summary>
+    public Quality? FlagsAt(Cell cell)
+    {
+        double flags = Flags.Values[cell.Row, cell.Column];
+        return double.IsNaN(flags) ? null : (Quality)flags;
+    }
+
+    public Estimate PhotonRateAt(Cell cell) =>
+        new(PhotonRate.Values[cell.Row, cell.Column], PhotonRateError.Values[cell.Row, cell.Column]);
 
     /// <summary>The cell with the highest photon rate; null before the first point.</summary>
     public Cell? Brightest()
     {
         Span<double> rates = LiveMap.Flat(PhotonRate.Values);
-        int best = -1;
+        Cell? brightest = null;
+        double highest = double.NegativeInfinity;
         for (int i = 0; i < rates.Length; i++)
-            best = rates[i] > (best < 0 ? double.NegativeInfinity : rates[best]) ? i : best;
-        return best < 0 ? null : new Cell(best % XMm.Length, best / XMm.Length);
+        {
+            if (rates[i] > highest)
+            {
+                highest = rates[i];
+                brightest = new Cell(i % XMm.Length, i / XMm.Length);
+            }
+        }
+        return brightest;
     }
 
     /// <summary>Fits the flux in photons per gate, which unlike the photon rate stays proportional to the light.</summary>
     public RingSearch FindRing() => RingFit.Find(Flux());
 
     /// <summary>How long an adaptive scan has counted at a cell.</summary>
-    public double SecondsAt(Cell cell) => totals!.GetValueOrDefault(cell).Gates / corrector.Gating.FrequencyHz;
+    public double SecondsAt(Cell cell) => totals!.GetValueOrDefault(cell).Gates / estimator.FrequencyHz;
 
     public double FluxErrorInOneSecond(double flux)
     {
-        double frequency = corrector.Gating.FrequencyHz,
-            counts = corrector.Gating.CountRateHz(model.Value.ClickProbability(Math.Max(0, flux)));
-        CorrectedCounts result = corrector.Correct(Math.Min(counts, corrector.Gating.MaxCounts(frequency)), frequency);
-        return result.PhotonRateErrorHz
-            / (frequency * Math.Max(1e-6, 1 - result.PhotonProbability) * corrector.Calibration.Efficiency);
+        Corrector corrector = estimator.Corrector;
+        double gates = estimator.FrequencyHz;
+        double counts = corrector.Gating.CountRateHz(model.Value.ClickProbability(Math.Max(0, flux)));
+        CorrectedCounts result = corrector.Correct(Math.Min(counts, corrector.Gating.MaxCounts(gates)), gates);
+        double empty = Math.Max(1e-6, 1 - result.PhotonProbability);
+        return result.PhotonRateErrorHz / (gates * empty * corrector.Calibration.Efficiency);
     }
 
-    /// <summary>The photon rate that a flux gives.</summary>
-    public Estimate RateOf(Estimate flux)
-    {
-        double frequency = corrector.Gating.FrequencyHz,
-            efficiency = corrector.Calibration.Efficiency,
-            dark = Math.Exp(-efficiency * flux.Value);
-        return new Estimate(frequency * (1 - dark), frequency * dark * efficiency * flux.Error);
-    }
-
+    /// <summary>The flux in each measured cell that is not saturated.</summary>
     public IEnumerable<MapPoint> Flux()
     {
-        double frequency = corrector.Gating.FrequencyHz,
-            efficiency = corrector.Calibration.Efficiency;
         for (int row = 0; row < YMm.Length; row++)
         {
             for (int column = 0; column < XMm.Length; column++)
             {
-                double dark = 1 - PhotonRate.Values[row, column] / frequency;
-                if (!Flags[row, column].HasFlag(Quality.Saturated))
-                    yield return new MapPoint(
-                        XMm[column],
-                        YMm[row],
-                        -Math.Log(dark) / efficiency,
-                        PhotonRateError.Values[row, column] / (frequency * dark * efficiency)
-                    );
+                var cell = new Cell(column, row);
+                if (FlagsAt(cell) is not { } flags || flags.HasFlag(Quality.Saturated))
+                    continue;
+                Estimate flux = estimator.FluxOf(PhotonRateAt(cell));
+                yield return new MapPoint(XMm[column], YMm[row], flux.Value, flux.Error);
             }
         }
+    }
+
+    private CorrectedCounts AddVisit(Dictionary<Cell, CountWindow> visited, RawPoint point, CorrectedCounts result)
+    {
+        CountWindow sum = visited.GetValueOrDefault(point.Cell) + (point.Total with { Quality = result.Quality });
+        visited[point.Cell] = sum;
+        return estimator.Judge(sum, point.Time);
     }
 }

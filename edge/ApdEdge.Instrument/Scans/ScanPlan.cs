@@ -49,6 +49,16 @@ internal sealed record ScanPlan(ScanAxis X, ScanAxis Y, int Samples, bool Snake)
 
     public int Points => Columns * Rows;
 
+    public bool HasPrecisionTarget => PrecisionPercent > 0 || ErrorHz > 0;
+
+    /// <summary>The most that one scan counts; for an adaptive one, its budget.</summary>
+    public double CountingSeconds(double sampleSeconds) =>
+        Adaptive ? BudgetSeconds : (double)X.Count * Y.Count * Samples * sampleSeconds;
+
+    /// <summary>How much of one scan is done, from 0 to 1.</summary>
+    public double ShareOf(int measured, double benchSeconds) =>
+        Adaptive ? Math.Min(1, benchSeconds / BudgetSeconds) : (double)measured / Points;
+
     /// <summary>Refuses a plan that is too large, or that would leave the limits at any point.</summary>
     public void Check(StageLimits limits)
     {
@@ -56,10 +66,13 @@ internal sealed record ScanPlan(ScanAxis X, ScanAxis Y, int Samples, bool Snake)
         Y.Check("y");
         SamplesBounds.Check(Samples, "The number of samples");
         if ((double)X.Count * Y.Count > MaxPoints)
+        {
             throw new InputException(
-                $"{X.Count:N0} by {Y.Count:N0} points are more than the {MaxPoints:N0} that a scan may have. Take larger steps.",
+                $"{X.Count:N0} by {Y.Count:N0} points are more than the {MaxPoints:N0} that a scan may have. "
+                    + "Take larger steps.",
                 Refusal.OutOfRange
             );
+        }
         if (Adaptive && Math.Min(X.Count, Y.Count) < 4)
             throw new InputException("An adaptive scan needs a window of at least 4 by 4 points.", Refusal.OutOfRange);
         limits.Check(PositionOf(new Cell(0, 0)));

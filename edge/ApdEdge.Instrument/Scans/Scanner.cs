@@ -1,29 +1,22 @@
-using Microsoft.Extensions.Hosting;
-
 namespace ApdEdge.Instrument;
 
-/// <summary>The scan device: the plan for the next scan, and the scan that runs or ran last.</summary>
-internal sealed class Scanner(
-    Sequencer sequencer,
-    Bench bench,
-    Acquisition acquisition,
-    Motion motion,
-    IJournal journal,
-    ChangeSignal changes,
-    IHostApplicationLifetime lifetime
-)
+/// <summary>What the command line wants of a scan beyond its plan.</summary>
+/// <param name="EndOnBrightest">Whether the stage then goes to the brightest point.</param>
+/// <param name="WaitForDelivery">See <see cref="SeriesJob.WaitsForDelivery"/>.</param>
+internal readonly record struct ScanWishes(bool EndOnBrightest, bool WaitForDelivery);
+
+/// <summary>The scan device: the plan for the next scan, and the scan or series that runs or ran last.</summary>
+internal sealed class Scanner(Sequencer sequencer, ScanTools tools)
 {
     public const int MaxNameLength = 200;
 
-    private readonly ScanRun? unfinished = journal.Runs(limit: 1)
-        is [{ State: RunState.Interrupted or RunState.Faulted } run]
-        ? run
-        : null;
+    /// <summary>What a move is taken to last until a scan has shown it.</summary>
+    private const double UsualMoveSeconds = 0.25;
+
+    private readonly ScanRun? unfinished = NewestIfUnfinished(tools.Journal);
     private volatile ScanPlan plan = ScanPlan.Default;
     private volatile string runName = "";
-    private volatile ScanJob? current;
-    private volatile ScanSeries? series;
-    private Action? endSeries;
+    private volatile Job? last;
     private long started;
 
     /// <summary>It is checked as a whole only at the start, since clients set it one value at a time.</summary>
@@ -31,177 +24,157 @@ internal sealed class Scanner(
 
     public string RunName => runName;
 
-    public ScanJob? Current => current;
+    /// <summary>The scan that runs or ran last.</summary>
+    public ScanJob? Current => ScanOf(last);
 
-    /// <summary>The series that runs or ran last.</summary>
-    public ScanSeries? Series => series;
+    /// <summary>Its series, if it is one of several.</summary>
+    public SeriesJob? Series => last as SeriesJob;
 
     /// <summary>The newest stored scan, if an earlier start left it unfinished and no scan has run since.</summary>
-    public ScanRun? Unfinished => current is null ? unfinished : null;
+    public ScanRun? Unfinished => last is null ? unfinished : null;
 
     /// <summary>The most that one scan of the plan takes, with moves like the last scan's.</summary>
-    public double EstimatedSeconds =>
-        plan.Adaptive
-            ? plan.BudgetSeconds
-            : (double)plan.X.Count
-                * plan.Y.Count
-                * (
-                    plan.Samples * acquisition.Setup.SampleTimeSeconds
-                    + (current?.Maps is { Measured: > 3 } maps ? maps.MovingSeconds / maps.Measured : 0.25)
-                );
+    public double EstimatedSeconds
+    {
+        get
+        {
+            ScanPlan planned = plan;
+            double counting = planned.CountingSeconds(tools.Acquisition.Setup.SampleTimeSeconds);
+            if (planned.Adaptive)
+                return counting;
+            double move = Current?.Maps is { Measured: > 3 } maps
+                ? maps.MovingSeconds / maps.Measured
+                : UsualMoveSeconds;
+            return counting + move * planned.X.Count * planned.Y.Count;
+        }
+    }
 
     public DeviceStatus Status
     {
         get
         {
             ActiveJob? active = sequencer.Active;
-            if (current is not { } job)
-            {
-                return new(
-                    DeviceState.On,
-                    unfinished is null
-                        ? "No scan has run yet."
-                        : $"Scan {unfinished.Id} was {unfinished.State.ToText()} at {unfinished.Header.Plan.Count(unfinished.Points)}. Resume finishes it."
-                );
-            }
-
-            string points = job.Maps.Plan.Count(job.Maps.Measured);
-            return (active?.Job == job ? active.Phase : (JobPhase?)null) switch
-            {
-                JobPhase.Paused => new(DeviceState.Standby, $"Scan {job.RunId} is paused at {points}."),
-                JobPhase.Faulted => new(
-                    DeviceState.Fault,
-                    $"Scan {job.RunId} stopped at {points}. {active!.Fault} Then resume or abort the scan."
-                ),
-                null when series is { IsOver: false } => new(
-                    DeviceState.Standby,
-                    $"Scan {job.RunId} is done, and waits to be repeated. Abort ends the series."
-                ),
-                null when job.Ended is { Findings: var found } ended => new(
-                    DeviceState.On,
-                    string.Join(
-                        ' ',
-                        new[]
-                        {
-                            $"Scan {job.RunId} was {ended.State.ToText()} with {points}.",
-                            found.Ring is null ? $"No ring: {found.Reason}." : "It shows a ring.",
-                            found.Advice,
-                            series?.Trouble,
-                        }.OfType<string>()
-                    )
-                ),
-                _ => new(DeviceState.Running, $"Scan {job.RunId} is at {points}."),
-            };
+            Job? job = last;
+            if (ScanOf(job) is not { } scan)
+                return ScanStatus.BeforeAny(unfinished);
+            return ScanStatus.Of(scan, active?.Job == job ? active : null);
         }
     }
 
     public void Edit(Func<ScanPlan, ScanPlan> change) =>
-        sequencer.WhileIdle("change the scan", () => plan = change(plan));
+        sequencer.EditPlan("change the scan", () => plan = change(plan));
 
-    public void Rename(string name) =>
-        sequencer.WhileIdle("change the scan", () =>
-            runName =
-                name.Length <= MaxNameLength && !name.Any(char.IsControl)
-                    ? name
-                    : throw new InputException($"A run's name is one line of at most {MaxNameLength} characters.")
-        );
+    public void Rename(string name)
+    {
+        if (name.Length > MaxNameLength || name.Any(char.IsControl))
+            throw new InputException($"A run's name is one line of at most {MaxNameLength} characters.");
+        sequencer.EditPlan("change the scan", () => runName = name);
+    }
 
-    public ScanJob Start() => sequencer.Start("start a scan", () =>
+    /// <summary>Starts the plan's scan or series, and returns its first scan.</summary>
+    public ScanJob Start(ScanWishes wishes = default)
+    {
+        ScanJob? first = null;
+        Job Create()
         {
-            if (series is { IsOver: false })
-                throw new InputException("Cannot start a scan while a series waits. Abort it first.", Refusal.Conflict);
-            var (planned, name, first) = (plan, runName, journal.NextRunId);
-            ScanJob job = Begin(planned, name, planned.Repeats == 1 ? null : (first, 0));
-            series = planned.Repeats == 1 ? null : new ScanSeries(first, planned, bench, sequencer, changes);
-            if (series is { } repeating)
-            {
-                var ending = new CancellationTokenSource();
-                endSeries = () => _ = ending.CancelAsync();
-                _ = Task.Run(async () =>
-                {
-                    using CancellationTokenRegistration onStop = lifetime.ApplicationStopping.Register(ending.Cancel);
-                    await repeating.RunAsync(job, seconds => sequencer.Start("repeat the scan", () =>
-                            {
-                                ending.Token.ThrowIfCancellationRequested();
-                                return Begin(planned, name, (first, seconds));
-                            }), ending.Token);
-                });
-            }
-            return job;
-        });
+            ScanHeader header = NewHeader(out CountingSetup setup);
+            long id = tools.Journal.NextRunId;
+            ScanJob Begin(SeriesPlace? place) =>
+                JobFor(tools.Journal.Begin(header with { Series = place }), setup, wishes);
+            ScanJob BeginRepeat(double seconds) => Begin(new SeriesPlace(id, seconds));
+
+            bool single = header.Plan.Repeats == 1;
+            first = single ? Begin(place: null) : BeginRepeat(0);
+            last = single
+                ? first
+                : new SeriesJob(first, BeginRepeat, tools) { WaitsForDelivery = wishes.WaitForDelivery };
+            return last;
+        }
+
+        sequencer.Start("start a scan", Create);
+        return first!;
+    }
 
     /// <summary>Carries on with a stored run, under the gating and calibration that it began with.</summary>
-    public ScanJob Reopen(long runId) => sequencer.Start($"resume scan {runId}", () =>
+    public ScanJob Reopen(long runId, ScanWishes wishes = default)
+    {
+        ScanJob Create()
         {
-            ScanRun run = journal.Run(runId);
-            ScanHeader header = run.Header;
-            bench.CheckSame(header.Bench, $"Scan {runId}");
-            header.Plan.Check(motion.Limits);
-            var setup = new CountingSetup(header.Trigger, header.SampleTimeSeconds, header.Calibration);
-            bench.Trigger.Check(header.Trigger);
-            (plan, runName) = (header.Plan, header.Name);
-            return Adopt(run, setup);
-        });
+            ScanRun run = tools.Journal.Run(runId);
+            ScanJob job = JobFor(run, SetupToResume(run), wishes);
+            job.NoteHeld(false);
+            plan = run.Header.Plan;
+            runName = run.Header.Name;
+            last = job;
+            return job;
+        }
 
-    public void Pause() => sequencer.Pause<ScanJob>("scan");
+        return sequencer.Start($"resume scan {runId}", Create);
+    }
+
+    /// <summary>The run's own setup. It refuses a bench that is not the one that the run began on.</summary>
+    public CountingSetup SetupToResume(ScanRun run)
+    {
+        ScanHeader header = run.Header;
+        tools.Bench.CheckSame(header.Provenance, header.Bench, $"Scan {run.Id}");
+        header.Plan.Check(tools.Motion.Limits);
+        tools.Bench.Trigger.Check(header.Trigger);
+        return new CountingSetup(header.Trigger, header.SampleTimeSeconds, header.Choice);
+    }
+
+    public void Pause()
+    {
+        if (!sequencer.Pause(JobKind.Scan))
+            throw new InputException("There is no running scan to pause.", Refusal.Conflict);
+    }
 
     public void Resume()
     {
-        if (!sequencer.Resume<ScanJob>())
-            Reopen(Unfinished?.Id ?? throw new InputException("There is no paused scan to resume.", Refusal.Conflict));
+        if (sequencer.Resume(JobKind.Scan))
+            return;
+        if (Unfinished is not { } run)
+            throw new InputException("There is no paused scan to resume.", Refusal.Conflict);
+        Reopen(run.Id);
     }
 
-    public void Abort()
+    public void Abort() => sequencer.Abort(JobKind.Scan);
+
+    public void GoToBrightest() =>
+        sequencer.Move(_ =>
+            Current?.Findings?.Brightest
+            ?? throw new InputException("No finished scan has found any light.", Refusal.Conflict)
+        );
+
+    private static ScanRun? NewestIfUnfinished(IJournal journal) =>
+        journal.Runs(limit: 1) is [{ State: RunState.Interrupted or RunState.Faulted } run] ? run : null;
+
+    private static ScanJob? ScanOf(Job? job) => job is SeriesJob series ? series.Scan : job as ScanJob;
+
+    private ScanHeader NewHeader(out CountingSetup setup)
     {
-        EndSeries();
-        sequencer.Abort<ScanJob>();
-    }
-
-    /// <summary>A stop must not be followed by a move that nobody is waiting for.</summary>
-    public void StopStage()
-    {
-        if (sequencer.Active?.Job is not ScanJob)
-            EndSeries();
-        sequencer.StopStage();
-    }
-
-    public Position Brightest() =>
-        current?.Ended?.Findings.Brightest
-        ?? throw new InputException("No finished scan has found any light.", Refusal.Conflict);
-
-    private void EndSeries() => endSeries?.Invoke();
-
-    private ScanJob Begin(ScanPlan planned, string name, (long, double)? place)
-    {
-        planned.Check(motion.Limits);
-        CountingSetup setup = acquisition.Setup;
-        if (planned.Adaptive)
-            setup = setup.With(
-                sampleTimeSeconds: Math.Min(
-                    setup.SampleTimeSeconds,
-                    Math.Max(AdaptiveRoute.GlanceSeconds, 10 * setup.Calibration.DeadTimeSeconds)
-                )
-            );
-        return Adopt(
-            journal.Begin(
-                new ScanHeader(
-                    name,
-                    planned,
-                    setup.Trigger,
-                    setup.SampleTimeSeconds,
-                    setup.Calibration,
-                    bench.Simulated,
-                    bench.Identity
-                )
-                {
-                    Detector = bench.Detector,
-                    Series = place,
-                }
-            ),
-            setup
+        plan.Check(tools.Motion.Limits);
+        setup = tools.Acquisition.Setup;
+        if (plan.Adaptive)
+        {
+            double glance = Math.Max(AdaptiveRoute.GlanceSeconds, 10 * setup.Calibration.DeadTimeSeconds);
+            setup = setup.With(sampleTimeSeconds: Math.Min(setup.SampleTimeSeconds, glance));
+        }
+        Bench bench = tools.Bench;
+        return new ScanHeader(
+            runName,
+            plan,
+            setup.Trigger,
+            setup.SampleTimeSeconds,
+            setup.Calibration,
+            bench.ConditionsOf(setup),
+            bench.Identity
         );
     }
 
-    private ScanJob Adopt(ScanRun run, CountingSetup setup) =>
-        current = new ScanJob(run, setup, started++ << 32, bench, acquisition, motion, journal, changes);
+    private ScanJob JobFor(ScanRun run, CountingSetup setup, ScanWishes wishes)
+    {
+        long labelBase = started << 32;
+        started++;
+        return new ScanJob(run, setup, labelBase, tools) { EndsOnBrightest = wishes.EndOnBrightest };
+    }
 }

@@ -16,8 +16,7 @@ internal class SimulatedCounter(
     Func<Calibration> truth
 ) : ICounter
 {
-    private (Calibration Truth, double FrequencyHz, ISimulatedDetector Detector)? built;
-    private CountingRequest request;
+    private readonly DetectorCache cache = new(options.Physics);
     private double start;
     private long windows;
 
@@ -25,23 +24,9 @@ internal class SimulatedCounter(
 
     public Nature Nature => Nature.Simulated;
 
-    protected ISimulatedDetector Detector => built!.Value.Detector;
+    protected ISimulatedDetector Detector => cache.Detector;
 
-    public virtual Task RestartAsync(CountingRequest request, CancellationToken cancellation)
-    {
-        (this.request, start, windows) = (request, clock.Seconds, 0);
-        Calibration detector = truth();
-        if (built is not { } known || known.Truth != detector || known.FrequencyHz != request.FrequencyHz)
-            built = (detector, request.FrequencyHz, Build(options.Physics, detector, request.FrequencyHz));
-        built.Value.Detector.Restart(RandomFor(options.Seed, request.Label), meanPhotonNumber());
-        return Task.CompletedTask;
-    }
-
-    public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
-    {
-        await clock.WaitUntilAsync(start + ++windows * (request.GatesPerWindow / request.FrequencyHz), cancellation);
-        return Detector.Count(request.GatesPerWindow, meanPhotonNumber(), cancellation);
-    }
+    protected CountingRequest Request { get; private set; }
 
     /// <summary>Throws <see cref="InputException"/> for a detector that this physics cannot play.</summary>
     public static ISimulatedDetector Build(DetectorPhysics physics, Calibration truth, double frequencyHz) =>
@@ -58,4 +43,24 @@ internal class SimulatedCounter(
         mixed = (mixed ^ (mixed >> 32)) * 0xD1342543DE82EF95;
         return new Xoshiro256StarStar((int)(mixed >> 32), threadSafe: false);
     }
+
+    public virtual Task RestartAsync(CountingRequest request, CancellationToken cancellation)
+    {
+        Request = request;
+        start = clock.Seconds;
+        windows = 0;
+        cache.Prepare(truth(), request.FrequencyHz);
+        Detector.Restart(RandomFor(options.Seed, request.Label), meanPhotonNumber());
+        return Task.CompletedTask;
+    }
+
+    public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
+    {
+        windows++;
+        await clock.WaitUntilAsync(start + windows * Request.WindowSeconds, cancellation);
+        return Count(meanPhotonNumber(), cancellation);
+    }
+
+    protected virtual CountWindow Count(double flux, CancellationToken cancellation) =>
+        Detector.Count(Request.GatesPerWindow, flux, cancellation);
 }

@@ -11,26 +11,31 @@ internal sealed class SimulatedGateCounter(
     Func<Calibration> truth
 ) : SimulatedCounter(options, clock, meanPhotonNumber, truth), IIntervalCounter
 {
-    public override Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
-        RestartAsync(request, 0, cancellation);
+    private ClickWindows windows = new(default, binShift: 0);
 
-    public async Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(
+    public override Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
+        RestartAsync(request, binShift: 0, cancellation);
+
+    public async Task<(IntervalCounts Counts, CountWindow Window)> CountIntervalsAsync(
         CountingRequest request,
         int binShift,
         CancellationToken cancellation
     )
     {
-        IntervalTally tally = await RestartAsync(request, binShift, cancellation);
-        return (tally.Total((await ReadAsync(cancellation)).Gates), Quality.Ok);
+        await RestartAsync(request, binShift, cancellation);
+        CountWindow window = await ReadAsync(cancellation);
+        return (windows.Intervals(), window);
     }
 
-    private async Task<IntervalTally> RestartAsync(
-        CountingRequest request,
-        int binShift,
-        CancellationToken cancellation
-    )
+    protected override CountWindow Count(double flux, CancellationToken cancellation)
     {
-        await base.RestartAsync(request, cancellation);
-        return ((GateLevelDetector)Detector).Follow(new IntervalTally(request.QuietAfter, binShift));
+        ((GateLevelDetector)Detector).Play(Request.GatesPerWindow, flux, windows.Add, cancellation);
+        return windows.Close();
+    }
+
+    private Task RestartAsync(CountingRequest request, int binShift, CancellationToken cancellation)
+    {
+        windows = new ClickWindows(request, binShift);
+        return base.RestartAsync(request, cancellation);
     }
 }

@@ -17,10 +17,7 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
     public void Text(string text)
     {
         Separate();
-        if (
-            text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..]
-            && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _)
-        )
+        if (LooksLikeFormula(text))
             text = "'" + text;
         writer.Write(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
     }
@@ -32,6 +29,8 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
         value.TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
         writer.Write(digits[..length]);
     }
+
+    public void Truth(bool value) => Text(value ? "true" : "false");
 
     /// <summary>The cells of <see cref="ResultColumns.Names"/>.</summary>
     public void Result(CorrectedCounts result)
@@ -57,6 +56,10 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
     public void Flush() => writer.Flush();
 
     public void Dispose() => writer.Dispose();
+
+    private static bool LooksLikeFormula(string text) =>
+        text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..]
+        && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
 
     private void Separate()
     {

@@ -1,81 +1,51 @@
 using ApdEdge.Instrument;
 using Microsoft.Data.Sqlite;
+using static SQLitePCL.raw;
 
 namespace ApdEdge.Storage;
 
-/// <summary>One connection to the journal's file: its schema, its version, and its errors in plain words.</summary>
+/// <summary>One connection to the journal's file, with its errors in plain words.</summary>
 internal sealed class JournalDatabase : IDisposable
 {
-    public const int Format = 1;
-
-    /// <summary>"APDE".</summary>
-    private const int ApplicationId = 0x41504445;
-
-    private const string Schema = """
-        CREATE TABLE runs (
-            id INTEGER PRIMARY KEY AUTOINCREMENT, kind TEXT NOT NULL, header TEXT NOT NULL, state TEXT NOT NULL, reason TEXT,
-            started TEXT NOT NULL, ended TEXT, points INTEGER NOT NULL DEFAULT 0, folder TEXT, exported INTEGER NOT NULL DEFAULT 0, found TEXT) STRICT;
-        CREATE TABLE sweep_points (
-            run INTEGER NOT NULL REFERENCES runs, ordinal INTEGER NOT NULL, frequency_hz REAL NOT NULL, mean_photon_number REAL NOT NULL,
-            samples TEXT NOT NULL, PRIMARY KEY (run, ordinal)) STRICT;
-        CREATE TABLE points (
-            sequence INTEGER PRIMARY KEY, run INTEGER NOT NULL REFERENCES runs, ordinal INTEGER NOT NULL,
-            map_column INTEGER NOT NULL, map_row INTEGER NOT NULL, x_mm REAL, y_mm REAL, time TEXT NOT NULL, bench_s REAL NOT NULL,
-            samples TEXT NOT NULL, UNIQUE (run, ordinal)) STRICT;
-        CREATE TABLE bookmarks (consumer TEXT PRIMARY KEY, sequence INTEGER NOT NULL) STRICT;
-        """;
-
     private readonly SqliteConnection connection;
     private readonly Dictionary<string, SqliteCommand> prepared = [];
     private readonly Lock gate = new();
-    private readonly string path;
 
-    /// <param name="path">The file.</param>
-    /// <param name="create">Whether this is the writer.</param>
-    /// <param name="frozen">Reads without locks or a log, which is safe only where nobody can write.</param>
-    public JournalDatabase(string path, bool create, bool frozen = false)
+    private JournalDatabase(string path, string source, SqliteOpenMode mode)
     {
-        this.path = path;
-        // Readers open for writing where they may, since recovery after a crash writes.
-        SqliteOpenMode mode =
-            create ? SqliteOpenMode.ReadWriteCreate
-            : frozen ? SqliteOpenMode.ReadOnly
-            : SqliteOpenMode.ReadWrite;
-        string source = frozen ? $"file:{Uri.EscapeDataString(path)}?immutable=1" : path;
-        connection = new SqliteConnection(
-            new SqliteConnectionStringBuilder
-            {
-                DataSource = source,
-                Mode = mode,
-                Pooling = false,
-                DefaultTimeout = 10,
-            }.ToString()
-        );
-        try
+        Path = path;
+        var options = new SqliteConnectionStringBuilder
         {
-            Guarded(() => Open(create));
-        }
-        catch
-        {
-            Dispose();
-            throw;
-        }
+            DataSource = source,
+            Mode = mode,
+            Pooling = false,
+            DefaultTimeout = 10,
+        };
+        connection = new SqliteConnection(options.ToString());
     }
 
-    /// <summary>Whether the tables exist; a reader may come before the first writer has made them.</summary>
-    public bool HasSchema { get; private set; }
+    public string Path { get; }
 
-    /// <summary>For a program that only reads. It also opens a journal that was closed on a disk that is now read-only.</summary>
+    /// <summary>As it was when opened; 0 if a reader has come before the first writer has made the tables.</summary>
+    public int Format { get; private set; }
+
+    /// <summary>Makes the file if need be, and brings it to the newest format.</summary>
+    public static JournalDatabase ToWrite(string path) =>
+        new JournalDatabase(path, path, SqliteOpenMode.ReadWriteCreate).Open(upgrade: true);
+
+    /// <summary>Leaves the format as it is. It also opens a journal that was closed on a disk that is now read-only.</summary>
     public static JournalDatabase ToRead(string path)
     {
         try
         {
-            return new JournalDatabase(path, create: false);
+            // For writing where it may, since recovery after a crash writes.
+            return new JournalDatabase(path, path, SqliteOpenMode.ReadWrite).Open(upgrade: false);
         }
-        catch (BenchFaultException fault)
-            when (fault.InnerException is SqliteException { SqliteErrorCode: 8 or 14 } && !File.Exists(path + "-wal"))
+        catch (BenchFaultException fault) when (CannotWrite(fault) && !File.Exists(path + "-wal"))
         {
-            return new JournalDatabase(path, create: false, frozen: true);
+            // Without locks or a log, which is safe only where nobody can write.
+            string frozen = $"file:{Uri.EscapeDataString(path)}?immutable=1";
+            return new JournalDatabase(path, frozen, SqliteOpenMode.ReadOnly).Open(upgrade: false);
         }
     }
 
@@ -95,7 +65,7 @@ internal sealed class JournalDatabase : IDisposable
     }
 
     public long? Number(string sql, params object?[] values) =>
-        Query(row => row.IsDBNull(0) ? (long?)null : row.GetInt64(0), sql, values).FirstOrDefault();
+        Query(row => row.OptionalNumber(0), sql, values).FirstOrDefault();
 
     public void InTransaction(Action statements) =>
         Guarded(() =>
@@ -109,7 +79,7 @@ internal sealed class JournalDatabase : IDisposable
             finally
             {
                 // Some errors, such as a full disk, have rolled back already.
-                if (SQLitePCL.raw.sqlite3_get_autocommit(connection.Handle) == 0)
+                if (sqlite3_get_autocommit(connection.Handle) == 0)
                     Execute("ROLLBACK");
             }
         });
@@ -124,38 +94,46 @@ internal sealed class JournalDatabase : IDisposable
         }
     }
 
-    private void Open(bool create)
-    {
-        connection.Open();
-        HasSchema = Number("SELECT count(*) FROM sqlite_schema") > 0;
-        if (HasSchema && Number("PRAGMA application_id") != ApplicationId)
-            throw new BenchFaultException(
-                $"{path} is not a journal of apd-edge. Move it away, or choose another Data:Directory."
-            );
-        if (HasSchema && Number("PRAGMA user_version") is var format and not Format)
-            throw new BenchFaultException(
-                $"The journal {path} has format {format}, but this version reads format {Format}. Update apd-edge."
-            );
-        if (!create)
-            return;
+    private static bool CannotWrite(BenchFaultException fault) =>
+        fault.InnerException is SqliteException { SqliteErrorCode: SQLITE_READONLY or SQLITE_CANTOPEN };
 
-        Execute("PRAGMA journal_mode = WAL");
-        Execute("PRAGMA synchronous = FULL");
-        Execute("PRAGMA journal_size_limit = 8000000");
-        if (!HasSchema)
-            InTransaction(() =>
-                Execute($"{Schema} PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Format};")
-            );
-        HasSchema = true;
+    private static string CauseOf(SqliteException error) =>
+        error.SqliteErrorCode switch
+        {
+            SQLITE_FULL => "the disk is full. Free some space; what is stored is safe",
+            SQLITE_READONLY or SQLITE_CANTOPEN =>
+                "it cannot be written. Check that the disk is not read-only, and that this user may write there",
+            SQLITE_CORRUPT or SQLITE_NOTADB =>
+                "the file is damaged. Move it away to start a new one; sqlite3's .recover may save its runs",
+            SQLITE_IOERR => "the disk reports an error. It may be full, or failing",
+            _ => error.Message.TrimEnd('.'),
+        };
+
+    private JournalDatabase Open(bool upgrade)
+    {
+        try
+        {
+            Guarded(connection.Open);
+            if (upgrade)
+                JournalSchema.Upgrade(this);
+            Format = JournalSchema.FormatOf(this);
+            return this;
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
     }
 
     private SqliteCommand Bind(string sql, object?[] values)
     {
         if (!prepared.TryGetValue(sql, out SqliteCommand? command))
         {
-            prepared[sql] = command = new SqliteCommand(sql, connection);
+            command = new SqliteCommand(sql, connection);
             for (int i = 0; i < values.Length; i++)
                 command.Parameters.Add(new SqliteParameter { ParameterName = $"${i}" });
+            prepared[sql] = command;
         }
         for (int i = 0; i < values.Length; i++)
             command.Parameters[i].Value = values[i] is null or double.NaN ? DBNull.Value : values[i];
@@ -172,18 +150,21 @@ internal sealed class JournalDatabase : IDisposable
             }
             catch (SqliteException error)
             {
-                string cause = error.SqliteErrorCode switch
-                {
-                    13 => "the disk is full. Free some space; what is stored is safe",
-                    8 or 14 =>
-                        "it cannot be written. Check that the disk is not read-only, and that this user may write there",
-                    11 or 26 =>
-                        "the file is damaged. Move it away to start a new one; sqlite3's .recover may save its runs",
-                    10 => "the disk reports an error. It may be full, or failing",
-                    _ => error.Message.TrimEnd('.'),
-                };
-                throw new BenchFaultException($"The journal {path} failed: {cause}.", error);
+                throw new BenchFaultException($"The journal {Path} failed: {CauseOf(error)}.", error);
             }
         }
     }
+}
+
+/// <summary>Columns that may be NULL.</summary>
+internal static class OptionalColumns
+{
+    public static long? OptionalNumber(this SqliteDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetInt64(column);
+
+    public static string? OptionalText(this SqliteDataReader row, int column) =>
+        row.IsDBNull(column) ? null : row.GetString(column);
+
+    public static double RealOrNaN(this SqliteDataReader row, int column) =>
+        row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
 }

@@ -1,15 +1,15 @@
-using System.Text;
-using System.Text.Json;
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
 using Microsoft.Data.Sqlite;
 
 namespace ApdEdge.Storage;
 
-/// <summary>Points to and from the rows of the <c>points</c> table. docs/files.md gives the JSON of the samples.</summary>
+/// <summary>Points to and from the rows of the <c>points</c> table.</summary>
 internal static class PointRows
 {
-    public const string Columns = "sequence, run, ordinal, map_column, map_row, x_mm, y_mm, time, bench_s, samples";
+    public const string Select = $"SELECT {Columns} FROM points";
+    public const string Insert = $"INSERT INTO points ({Columns}) VALUES ($0, $1, $2, $3, $4, $5, $6, $7, $8, $9)";
+
+    private const string Columns = "sequence, run, ordinal, map_column, map_row, x_mm, y_mm, time, bench_s, samples";
 
     public static object?[] Values(long sequence, long runId, RawPoint point) =>
         [
@@ -22,46 +22,21 @@ internal static class PointRows
             point.Reached.YMm,
             Stamp(point.Time),
             point.BenchSeconds,
-            SamplesText(point.Samples),
+            WindowJson.ToText(point.Samples),
         ];
 
     public static StoredPoint Read(SqliteDataReader row)
     {
-        double Real(int column) => row.IsDBNull(column) ? double.NaN : row.GetDouble(column);
-        return new StoredPoint(
-            row.GetInt64(0),
-            row.GetInt64(1),
-            new RawPoint(
-                row.GetInt32(2),
-                new Cell(row.GetInt32(3), row.GetInt32(4)),
-                new Position(Real(5), Real(6)),
-                DateTimeOffset.Parse(row.GetString(7)),
-                Real(8),
-                ReadSamples(row.GetString(9))
-            )
+        var point = new RawPoint(
+            Ordinal: row.GetInt32(2),
+            new Cell(Column: row.GetInt32(3), Row: row.GetInt32(4)),
+            new Position(XMm: row.RealOrNaN(5), YMm: row.RealOrNaN(6)),
+            Time: DateTimeOffset.Parse(row.GetString(7)),
+            BenchSeconds: row.RealOrNaN(8),
+            Samples: WindowJson.Parse(row.GetString(9))
         );
+        return new StoredPoint(Sequence: row.GetInt64(0), RunId: row.GetInt64(1), point);
     }
-
-    public static CountWindow[] ReadSamples(string text) =>
-        [
-            .. JsonSerializer
-                .Deserialize<long[][]>(text)!
-                .Select(sample => new CountWindow(sample[0], sample[1], (Quality)sample[2])
-                {
-                    QuietGates = sample.ElementAtOrDefault(3),
-                    QuietClicks = sample.ElementAtOrDefault(4),
-                }),
-        ];
 
     public static string Stamp(DateTimeOffset time) => time.UtcDateTime.ToString("O");
-
-    public static string SamplesText(CountWindow[] samples)
-    {
-        var text = new StringBuilder("[");
-        foreach (CountWindow sample in samples)
-            text.Append($"[{sample.Gates},{sample.Clicks},{(int)sample.Quality}")
-                .Append(sample.QuietGates > 0 ? $",{sample.QuietGates},{sample.QuietClicks}]," : "],");
-        text[^1] = ']';
-        return text.ToString();
-    }
 }

@@ -1,13 +1,24 @@
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 using Microsoft.Data.Sqlite;
 
 namespace ApdEdge.Storage;
 
+/// <summary>The folder that the command line chose for a run's files, and whether they were all written.</summary>
+internal readonly record struct Delivery(string? Folder, bool Exported);
+
 /// <summary>The journal in a data directory. One program owns it and writes; any number may read beside it.</summary>
 internal sealed class SqliteJournal : IJournal, IDisposable
 {
-    private const string Scans =
-        "SELECT id, header, state, reason, started, ended, points FROM runs WHERE kind = 'scan'";
+    /// <summary>Points are read in pages of at most so many, and of about so many samples.</summary>
+    private const int PointsInPage = 500;
+    private const int SamplesInPage = 20_000;
+
+    private const string MarkCutOffRuns = """
+        UPDATE runs SET state = 'interrupted', reason = 'The program was killed, or the power failed.',
+            ended = coalesce((SELECT time FROM points WHERE run = id ORDER BY ordinal DESC LIMIT 1), started)
+        WHERE state = 'running'
+        """;
 
     private readonly JournalDatabase writer;
 
@@ -17,16 +28,27 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     private readonly DataLock? ownership;
     private readonly string directory;
     private readonly TimeProvider calendar;
+    private readonly string selectScans;
     private long lastSequence;
 
-    private SqliteJournal(string directory, DataLock? ownership, TimeProvider calendar)
+    private SqliteJournal(
+        string directory,
+        JournalDatabase writer,
+        JournalDatabase reader,
+        DataLock? ownership,
+        TimeProvider calendar
+    )
     {
-        (this.directory, this.ownership, this.calendar) = (directory, ownership, calendar);
-        writer = ownership is null
-            ? JournalDatabase.ToRead(PathIn(directory))
-            : new JournalDatabase(PathIn(directory), create: true);
-        reader = ownership is null ? writer : new JournalDatabase(PathIn(directory), create: false);
-        lastSequence = reader.HasSchema ? reader.Number("SELECT max(sequence) FROM points") ?? 0 : 0;
+        this.directory = directory;
+        this.writer = writer;
+        this.reader = reader;
+        this.ownership = ownership;
+        this.calendar = calendar;
+        // A reader leaves a journal of format 1 as it is.
+        string heldAndFlags = reader.Format == 1 ? "0, NULL" : "held, flags";
+        selectScans =
+            $"SELECT id, header, state, reason, started, ended, points, {heldAndFlags} FROM runs WHERE kind = 'scan'";
+        lastSequence = reader.Number("SELECT max(sequence) FROM points") ?? 0;
         Calibrations = new CalibrationJournal(this, writer, reader);
     }
 
@@ -45,22 +67,19 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     public static SqliteJournal Own(string directory, TimeProvider? calendar = null)
     {
         var ownership = DataLock.Take(directory);
-        SqliteJournal? journal = null;
+        JournalDatabase? writer = null;
+        JournalDatabase? reader = null;
         try
         {
-            journal = new SqliteJournal(directory, ownership, calendar ?? TimeProvider.System);
-            journal.writer.Execute(
-                """
-                UPDATE runs SET state = 'interrupted', reason = 'The program was killed, or the power failed.',
-                    ended = coalesce((SELECT time FROM points WHERE run = id ORDER BY ordinal DESC LIMIT 1), started)
-                WHERE state = 'running'
-                """
-            );
-            return journal;
+            writer = JournalDatabase.ToWrite(PathIn(directory));
+            writer.Execute(MarkCutOffRuns);
+            reader = JournalDatabase.ToRead(PathIn(directory));
+            return new SqliteJournal(directory, writer, reader, ownership, calendar ?? TimeProvider.System);
         }
         catch
         {
-            journal?.Dispose();
+            reader?.Dispose();
+            writer?.Dispose();
             ownership.Dispose();
             throw;
         }
@@ -69,10 +88,12 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     /// <summary>Opens the journal to read; null if nothing was ever stored here.</summary>
     public static SqliteJournal? Read(string directory)
     {
-        SqliteJournal? journal = File.Exists(PathIn(directory)) ? new(directory, null, TimeProvider.System) : null;
-        if (journal?.reader.HasSchema != false)
-            return journal;
-        journal.Dispose();
+        if (!File.Exists(PathIn(directory)))
+            return null;
+        var database = JournalDatabase.ToRead(PathIn(directory));
+        if (database.Format > 0)
+            return new SqliteJournal(directory, database, database, ownership: null, TimeProvider.System);
+        database.Dispose();
         return null;
     }
 
@@ -81,83 +102,80 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     /// <summary>Adds a running run of either kind, and returns its id.</summary>
     public long Insert(string kind, string header)
     {
-        long id = 0;
-        writer.InTransaction(() =>
-            id = writer
-                .Number(
-                    "INSERT INTO runs (kind, header, state, started, folder) VALUES ($0, $1, 'running', $2, $3) RETURNING id",
-                    kind,
-                    header,
-                    Now(),
-                    NextFolder
-                )!
-                .Value
-        );
+        const string Sql =
+            "INSERT INTO runs (kind, header, state, started, folder, flags) "
+            + "VALUES ($0, $1, 'running', $2, $3, 0) RETURNING id";
+        long? id = null;
+        writer.InTransaction(() => id = writer.Number(Sql, kind, header, Now(), NextFolder));
         NextFolder = null;
-        return id;
+        return id!.Value;
     }
 
-    public void Append(long runId, IReadOnlyList<RawPoint> points)
+    public void Append(long runId, IReadOnlyList<RawPoint> points, Quality flags = Quality.Ok)
     {
-        long sequence = LastSequence;
+        long first = LastSequence + 1;
         writer.InTransaction(() =>
         {
-            foreach (RawPoint point in points)
-                writer.Execute(
-                    $"INSERT INTO points ({PointRows.Columns}) VALUES ($0, $1, $2, $3, $4, $5, $6, $7, $8, $9)",
-                    PointRows.Values(++sequence, runId, point)
-                );
-            writer.Execute("UPDATE runs SET points = points + $1 WHERE id = $0", runId, points.Count);
+            for (int i = 0; i < points.Count; i++)
+                writer.Execute(PointRows.Insert, PointRows.Values(first + i, runId, points[i]));
+            writer.Execute(
+                "UPDATE runs SET points = points + $1, flags = $2 WHERE id = $0",
+                runId,
+                points.Count,
+                (int)flags
+            );
         });
-        Interlocked.Exchange(ref lastSequence, sequence);
+        Interlocked.Add(ref lastSequence, points.Count);
     }
 
-    public void SetState(long runId, RunState state, string? reason) =>
+    public void SetState(long runId, RunState state, string? reason)
+    {
+        string? ended = state == RunState.Running ? null : Now();
         writer.Execute(
             "UPDATE runs SET state = $1, reason = $2, ended = $3 WHERE id = $0",
             runId,
             state.ToText(),
             reason,
-            state == RunState.Running ? null : Now()
+            ended
         );
+    }
+
+    public void SetHeld(long runId, bool held) =>
+        writer.Execute("UPDATE runs SET held = $1 WHERE id = $0", runId, held);
 
     public ScanRun Run(long id) =>
-        reader.Query(ReadRun, $"{Scans} AND id = $0", id).FirstOrDefault()
+        reader.Query(ReadRun, $"{selectScans} AND id = $0", id).FirstOrDefault()
         ?? throw new InputException(
             $"There is no run {id}. `apd-edge runs list` shows those there are.",
             Refusal.UnknownName
         );
 
     public IReadOnlyList<ScanRun> Runs(long before = long.MaxValue, int limit = int.MaxValue) =>
-        reader.Query(ReadRun, $"{Scans} AND id < $0 ORDER BY id DESC LIMIT $1", before, limit);
+        reader.Query(ReadRun, $"{selectScans} AND id < $0 ORDER BY id DESC LIMIT $1", before, limit);
 
     public IReadOnlyList<ScanRun> Series(long id) =>
-        reader.Query(ReadRun, $"{Scans} AND id >= $0 AND header ->> 'series' = $0 ORDER BY id", id);
+        reader.Query(ReadRun, $"{selectScans} AND id >= $0 AND header ->> 'series' = $0 ORDER BY id", id);
 
     public IEnumerable<RawPoint> Points(long runId)
     {
-        int page = Math.Clamp(20_000 / Run(runId).Header.Plan.Samples, 1, 500);
-        for (int next = 0; ; )
+        const string Sql = $"{PointRows.Select} WHERE run = $0 AND ordinal >= $1 ORDER BY ordinal LIMIT $2";
+        int pageSize = Math.Clamp(SamplesInPage / Run(runId).Header.Plan.Samples, 1, PointsInPage);
+        int next = 0;
+        while (true)
         {
-            List<StoredPoint> points = reader.Query(
-                PointRows.Read,
-                $"SELECT {PointRows.Columns} FROM points WHERE run = $0 AND ordinal >= $1 ORDER BY ordinal LIMIT $2",
-                runId,
-                next,
-                page
-            );
-            foreach (StoredPoint stored in points)
+            List<StoredPoint> page = reader.Query(PointRows.Read, Sql, runId, next, pageSize);
+            foreach (StoredPoint stored in page)
                 yield return stored.Point;
-            if (points.Count < page)
+            if (page.Count < pageSize)
                 yield break;
-            next = points[^1].Point.Ordinal + 1;
+            next = page[^1].Point.Ordinal + 1;
         }
     }
 
     public IReadOnlyList<StoredPoint> PointsAfter(long sequence, int limit) =>
         reader.Query(
             PointRows.Read,
-            $"SELECT {PointRows.Columns} FROM points WHERE sequence > $0 ORDER BY sequence LIMIT $1",
+            $"{PointRows.Select} WHERE sequence > $0 ORDER BY sequence LIMIT $1",
             sequence,
             limit
         );
@@ -168,18 +186,22 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     public void SetBookmark(string consumer, long sequence) =>
         writer.Execute("INSERT OR REPLACE INTO bookmarks VALUES ($0, $1)", consumer, sequence);
 
-    /// <summary>The folder that the command line chose for a run's files, and whether they were all written.</summary>
-    public (string? Folder, bool Exported) Delivery(long runId) =>
+    public Delivery DeliveryOf(long runId) =>
         reader
             .Query(
-                row => (row.IsDBNull(0) ? null : row.GetString(0), row.GetBoolean(1)),
+                row => new Delivery(row.OptionalText(0), row.GetBoolean(1)),
                 "SELECT folder, exported FROM runs WHERE id = $0",
                 runId
             )
             .Single();
 
-    public void SetDelivery(long runId, string folder, bool exported) =>
-        writer.Execute("UPDATE runs SET folder = $1, exported = $2 WHERE id = $0", runId, folder, exported);
+    public void SetDelivery(long runId, Delivery delivery) =>
+        writer.Execute(
+            "UPDATE runs SET folder = $1, exported = $2 WHERE id = $0",
+            runId,
+            delivery.Folder,
+            delivery.Exported
+        );
 
     public void Dispose()
     {
@@ -190,21 +212,30 @@ internal sealed class SqliteJournal : IJournal, IDisposable
     }
 
     /// <summary>To a reader, a run that is marked running with no program behind it was cut off.</summary>
-    public RunState StateOf(string stored) =>
-        stored == "running" && ownership is null && !DataLock.IsTaken(directory)
-            ? RunState.Interrupted
-            : Enum.Parse<RunState>(stored, ignoreCase: true);
+    public RunState StateOf(string stored)
+    {
+        RunState state = Enum.Parse<RunState>(stored, ignoreCase: true);
+        bool cutOff = state == RunState.Running && ownership is null && !DataLock.IsTaken(directory);
+        return cutOff ? RunState.Interrupted : state;
+    }
 
     private string Now() => PointRows.Stamp(calendar.GetUtcNow());
 
-    private ScanRun ReadRun(SqliteDataReader row) =>
-        new(
-            row.GetInt64(0),
-            HeaderJson.Parse(row.GetString(1), $"run {row.GetInt64(0)} of the journal"),
+    private ScanRun ReadRun(SqliteDataReader row)
+    {
+        long id = row.GetInt64(0);
+        return new ScanRun(
+            id,
+            HeaderJson.Parse(row.GetString(1), $"run {id} of the journal"),
             StateOf(row.GetString(2)),
-            row.IsDBNull(3) ? null : row.GetString(3),
-            DateTimeOffset.Parse(row.GetString(4)),
-            row.IsDBNull(5) ? null : DateTimeOffset.Parse(row.GetString(5)),
-            row.GetInt32(6)
-        );
+            Reason: row.OptionalText(3),
+            Started: DateTimeOffset.Parse(row.GetString(4)),
+            Ended: row.OptionalText(5) is { } ended ? DateTimeOffset.Parse(ended) : null,
+            Points: row.GetInt32(6)
+        )
+        {
+            Held = row.GetBoolean(7),
+            Flags = (Quality?)row.OptionalNumber(8),
+        };
+    }
 }

@@ -3,59 +3,90 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Storage;
 
-/// <summary>Writes a table's columns, then the corrected results.</summary>
-/// <param name="calibration">Corrects the counts.</param>
-/// <param name="doubts">Flags for every row.</param>
-internal sealed class TableCorrection(Calibration calibration, Quality doubts = Quality.Ok)
+/// <summary>Writes a table's columns, then the estimator's results.</summary>
+/// <param name="choice">Corrects the counts.</param>
+/// <param name="detector">The detector's settings, as far as the user has entered them.</param>
+/// <param name="mode">Whether it is gated.</param>
+/// <param name="now">Decides whether the calibration is old.</param>
+internal sealed class TableCorrection(
+    CalibrationChoice choice,
+    DetectorSettings detector,
+    DetectorMode mode,
+    DateTimeOffset now
+)
 {
-    private const int MaxKeptCorrectors = 256;
+    private const int MaxKeptEstimators = 256;
 
-    private readonly Dictionary<double, Corrector> correctors = [];
+    private readonly Conditions conditions = new(Provenance.OfTable.With(choice), detector, mode);
+    private readonly Dictionary<double, Estimator> estimators = [];
 
     public long Rows { get; private set; }
 
     public long Flagged { get; private set; }
 
+    public Quality AllFlags { get; private set; }
+
     public void Run(Table table, CountColumns columns, CsvWriter csv)
     {
+        var earlier = new EarlierVerdicts(table.Headers);
         foreach (TableRow row in table.Rows())
         {
-            var (counts, gates, frequency) = columns.Read(row);
-            CorrectedCounts result;
-            try
-            {
-                result = Correct(counts, gates, frequency);
-            }
-            catch (ArgumentException impossible)
-            {
-                throw table.Error(row, columns.Counts, impossible.Message);
-            }
-
-            if (Rows++ == 0)
-                csv.Row(
-                    table
-                        .Headers.Select(header => ResultColumns.Names.Contains(header) ? "input_" + header : header)
-                        .Concat(ResultColumns.Names)
-                );
+            CorrectedCounts result = earlier.CarriedInto(Judge(table, columns, row), row);
+            if (Rows == 0)
+                csv.Row([.. table.Headers.Select(AsInput), .. ResultColumns.Names]);
             foreach (string cell in row.Cells)
                 csv.Text(cell);
             csv.Result(result);
             csv.EndRow();
-            Flagged += result.Quality == Quality.Ok ? 0 : 1;
+
+            Rows++;
+            AllFlags |= result.Quality;
+            if (result.Quality != Quality.Ok)
+                Flagged++;
         }
     }
 
-    private CorrectedCounts Correct(double counts, double gates, double frequencyHz)
+    private static string AsInput(string header) => ResultColumns.Names.Contains(header) ? "input_" + header : header;
+
+    private CorrectedCounts Judge(Table table, CountColumns columns, TableRow row)
     {
-        double nominal = Gating.NominalFrequencyHz(frequencyHz, calibration.DeadTimeSeconds);
-        if (!correctors.TryGetValue(nominal, out Corrector? corrector))
+        var (counts, gates, frequencyHz) = columns.Read(row);
+        double nominalHz = Gating.NominalFrequencyHz(frequencyHz, choice.Calibration.DeadTimeSeconds);
+        try
         {
-            if (correctors.Count == MaxKeptCorrectors)
-                correctors.Clear();
-            correctors[nominal] = corrector = new Corrector(calibration, nominal);
+            CorrectedCounts result = EstimatorAt(nominalHz).Judge(counts, gates, Quality.Ok, now);
+            return nominalHz == frequencyHz ? result : result.WithRatesScaled(frequencyHz / nominalHz);
         }
-        CorrectedCounts result = corrector.Correct(counts, gates);
-        result = result with { Quality = result.Quality | doubts };
-        return nominal == frequencyHz ? result : result.WithRatesScaled(frequencyHz / nominal);
+        catch (ArgumentException impossible)
+        {
+            throw table.Error(row, columns.Counts, impossible.Message);
+        }
+    }
+
+    private Estimator EstimatorAt(double frequencyHz)
+    {
+        if (estimators.TryGetValue(frequencyHz, out Estimator? known))
+            return known;
+        if (estimators.Count == MaxKeptEstimators)
+            estimators.Clear();
+        var estimator = new Estimator(new Corrector(choice.Calibration, frequencyHz), conditions);
+        estimators[frequencyHz] = estimator;
+        return estimator;
+    }
+
+    /// <summary>The results that a table has already, if it came from this program.</summary>
+    private sealed class EarlierVerdicts(string[] headers)
+    {
+        private readonly int flagsColumn = Array.IndexOf(headers, ResultColumns.QualityName);
+        private readonly int rateColumn = Array.IndexOf(headers, "photon_rate_hz");
+
+        public CorrectedCounts CarriedInto(CorrectedCounts result, TableRow row)
+        {
+            if (flagsColumn < 0)
+                return result;
+            double rateHz =
+                rateColumn >= 0 && double.TryParse(row.Cells[rateColumn], out double rate) ? rate : double.NaN;
+            return Estimator.WithEarlierVerdict(result, Remedies.ParseFlags(row.Cells[flagsColumn]), rateHz);
+        }
     }
 }

@@ -107,7 +107,7 @@ internal sealed class EventStream(Catalogue catalogue, Acquisition acquisition, 
                 })
             );
             for (int waiting = samples.Items.Count; waiting > 0 && samples.Items.TryRead(out Sample? sample); waiting--)
-                await send("sample", ValueJson.Of(sample, catalogue.Simulated));
+                await send("sample", RecordJson.Of(sample));
             await Task.Delay(Pace, ending.Token);
             await change
                 .WaitAsync(Heartbeat - Pace, ending.Token)

@@ -87,7 +87,7 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         return Judge(records.Dequeue());
     }
 
-    public async Task<(IntervalCounts Counts, Quality Quality)> CountIntervalsAsync(
+    public async Task<(IntervalCounts Counts, CountWindow Window)> CountIntervalsAsync(
         CountingRequest request,
         int binShift,
         CancellationToken cancellation
@@ -110,7 +110,7 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
                 binShift,
                 [.. bins.Select(bin => (long)bin)]
             ),
-            window.Quality
+            window
         );
     }
 
@@ -231,7 +231,7 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
                 $"The {Description} sees gates at {gates / seconds / 1e6:G4} MHz, not {request.FrequencyHz / 1e6:G5} MHz. Check the trigger, or correct Trigger:LaserFrequency."
             );
         }
-        return new CountWindow(gates, clicks, strays > 3 + 0.002 * clicks ? Quality.StrayPulses : Quality.Ok)
+        return new CountWindow(gates, clicks)
         {
             QuietGates = Word(RecordWord.QuietGates),
             QuietClicks = Word(RecordWord.QuietClicks),

@@ -1,13 +1,12 @@
 using System.Buffers.Binary;
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
 using Microsoft.Win32.SafeHandles;
 
 namespace ApdEdge.Bridge;
 
 /// <summary>
 /// Counts pulses on one GPIO line, by the kernel's time stamps. It cannot see the gates, so it takes them from the
-/// configured frequency, and it flags each window that may have lost pulses.
+/// configured frequency, and it marks each window that may have lost pulses.
 /// </summary>
 /// <param name="line">The line's number, for messages.</param>
 /// <param name="open">Opens its events.</param>
@@ -19,13 +18,15 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
 
     public const double MaxRateHz = 5000;
 
+    /// <summary>The kernel's gpio_v2_line_event begins with its time, and has the line's sequence number here.</summary>
+    private const int SequenceOffset = 20;
     private const int EventBytes = 48;
 
     /// <summary>How long after its stamp an event may take to be readable.</summary>
     private const double LateSeconds = 0.01;
 
     private readonly byte[] buffer = new byte[1024 * EventBytes];
-    private readonly Queue<(double Seconds, bool AfterGap)> pulses = [];
+    private readonly Queue<Pulse> pulses = [];
     private SafeFileHandle? events;
     private CountingRequest request;
     private double start;
@@ -49,30 +50,39 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
         Open();
         Drain();
         pulses.Clear();
-        (this.request, start, windows) = (request, Now, 0);
+        this.request = request;
+        start = Now;
+        windows = 0;
         return Task.CompletedTask;
     }
 
     public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
     {
-        double length = request.GatesPerWindow / request.FrequencyHz,
-            end = start + ++windows * length;
+        windows++;
+        double end = start + windows * request.WindowSeconds;
         long clicks = 0;
-        bool lost = request.RecoveryGates / request.FrequencyHz < ResolvingSeconds * (1 - 1e-9);
+        bool sawGap = false;
         while (true)
         {
             bool over = Now > end + LateSeconds;
             Drain();
-            for (; pulses.TryPeek(out var pulse) && pulse.Seconds < end; pulses.Dequeue())
-                (clicks, lost) = (clicks + (pulse.Seconds >= start ? 1 : 0), lost || pulse.AfterGap);
+            while (pulses.TryPeek(out Pulse pulse) && pulse.Seconds < end)
+            {
+                pulses.Dequeue();
+                sawGap |= pulse.AfterGap;
+                if (pulse.Seconds >= start)
+                    clicks++;
+            }
             if (over)
                 break;
             await Task.Delay(5, cancellation);
         }
 
         // Pulses that are missing before the next known one may belong to this window too.
-        lost |= (pulses.TryPeek(out var next) && next.AfterGap) || clicks > 1 + MaxRateHz * length;
-        return new CountWindow(request.GatesPerWindow, clicks, lost ? Quality.PulsesLost : Quality.Ok);
+        sawGap |= pulses.TryPeek(out Pulse next) && next.AfterGap;
+        bool mayMerge = request.RecoveryGates / request.FrequencyHz < ResolvingSeconds * (1 - 1e-9);
+        bool tooFast = clicks > 1 + MaxRateHz * request.WindowSeconds;
+        return new CountWindow(request.GatesPerWindow, clicks) { PulsesLost = sawGap || mayMerge || tooFast };
     }
 
     public void Dispose()
@@ -83,8 +93,10 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
 
     private void Open()
     {
-        if (events is null)
-            (events, lastNumber) = (open(), 0);
+        if (events is not null)
+            return;
+        events = open();
+        lastNumber = 0;
     }
 
     private void Drain()
@@ -94,10 +106,9 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
             int count = GpioChips.ReadWaiting(events!, buffer);
             for (int at = 0; at + EventBytes <= count; at += EventBytes)
             {
-                uint number = BinaryPrimitives.ReadUInt32LittleEndian(buffer.AsSpan(at + 20));
-                pulses.Enqueue(
-                    (BinaryPrimitives.ReadUInt64LittleEndian(buffer.AsSpan(at)) * 1e-9, number != lastNumber + 1)
-                );
+                ulong nanoseconds = BinaryPrimitives.ReadUInt64LittleEndian(buffer.AsSpan(at));
+                uint number = BinaryPrimitives.ReadUInt32LittleEndian(buffer.AsSpan(at + SequenceOffset));
+                pulses.Enqueue(new Pulse(nanoseconds * 1e-9, AfterGap: number != lastNumber + 1));
                 lastNumber = number;
             }
         }
@@ -107,4 +118,6 @@ internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvi
             throw new BenchFaultException($"The {Description} failed: {error.Message}.", error);
         }
     }
+
+    private readonly record struct Pulse(double Seconds, bool AfterGap);
 }

@@ -1,0 +1,74 @@
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+using ApdEdge.Simulation;
+using ApdEdge.Storage;
+
+namespace ApdEdge.Cli;
+
+/// <summary>The simulated light and detector, as the settings describe them.</summary>
+internal sealed class SimulatedWorld
+{
+    private readonly SimulatedClock clock;
+    private readonly SimulatedOptics optics;
+    private readonly Func<Acquisition> inUse;
+
+    /// <param name="settings">Describe it.</param>
+    /// <param name="calibrations">Has the true detector, if the settings name one.</param>
+    /// <param name="clock">Paces it.</param>
+    /// <param name="stage">Carries the fibre through its light.</param>
+    /// <param name="inUse">Gives the gates and the calibration, once the program runs.</param>
+    public SimulatedWorld(
+        BenchSettings settings,
+        CalibrationStore calibrations,
+        SimulatedClock clock,
+        IStage stage,
+        Func<Acquisition> inUse
+    )
+    {
+        this.clock = clock;
+        this.inUse = inUse;
+        Options = new SimulationOptions
+        {
+            Physics =
+                settings.Get(Keys.Physics) == "gate-level" ? DetectorPhysics.GateLevel : DetectorPhysics.Published,
+            Detector = settings.Get(Keys.TrueDetector) is { } name ? calibrations.Resolve(name) : null,
+            Seed = settings.Get(Keys.Seed) ?? Random.Shared.Next(),
+            Ring = new SimulatedRing(
+                settings.Get(Keys.RingCenterX),
+                settings.Get(Keys.RingCenterY),
+                settings.Get(Keys.RingRadius),
+                settings.Get(Keys.RingWidth),
+                settings.Get(Keys.RingPeak)
+            ),
+            PeakDelaySeconds = settings.Get(Keys.PeakDelay),
+            LightEvery = (int)settings.Get(Keys.LightEvery),
+        };
+        double drift = settings.Get(Keys.RingDrift);
+        Position InTheRingsFrame() => stage.Position with { XMm = stage.Position.XMm - drift * clock.Seconds };
+        optics = new SimulatedOptics(Options, InTheRingsFrame, () => inUse().Gates);
+    }
+
+    public SimulationOptions Options { get; }
+
+    public ICounter Counter(CountingSetup first)
+    {
+        RefuseUnplayable(Options.Physics, first);
+        return Options.Physics == DetectorPhysics.GateLevel
+            ? new SimulatedGateCounter(Options, clock, optics.MeanPhotonNumber, Truth)
+            : new SimulatedCounter(Options, clock, optics.MeanPhotonNumber, Truth);
+    }
+
+    /// <summary>The detector's pulses, for the gateware under Verilator.</summary>
+    public Action<byte[]> Pulses(CountingSetup first)
+    {
+        RefuseUnplayable(DetectorPhysics.GateLevel, first);
+        return new SimulatedPulseTrain(Options, optics, Truth, () => inUse().Gates.GateFrequencyHz).Fill;
+    }
+
+    public IAttenuator Attenuator() => new SimulatedAttenuator(optics);
+
+    private Calibration Truth() => Options.Detector ?? inUse().InEffect.Calibration;
+
+    private void RefuseUnplayable(DetectorPhysics physics, CountingSetup first) =>
+        SimulatedCounter.Build(physics, Options.Detector ?? first.Calibration, first.FrequencyHz);
+}

@@ -1,0 +1,62 @@
+using ApdEdge.Physics;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>A fit, and its calibration with the name, date and settings that the fit does not know.</summary>
+internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
+{
+    /// <summary>The points of a sweep, as counted.</summary>
+    public IReadOnlyList<SweepPoint> Sweep { get; init; } = [];
+
+    /// <summary>The other model's fit, if both were tried.</summary>
+    public SweepResult? Rival { get; init; }
+
+    public string? Comparison { get; init; }
+
+    /// <summary>Where the efficiency comes from, if it was not measured.</summary>
+    public string? EfficiencyNote { get; init; }
+
+    public bool IsPoor => Fit.Faults.Count > 0;
+
+    public string Verdict
+    {
+        get
+        {
+            if (!IsPoor)
+                return "The fit is good.";
+            string toTry = (Fit, Rival) switch
+            {
+                (SweepResult, null) => "the model best, more traps or sub-counting",
+                (SweepResult, _) => "more traps or sub-counting",
+                _ => "more traps",
+            };
+            return $"The fit is POOR. {string.Join(' ', Fit.Faults)} "
+                + $"If the bench and the dead time are right, try {toTry}.";
+        }
+    }
+
+    public IEnumerable<string> Notes => new[] { Comparison, EfficiencyNote }.OfType<string>().Concat(Fit.Notes);
+
+    /// <summary>For a fit of intervals, which knows no flux.</summary>
+    public static FitOutcome OfIntervals(IntervalResult fit, Calibration lender) =>
+        new(fit, fit.Calibration with { Efficiency = lender.Efficiency, EfficiencyError = lender.EfficiencyError })
+        {
+            EfficiencyNote =
+                $"The efficiency is not measured, but taken from {lender.Name}. "
+                + "Only the mean photon number depends on it.",
+        };
+
+    public FitOutcome Stamped(string name, DateTimeOffset date, DetectorSettings settings, bool simulated)
+    {
+        Calibration stamped = Calibration with
+        {
+            Name = name,
+            Date = date,
+            NominalEfficiency = settings.Efficiency,
+            GateWidthSeconds = settings.GateWidthSeconds,
+            Simulated = simulated,
+            IsPoor = IsPoor,
+        };
+        return this with { Calibration = stamped };
+    }
+}

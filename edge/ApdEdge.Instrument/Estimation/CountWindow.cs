@@ -1,0 +1,52 @@
+using ApdEdge.Physics;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>The raw record: so many clicks in so many gates, with whatever else is known about them.</summary>
+/// <param name="Gates">All gates, armed or not.</param>
+/// <param name="Clicks">Their clicks.</param>
+/// <param name="Quality">What the <see cref="Estimator"/> found when it was counted. A counter leaves it alone.</param>
+internal readonly record struct CountWindow(long Gates, long Clicks, Quality Quality = Quality.Ok)
+{
+    /// <summary>The number of its first gate, counted from the start of the measurement.</summary>
+    public long FirstGate { get; init; }
+
+    /// <summary>Each click's gate, counted from the window's first; null unless asked for and known.</summary>
+    public long[]? ClickGates { get; init; }
+
+    /// <summary>The gates long after any click, in which no afterpulse can come; 0 if the counter cannot tell.</summary>
+    public long QuietGates { get; init; }
+
+    public long QuietClicks { get; init; }
+
+    /// <summary>Pulses that belonged to no gate.</summary>
+    public long Strays { get; init; }
+
+    /// <summary>The shortest distance in gates between two clicks, if the counter follows it.</summary>
+    public int? ShortestGap { get; init; }
+
+    /// <summary>The window's length by the counter's own clock, if it has one.</summary>
+    public double? MeasuredSeconds { get; init; }
+
+    /// <summary>Whether the counter may have missed pulses.</summary>
+    public bool PulsesLost { get; init; }
+
+    /// <summary>Whether the stage moved meanwhile.</summary>
+    public bool StageMoved { get; init; }
+
+    /// <summary>The counts and the flags of both.</summary>
+    public static CountWindow operator +(CountWindow a, CountWindow b) =>
+        new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality)
+        {
+            QuietGates = a.QuietGates + b.QuietGates,
+            QuietClicks = a.QuietClicks + b.QuietClicks,
+        };
+
+    public static CountWindow Sum(ReadOnlySpan<CountWindow> windows)
+    {
+        CountWindow sum = default;
+        foreach (CountWindow window in windows)
+            sum += window;
+        return sum;
+    }
+}

@@ -1,0 +1,158 @@
+using ApdEdge.Physics;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>
+/// Holds the corrected seeds against those in quiet gates, which need no model, over the last minute of bench time.
+/// A gross disagreement fails within a second, and a slight one once enough is counted. One thread adds; any may read.
+/// </summary>
+internal sealed class CrossCheck(Corrector corrector)
+{
+    private const double PoolSeconds = 60;
+
+    /// <summary>Windows are corrected in stretches of about this length: the correction of a few clicks is biased.</summary>
+    private const double StretchSeconds = 1;
+
+    private const double ShortestStretchSeconds = 0.05;
+
+    /// <summary>Or this many times the wait for a quiet gate, which keeps that bias under 0.2 %.</summary>
+    private const double ShortestStretchWaits = 500;
+
+    /// <summary>What the quiet gates and the gate-exact solver are good to, with room to spare.</summary>
+    private const double Floor = 0.01;
+
+    private const double FewestClicks = 100;
+    private const double SigmasToFail = 5.5;
+    private const double SigmasToAgree = 3;
+
+    private readonly Queue<Seeds> pool = [];
+    private readonly Lazy<Corrector> seedCorrector = new(() => WithExactDark(corrector));
+    private readonly double shortestStretchGates = ShortestStretchGates(corrector);
+    private CountWindow stretch;
+
+    /// <summary>Short stretches, until they fill one place in the pool.</summary>
+    private Seeds newest;
+    private Seeds pooled;
+    private volatile Finding finding = new(Failed: false, null);
+
+    public bool Failed => finding.Failed;
+
+    /// <summary>A word, a colon and the figures.</summary>
+    public string Text => finding.ToString();
+
+    public void Add(CountWindow window)
+    {
+        stretch += window;
+        if (stretch.Gates >= StretchSeconds * corrector.Gating.FrequencyHz)
+            EndStretch();
+    }
+
+    /// <summary>Call it when the light may change.</summary>
+    public void EndStretch()
+    {
+        CountWindow counted = stretch;
+        stretch = default;
+        bool possible = counted.Clicks <= corrector.Gating.MaxCounts(counted.Gates);
+        if (counted.QuietGates == 0 || counted.Gates < shortestStretchGates || !possible)
+            return;
+
+        newest += SeedsOf(counted);
+        if (newest.Seconds >= StretchSeconds / 2)
+            PoolNewest();
+        Seeds all = pooled + newest;
+        if (Math.Max(all.Seen, all.Expected) < FewestClicks)
+            return;
+        bool failed = Failed ? !all.AgreeWithin(SigmasToAgree) : !all.AgreeWithin(SigmasToFail);
+        finding = new Finding(failed, all);
+    }
+
+    private static double ShortestStretchGates(Corrector corrector)
+    {
+        double frequency = corrector.Gating.FrequencyHz;
+        int wait = IntervalPlan.For(corrector.Calibration, frequency, QuietGates.DecayTimes).QuietAfter;
+        return Math.Min(ShortestStretchSeconds * frequency, ShortestStretchWaits * wait);
+    }
+
+    /// <summary>A seed is a photon or a dark count, so the error of the dark probability excuses no disagreement.</summary>
+    private static Corrector WithExactDark(Corrector corrector)
+    {
+        Calibration calibration = corrector.Calibration;
+        if (calibration.Covariance is not { } covariance)
+            return corrector;
+        int size = calibration.Parameters().Length;
+        bool IsOfDark(int cell) => cell < size || cell % size == 0;
+        Calibration exact = calibration with
+        {
+            Covariance = [.. covariance.Select((value, cell) => IsOfDark(cell) ? 0 : value)],
+        };
+        return new Corrector(exact, corrector.Gating.FrequencyHz);
+    }
+
+    private Seeds SeedsOf(CountWindow counted)
+    {
+        CorrectedCounts result = seedCorrector.Value.Correct(counted.Clicks, counted.Gates);
+        double frequency = corrector.Gating.FrequencyHz;
+        double dark = corrector.Calibration.DarkProbability;
+        double quietSeconds = counted.QuietGates / frequency;
+        double calibrationErrorHz = result.PhotonRateCalibrationErrorHz;
+        return new Seeds(
+            Seconds: counted.Gates / frequency,
+            Expected: counted.QuietGates * (dark + (1 - dark) * result.PhotonProbability),
+            Seen: counted.QuietClicks,
+            Variance: counted.QuietClicks + Math.Pow(quietSeconds * result.PhotonRateErrorHz, 2),
+            Systematic: double.IsNaN(calibrationErrorHz) ? 0 : quietSeconds * calibrationErrorHz
+        );
+    }
+
+    private void PoolNewest()
+    {
+        pool.Enqueue(newest);
+        newest = default;
+        // A detector with very few counts keeps a longer past, or it would never be judged.
+        while (pool.Sum(seeds => seeds.Seconds) > PoolSeconds && pool.Sum(seeds => seeds.Seen) > 2 * FewestClicks)
+            pool.Dequeue();
+        if (pool.Count > 100 * PoolSeconds)
+            pool.Dequeue();
+        pooled = pool.Aggregate(default(Seeds), (sum, seeds) => sum + seeds);
+    }
+
+    /// <summary>Clicks in quiet gates: as the correction expects them, and as seen.</summary>
+    private readonly record struct Seeds(
+        double Seconds,
+        double Expected,
+        double Seen,
+        double Variance,
+        double Systematic
+    )
+    {
+        public static Seeds operator +(Seeds a, Seeds b) =>
+            new(
+                a.Seconds + b.Seconds,
+                a.Expected + b.Expected,
+                a.Seen + b.Seen,
+                a.Variance + b.Variance,
+                a.Systematic + b.Systematic
+            );
+
+        public double Allowed(double sigmas) => sigmas * Math.Sqrt(Variance) + 2 * Systematic + Floor * Seen;
+
+        public bool AgreeWithin(double sigmas) => Math.Abs(Expected - Seen) <= Allowed(sigmas);
+    }
+
+    private sealed record Finding(bool Failed, Seeds? Pooled)
+    {
+        public override string ToString()
+        {
+            if (Pooled is not { } seeds)
+                return $"collecting: it needs {FewestClicks} clicks in quiet gates";
+            double percent = 100 / Math.Max(1, seeds.Seen);
+            double allowed = seeds.Allowed(Failed ? SigmasToAgree : SigmasToFail);
+            string figures =
+                $"corrected seeds are {percent * (seeds.Expected - seeds.Seen):+0.0;-0.0} % off the quiet gates', "
+                + $"and {percent * allowed:0.0} % is allowed";
+            if (Failed)
+                return $"failed: {figures}. Calibrate again.";
+            return seeds.AgreeWithin(SigmasToAgree) ? $"agrees: {figures}" : $"doubtful: {figures}";
+        }
+    }
+}

@@ -1,0 +1,181 @@
+using ApdEdge.Physics;
+
+namespace ApdEdge.Instrument;
+
+/// <summary>Turns windows into results, for live counting, scans, exports and tables. Nothing else sets a flag.</summary>
+/// <remarks>
+/// A window passes <see cref="Inspect"/> once, in the order of counting, and is stored with what that found.
+/// <see cref="Judge(CountWindow, DateTimeOffset)"/> has no memory, so a stored record always gets the same verdict.
+/// One thread inspects, and any may judge.
+/// </remarks>
+internal sealed class Estimator(Corrector corrector, Conditions conditions)
+{
+    /// <summary>The flags that describe the counts, and so hold whatever the calibration.</summary>
+    private const Quality OfCounts = Quality.Moving | Quality.PulsesLost | Quality.StrayPulses | Quality.WrongDeadTime;
+
+    /// <summary>So many stray pulses, and this share of the clicks, are put down to chance.</summary>
+    private const double FewStrays = 3;
+    private const double StrayShare = 0.002;
+
+    private readonly CrossCheck crossCheck = new(corrector);
+
+    public Corrector Corrector => corrector;
+
+    public Conditions Conditions => conditions;
+
+    public double FrequencyHz => corrector.Gating.FrequencyHz;
+
+    /// <summary>A word, a colon and the figures.</summary>
+    public string CrossCheckText => crossCheck.Text;
+
+    private bool IsFreeRunning => conditions.Mode == DetectorMode.FreeRunning;
+
+    /// <summary>What one window shows against itself, with no calibration beyond the dead time.</summary>
+    public static Quality FlagsOf(CountWindow window, Gating gating)
+    {
+        Quality flags = Quality.Ok;
+        if (window.StageMoved)
+            flags |= Quality.Moving;
+        if (window.PulsesLost)
+            flags |= Quality.PulsesLost;
+        if (window.Strays > FewStrays + StrayShare * window.Clicks)
+            flags |= Quality.StrayPulses;
+        if (ShowsAnotherDeadTime(window, gating))
+            flags |= Quality.WrongDeadTime;
+        return flags;
+    }
+
+    /// <summary>
+    /// A result for counts that were judged before. What was wrong with the counts stays so, and a photon rate that the
+    /// clicks contradicted stays contradicted for as long as it comes out the same.
+    /// </summary>
+    public static CorrectedCounts WithEarlierVerdict(CorrectedCounts result, Quality earlier, double earlierRateHz)
+    {
+        bool sameRate = Math.Abs(result.PhotonRateHz - earlierRateHz) <= 0.01 * Math.Abs(earlierRateHz);
+        Quality lasting = sameRate ? OfCounts | Quality.CrossCheckFailed : OfCounts;
+        return result with { Quality = result.Quality | (earlier & lasting) };
+    }
+
+    /// <summary>The window with its own flags, and with the cross-check's, which has seen the windows before it.</summary>
+    public CountWindow Inspect(CountWindow window)
+    {
+        // A stored window that has its shortest gap is held against this dead time, whatever it was held against before.
+        Quality lasting = window.ShortestGap is null ? OfCounts : OfCounts & ~Quality.WrongDeadTime;
+        Quality flags = (window.Quality & lasting) | FlagsOf(window, corrector.Gating);
+        if (!flags.HasFlag(Quality.Moving))
+            crossCheck.Add(window with { Gates = (long)Math.Round(ModelGates(window.Clicks, window.Gates)) });
+        if (crossCheck.Failed)
+            flags |= Quality.CrossCheckFailed;
+        return window with { Quality = flags };
+    }
+
+    /// <summary>Says that the next window may be in another light.</summary>
+    public void LightMayChange() => crossCheck.EndStretch();
+
+    /// <summary>The result of an inspected window, or of a sum of them, that ended at this time.</summary>
+    public CorrectedCounts Judge(CountWindow window, DateTimeOffset time)
+    {
+        if (window.Clicks > corrector.Gating.MaxCounts(ModelGates(window.Clicks, window.Gates)))
+        {
+            throw new BenchFaultException(
+                $"{window.Clicks} clicks in {window.Gates} gates are more than the dead time of calibration "
+                    + $"{corrector.Calibration.Name} allows. Choose a calibration made at the detector's dead time."
+            );
+        }
+        return Judge(window.Clicks, window.Gates, window.Quality, time);
+    }
+
+    /// <summary>The same for a table's row, whose counts may be a mean.</summary>
+    /// <exception cref="ArgumentException">The counts are impossible.</exception>
+    public CorrectedCounts Judge(double counts, double gates, Quality found, DateTimeOffset time)
+    {
+        CorrectedCounts result = corrector.Correct(counts, ModelGates(counts, gates));
+        if (IsFreeRunning)
+            result = AsFreeRunning(result, counts * FrequencyHz / gates);
+        return result with { Quality = result.Quality | found | Doubts(time) };
+    }
+
+    /// <summary>The flags that every result of this time gets, whatever its counts.</summary>
+    public Quality Doubts(DateTimeOffset time)
+    {
+        Provenance provenance = conditions.Provenance;
+        Quality doubts = corrector.Calibration.Doubts(time, conditions.Detector, simulated: !provenance.HasRealCounts);
+        if (provenance.HasRealCounts && provenance.CalibrationIsBuiltIn)
+            doubts |= Quality.Uncalibrated;
+        return doubts;
+    }
+
+    /// <summary>The photon rate from a window's quiet gates alone; NaN without them.</summary>
+    public Estimate QuietPhotonRate(CountWindow window)
+    {
+        Estimate rate = QuietGates.PhotonRateHz(
+            window.QuietClicks,
+            window.QuietGates,
+            corrector.Calibration,
+            FrequencyHz
+        );
+        return IsFreeRunning ? Unbinned(rate) : rate;
+    }
+
+    /// <summary>The share of the time that the detector is dead at a count rate.</summary>
+    public double BlindShare(double countRateHz) =>
+        countRateHz
+        * (IsFreeRunning ? corrector.Gating.DeadTimeSeconds : (corrector.Gating.RecoveryGates - 1) / FrequencyHz);
+
+    /// <summary>The flux in photons per gate, which unlike a gated photon rate stays proportional to the light.</summary>
+    public Estimate FluxOf(Estimate photonRateHz)
+    {
+        Estimate arriving = IsFreeRunning ? photonRateHz : Unbinned(photonRateHz);
+        double hertzPerFlux = FrequencyHz * corrector.Calibration.Efficiency;
+        return new Estimate(arriving.Value / hertzPerFlux, arriving.Error / hertzPerFlux);
+    }
+
+    /// <summary>The photon rate that a flux gives.</summary>
+    public Estimate RateOf(Estimate flux)
+    {
+        double efficiency = corrector.Calibration.Efficiency;
+        if (IsFreeRunning)
+            return new Estimate(FrequencyHz * efficiency * flux.Value, FrequencyHz * efficiency * flux.Error);
+        double empty = Math.Exp(-efficiency * flux.Value);
+        return new Estimate(FrequencyHz * (1 - empty), FrequencyHz * empty * efficiency * flux.Error);
+    }
+
+    private static bool ShowsAnotherDeadTime(CountWindow window, Gating gating)
+    {
+        if (window.Clicks > gating.MaxCounts(window.Gates))
+            return true;
+        double click = gating.ClickProbability(window.Clicks, window.Gates);
+        return window.ShortestGap is { } gap && gating.IsContradictedBy(gap, window.Clicks, click);
+    }
+
+    /// <summary>
+    /// The gates as the model has them. There, a free-running detector's dead time is whole gates, and the gate that
+    /// clicks runs to its end, which is half a gate on average.
+    /// </summary>
+    private double ModelGates(double counts, double gates)
+    {
+        if (!IsFreeRunning)
+            return gates;
+        double deadGates = corrector.Gating.DeadTimeSeconds * FrequencyHz;
+        return gates + counts * (corrector.Gating.RecoveryGates - deadGates - 0.5);
+    }
+
+    private CorrectedCounts AsFreeRunning(CorrectedCounts binned, double countRateHz)
+    {
+        Estimate photons = Unbinned(new Estimate(binned.PhotonRateHz, binned.PhotonRateErrorHz));
+        return binned with
+        {
+            CountRateHz = countRateHz,
+            PhotonRateHz = photons.Value,
+            PhotonRateErrorHz = photons.Error,
+            PhotonRateCalibrationErrorHz = binned.PhotonRateCalibrationErrorHz / (1 - binned.PhotonProbability),
+        };
+    }
+
+    /// <summary>From the rate of gates that hold a photon to the rate of photons, two of which may share a gate.</summary>
+    private Estimate Unbinned(Estimate gatesHz)
+    {
+        double empty = 1 - gatesHz.Value / FrequencyHz;
+        return new Estimate(-FrequencyHz * Math.Log(empty), gatesHz.Error / empty);
+    }
+}

@@ -1,0 +1,37 @@
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Storage;
+
+/// <summary>The maps that only the NeXus file holds.</summary>
+internal sealed class RawMaps(ScanPlan plan)
+{
+    public LiveMap Gates { get; } = new(plan.Rows, plan.Columns);
+
+    public LiveMap Counts { get; } = new(plan.Rows, plan.Columns);
+
+    public LiveMap CalibrationError { get; } = new(plan.Rows, plan.Columns);
+
+    /// <summary>The time counted at each cell.</summary>
+    public double[,] Seconds(double frequencyHz)
+    {
+        double[,] seconds = (double[,])Gates.Values.Clone();
+        foreach (ref double cell in LiveMap.Flat(seconds))
+            cell /= frequencyHz;
+        return seconds;
+    }
+
+    public void Add(JudgedPoint judged)
+    {
+        Cell cell = judged.Point.Cell;
+        CountWindow counted = judged.Point.Total;
+        AddTo(Gates, cell, counted.Gates);
+        AddTo(Counts, cell, counted.Clicks);
+        CalibrationError.Set(cell, judged.CellResult.PhotonRateCalibrationErrorHz);
+    }
+
+    private static void AddTo(LiveMap map, Cell cell, double more)
+    {
+        double before = map.Values[cell.Row, cell.Column];
+        map.Set(cell, double.IsNaN(before) ? more : before + more);
+    }
+}

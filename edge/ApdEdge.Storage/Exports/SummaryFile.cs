@@ -1,0 +1,77 @@
+using System.Text.Json;
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+using ApdEdge.Wire;
+
+namespace ApdEdge.Storage;
+
+/// <summary>A scan's <c>summary.json</c>.</summary>
+internal static class SummaryFile
+{
+    public static byte[] ToBytes(ScanResult result) =>
+        ValueJson.Object(json => WriteFields(json, result), indented: true);
+
+    /// <summary>Whether the file tells of this very run from before it was complete, so that newer files supersede it.</summary>
+    public static bool IsOfUnfinished(string path, ScanRun run)
+    {
+        if (!File.Exists(path))
+            return false;
+        try
+        {
+            var summary = JsonFields.Parse(UserFile.ReadSmall(path), path);
+            bool sameStart =
+                DateTimeOffset.TryParse(summary.Text("started"), out DateTimeOffset started) && started == run.Started;
+            return sameStart
+                && summary.Number("run_id") == run.Id
+                && summary.Text("state") != RunState.Completed.ToText()
+                && summary.Object("calibration").Text("name") == run.Header.Calibration.Name;
+        }
+        catch (InputException)
+        {
+            // Somebody else's file.
+            return false;
+        }
+    }
+
+    private static void WriteFields(Utf8JsonWriter json, ScanResult result)
+    {
+        var (run, maps, found) = result;
+        json.WriteNumber("run_id", run.Id);
+        json.WriteString("state", run.State.ToText());
+        json.WriteString("reason", run.Reason);
+        json.Write("started", run.Started);
+        json.Write("ended", run.Ended);
+        json.WriteNumber("bench_time_s", maps.BenchSeconds);
+        json.WriteNumber("points", maps.Measured);
+        json.Write("planned_points", maps.Plan.Adaptive ? null : maps.Plan.Points);
+        json.WriteNumber("flagged_points", maps.Flagged);
+        json.WriteString("quality", maps.AllFlags.ToText());
+        json.WriteString("remedy", maps.AllFlags.Remedy());
+        WriteRing(json, found);
+        json.WriteString("advice", found.Advice);
+        json.Write("brightest_mm", found.Brightest is { } place ? new[] { place.XMm, place.YMm } : null);
+        json.WriteNumber("gate_frequency_hz", run.Header.Trigger.GateFrequencyHz);
+        HeaderJson.WriteFields(json, run.Header);
+        json.WriteString("program", $"apd-edge {Product.Version}");
+    }
+
+    private static void WriteRing(Utf8JsonWriter json, ScanFindings found)
+    {
+        if (found.Ring is not { } ring)
+        {
+            json.WriteNull("ring");
+            json.WriteString("no_ring_because", found.Reason);
+            return;
+        }
+
+        json.WriteStartObject("ring");
+        foreach (RingField field in RingField.All)
+        {
+            json.Write(field.Name, field.Of(ring).Value);
+            json.Write(field.ErrorName, field.Of(ring).Error);
+        }
+        json.Write("reduced_chi_square", ring.ReducedChiSquare);
+        json.WriteString("quality", found.Quality.ToText());
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,110 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+
+namespace ApdEdge.Storage;
+
+/// <summary>A point's windows as the journal keeps them: by named fields, of which a reader skips those it does not know.</summary>
+internal static partial class WindowJson
+{
+    /// <summary>Format 1 stored these with each window. They now follow from the run's header.</summary>
+    private const Quality OfHeader = Quality.OldCalibration | Quality.OtherDetectorSettings;
+
+    public static string ToText(CountWindow[] windows) =>
+        JsonSerializer.Serialize(Array.ConvertAll(windows, Stored.Of), Context.Default.StoredArray);
+
+    public static CountWindow[] Parse(string text)
+    {
+        try
+        {
+            if (text.StartsWith("[[", StringComparison.Ordinal))
+                return Array.ConvertAll(JsonSerializer.Deserialize(text, Context.Default.Int64ArrayArray)!, OfFormat1);
+            return Array.ConvertAll(JsonSerializer.Deserialize(text, Context.Default.StoredArray)!, stored =>
+                stored.ToWindow()
+            );
+        }
+        catch (JsonException error)
+        {
+            throw new BenchFaultException("A point in the journal is damaged. Restore the journal from a copy.", error);
+        }
+    }
+
+    private static CountWindow OfFormat1(long[] numbers) =>
+        numbers switch
+        {
+            [var gates, var clicks, var flags] => new CountWindow(gates, clicks, (Quality)flags & ~OfHeader),
+            [_, _, _, var quietGates, var quietClicks] => OfFormat1(numbers[..3]) with
+            {
+                QuietGates = quietGates,
+                QuietClicks = quietClicks,
+            },
+            _ => throw new JsonException("A window has three or five numbers."),
+        };
+
+    /// <summary>The members' names are a stored format. One that is 0, false or null is left out.</summary>
+    private sealed record Stored(
+        long FirstGate,
+        long Gates,
+        long Clicks,
+        Quality Flags,
+        long QuietGates,
+        long QuietClicks,
+        long Strays,
+        int? ShortestGap,
+        double? MeasuredS,
+        bool PulsesLost,
+        bool StageMoved,
+        long[]? ClickGaps
+    )
+    {
+        public static Stored Of(CountWindow window) =>
+            new(
+                window.FirstGate,
+                window.Gates,
+                window.Clicks,
+                window.Quality,
+                window.QuietGates,
+                window.QuietClicks,
+                window.Strays,
+                window.ShortestGap,
+                window.MeasuredSeconds,
+                window.PulsesLost,
+                window.StageMoved,
+                window.ClickGates is { } gates ? Differences(gates) : null
+            );
+
+        public CountWindow ToWindow() =>
+            new(Gates, Clicks, Flags)
+            {
+                FirstGate = FirstGate,
+                QuietGates = QuietGates,
+                QuietClicks = QuietClicks,
+                Strays = Strays,
+                ShortestGap = ShortestGap,
+                MeasuredSeconds = MeasuredS,
+                PulsesLost = PulsesLost,
+                StageMoved = StageMoved,
+                ClickGates = ClickGaps is { } gaps ? RunningSums(gaps) : null,
+            };
+
+        private static long[] Differences(long[] gates) =>
+            [.. gates.Select((gate, i) => i == 0 ? gate : gate - gates[i - 1])];
+
+        private static long[] RunningSums(long[] gaps)
+        {
+            long[] gates = [.. gaps];
+            for (int i = 1; i < gates.Length; i++)
+                gates[i] += gates[i - 1];
+            return gates;
+        }
+    }
+
+    [JsonSourceGenerationOptions(
+        PropertyNamingPolicy = JsonKnownNamingPolicy.SnakeCaseLower,
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingDefault
+    )]
+    [JsonSerializable(typeof(Stored[]))]
+    [JsonSerializable(typeof(long[][]))]
+    private sealed partial class Context : JsonSerializerContext;
+}

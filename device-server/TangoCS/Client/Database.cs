@@ -6,6 +6,9 @@ namespace TangoCS;
 /// <summary>A site's Tango database. It connects at the first call, and again after the database restarts.</summary>
 public sealed class Database : IDisposable
 {
+    /// <summary>The count before a list of one property, or of one attribute.</summary>
+    private const string OneEntry = "1";
+
     private readonly RemoteObject remote;
 
     /// <summary>Takes <c>host:port</c>; by default <c>TANGO_HOST</c>.</summary>
@@ -35,7 +38,10 @@ public sealed class Database : IDisposable
         CancellationToken cancellation = default
     ) => DeviceProxy.Command(remote, command, argument, cancellation);
 
-    /// <summary>Defines a device, and its server <c>executable/instance</c> if that is new. It replaces a device of the same name.</summary>
+    /// <summary>
+    /// Defines a device, and its server <c>executable/instance</c> if that is new. It replaces a device of the same
+    /// name.
+    /// </summary>
     public Task AddDeviceAsync(
         string server,
         string device,
@@ -52,7 +58,8 @@ public sealed class Database : IDisposable
     {
         try
         {
-            return (await ImportAsync(device, cancellation).ConfigureAwait(false)).Server;
+            DeviceEntry entry = await ImportAsync(device, cancellation).ConfigureAwait(false);
+            return entry.Server;
         }
         catch (DevFailedException failure) when (failure.Reason == "DB_DeviceNotDefined")
         {
@@ -67,12 +74,12 @@ public sealed class Database : IDisposable
         CancellationToken cancellation = default
     )
     {
-        var reply = new Words(
-            await AskAsync<string[]>("DbGetDeviceProperty", new[] { device, property }, cancellation)
-                .ConfigureAwait(false)
-        );
-        reply.Take(3);
-        return reply.Take(reply.Count());
+        Words reply = await AskWordsAsync("DbGetDeviceProperty", [device, property], cancellation)
+            .ConfigureAwait(false);
+        reply.Next(); // The device.
+        reply.Next(); // The number of properties.
+        reply.Next(); // The property's name.
+        return reply.List();
     }
 
     /// <summary>Sets a device property; no lines delete it.</summary>
@@ -81,14 +88,13 @@ public sealed class Database : IDisposable
         string property,
         IReadOnlyList<string> lines,
         CancellationToken cancellation = default
-    ) =>
-        lines.Count == 0
-            ? CommandAsync("DbDeleteDeviceProperty", new[] { device, property }, cancellation)
-            : CommandAsync(
-                "DbPutDeviceProperty",
-                (string[])[device, "1", property, Text(lines.Count), .. lines],
-                cancellation
-            );
+    )
+    {
+        if (lines.Count == 0)
+            return CommandAsync("DbDeleteDeviceProperty", new[] { device, property }, cancellation);
+        string[] words = [device, OneEntry, property, Text(lines.Count), .. lines];
+        return CommandAsync("DbPutDeviceProperty", words, cancellation);
+    }
 
     /// <summary>Closes the connections.</summary>
     public void Dispose() => remote.Dispose();
@@ -100,22 +106,14 @@ public sealed class Database : IDisposable
         CancellationToken cancellation
     )
     {
-        var reply = new Words(
-            await AskAsync<string[]>("DbGetDeviceAttributeProperty2", (string[])[device, .. attributes], cancellation)
-                .ConfigureAwait(false)
-        );
-        reply.Take(2);
-        return
-        [
-            .. attributes.Select(_ =>
-            {
-                reply.Take(1);
-                var properties = new Properties(StringComparer.OrdinalIgnoreCase);
-                for (int left = reply.Count(); left > 0; left--)
-                    properties[reply.Take(1)[0]] = reply.Take(reply.Count());
-                return properties;
-            }),
-        ];
+        Words reply = await AskWordsAsync("DbGetDeviceAttributeProperty2", [device, .. attributes], cancellation)
+            .ConfigureAwait(false);
+        reply.Next(); // The device.
+        reply.Next(); // The number of attributes.
+        var properties = new Properties[attributes.Length];
+        for (int i = 0; i < properties.Length; i++)
+            properties[i] = ReadAttributeProperties(reply);
+        return properties;
     }
 
     /// <summary>Properties with no lines are deleted.</summary>
@@ -129,60 +127,90 @@ public sealed class Database : IDisposable
         var set = properties.Where(property => property.Value.Length > 0).ToDictionary();
         if (set.Count > 0)
         {
-            string[] words =
-            [
-                device,
-                "1",
-                attribute,
-                Text(set.Count),
-                .. set.SelectMany(property => (string[])[property.Key, Text(property.Value.Length), .. property.Value]),
-            ];
-            await CommandAsync("DbPutDeviceAttributeProperty2", words, cancellation).ConfigureAwait(false);
+            List<string> words = [device, OneEntry, attribute, Text(set.Count)];
+            foreach (var (name, lines) in set)
+                words.AddRange([name, Text(lines.Length), .. lines]);
+            await CommandAsync("DbPutDeviceAttributeProperty2", words.ToArray(), cancellation).ConfigureAwait(false);
         }
         if (set.Count < properties.Count)
-            await CommandAsync(
-                    "DbDeleteDeviceAttributeProperty",
-                    (string[])[device, attribute, .. properties.Keys.Except(set.Keys)],
-                    cancellation
-                )
-                .ConfigureAwait(false);
+        {
+            string[] words = [device, attribute, .. properties.Keys.Except(set.Keys)];
+            await CommandAsync("DbDeleteDeviceAttributeProperty", words, cancellation).ConfigureAwait(false);
+        }
     }
 
-    internal async Task<(bool Exported, string Ior, string Server)> ImportAsync(
-        string device,
-        CancellationToken cancellation
-    ) =>
-        await AskAsync<LongStringArray>("DbImportDevice", device, cancellation).ConfigureAwait(false)
-            is ([var exported, ..], [_, var ior, _, var server, ..])
-            ? (exported == 1, ior, server)
-            : throw Unexpected();
+    internal async Task<DeviceEntry> ImportAsync(string device, CancellationToken cancellation)
+    {
+        LongStringArray reply = await AskAsync<LongStringArray>("DbImportDevice", device, cancellation)
+            .ConfigureAwait(false);
+        if (reply.Numbers is not [var exported, ..] || reply.Strings is not [_, var ior, _, var server, ..])
+            throw Unexpected();
+        return new DeviceEntry(exported == 1, ior, server);
+    }
 
-    internal async Task<Ior> LocateAsync(string device, CancellationToken cancellation) =>
-        await ImportAsync(device, cancellation).ConfigureAwait(false) is (true, var ior, _)
-            ? Ior.Parse(ior)
-            : throw new DevFailedException("API_DeviceNotExported", $"The server of {device} is not running.");
+    internal async Task<Ior> LocateAsync(string device, CancellationToken cancellation)
+    {
+        DeviceEntry entry = await ImportAsync(device, cancellation).ConfigureAwait(false);
+        if (!entry.Exported)
+            throw new DevFailedException("API_DeviceNotExported", $"The server of {device} is not running.");
+        return Ior.Parse(entry.Ior);
+    }
+
+    private static Properties ReadAttributeProperties(Words reply)
+    {
+        reply.Next(); // The attribute's name.
+        var properties = new Properties(StringComparer.OrdinalIgnoreCase);
+        int count = reply.Count();
+        for (int i = 0; i < count; i++)
+        {
+            string name = reply.Next();
+            properties[name] = reply.List();
+        }
+        return properties;
+    }
 
     private static string Text(int number) => number.ToString(CultureInfo.InvariantCulture);
 
     private static DevFailedException Unexpected() =>
         new("API_IncoherentDbData", "The database's answer does not have the expected form.");
 
-    private async Task<T> AskAsync<T>(string command, object argument, CancellationToken cancellation) =>
-        await CommandAsync(command, argument, cancellation).ConfigureAwait(false) is T answer
-            ? answer
-            : throw Unexpected();
+    private async Task<T> AskAsync<T>(string command, object argument, CancellationToken cancellation)
+    {
+        object? reply = await CommandAsync(command, argument, cancellation).ConfigureAwait(false);
+        if (reply is not T answer)
+            throw Unexpected();
+        return answer;
+    }
+
+    private async Task<Words> AskWordsAsync(string command, string[] argument, CancellationToken cancellation)
+    {
+        string[] reply = await AskAsync<string[]>(command, argument, cancellation).ConfigureAwait(false);
+        return new Words(reply);
+    }
 
     /// <summary>The database sends nested lists as one list of words, each list after its length.</summary>
     private sealed class Words(string[] words)
     {
         private int next;
 
-        public string[] Take(int count) =>
-            count <= words.Length - next ? words[next..(next += count)] : throw Unexpected();
+        public string Next() => Take(1)[0];
 
-        public int Count() =>
-            int.TryParse(Take(1)[0], NumberStyles.None, CultureInfo.InvariantCulture, out int count)
-                ? count
-                : throw Unexpected();
+        public int Count()
+        {
+            if (!int.TryParse(Next(), NumberStyles.None, CultureInfo.InvariantCulture, out int count))
+                throw Unexpected();
+            return count;
+        }
+
+        public string[] List() => Take(Count());
+
+        private string[] Take(int count)
+        {
+            if (count > words.Length - next)
+                throw Unexpected();
+            string[] taken = words[next..(next + count)];
+            next += count;
+            return taken;
+        }
     }
 }

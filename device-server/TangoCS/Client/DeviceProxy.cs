@@ -18,10 +18,16 @@ public sealed class DeviceProxy : IDisposable
     /// <summary>From the polling buffer if there is one, else from the device.</summary>
     private const int CacheOrDevice = 2;
 
+    /// <summary>The kind of client that is known by its process id.</summary>
+    private const int CppClient = 0;
+
     private readonly RemoteObject remote;
     private readonly Database? database;
 
-    /// <summary>Takes <c>a/b/c</c> with <c>TANGO_HOST</c>, <c>tango://database:port/a/b/c</c> or <c>tango://server:port/a/b/c#dbase=no</c>.</summary>
+    /// <summary>
+    /// Takes <c>a/b/c</c> with <c>TANGO_HOST</c>, <c>tango://database:port/a/b/c</c> or
+    /// <c>tango://server:port/a/b/c#dbase=no</c>.
+    /// </summary>
     public DeviceProxy(string address)
     {
         Address = TangoAddress.Parse(address);
@@ -47,8 +53,7 @@ public sealed class DeviceProxy : IDisposable
     internal int Connections => remote.Connections;
 
     /// <summary>Checks that the device answers.</summary>
-    public Task PingAsync(CancellationToken cancellation = default) =>
-        remote.CallAsync("ping", null, _ => 0, cancellation);
+    public Task PingAsync(CancellationToken cancellation = default) => remote.CallAsync("ping", null, cancellation);
 
     /// <summary>The device's state.</summary>
     public Task<DevState> StateAsync(CancellationToken cancellation = default) =>
@@ -59,39 +64,43 @@ public sealed class DeviceProxy : IDisposable
         remote.CallAsync("_get_status", null, reply => reply.Text(), cancellation);
 
     /// <summary>Reads one attribute.</summary>
-    public async Task<AttributeValue> ReadAsync(string attribute, CancellationToken cancellation = default) =>
-        (await ReadManyAsync([attribute], cancellation).ConfigureAwait(false))[0];
+    public async Task<AttributeValue> ReadAsync(string attribute, CancellationToken cancellation = default)
+    {
+        AttributeValue[] readings = await ReadManyAsync([attribute], cancellation).ConfigureAwait(false);
+        return readings[0];
+    }
 
     /// <summary>Reads several attributes in one call. If one fails, the call does.</summary>
     public Task<AttributeValue[]> ReadManyAsync(
         IReadOnlyCollection<string> attributes,
         CancellationToken cancellation = default
-    ) =>
-        remote.CallAsync(
-            "read_attributes_5",
-            request =>
-            {
-                request.Texts(attributes);
-                request.Write(CacheOrDevice);
-                Identify(request);
-            },
-            reply => Exactly(attributes.Count, reply.Sequence(40, AttributeCodec.ReadReading)),
-            cancellation
-        );
+    )
+    {
+        void WriteArguments(CdrWriter request)
+        {
+            request.Texts(attributes);
+            request.Write(CacheOrDevice);
+            Identify(request);
+        }
+
+        AttributeValue[] ReadResult(CdrReader reply) =>
+            Exactly(attributes.Count, reply.Sequence(AttributeCodec.LeastBytes, AttributeCodec.ReadReading));
+
+        return remote.CallAsync("read_attributes_5", WriteArguments, ReadResult, cancellation);
+    }
 
     /// <summary>Writes a <c>T</c>, <c>T[]</c> or <c>T[y, x]</c>.</summary>
-    public Task WriteAsync(string attribute, object value, CancellationToken cancellation = default) =>
-        remote.CallAsync(
-            "write_attributes_4",
-            request =>
-            {
-                request.Write(1);
-                AttributeCodec.WriteRequest(request, attribute, value);
-                Identify(request);
-            },
-            _ => 0,
-            cancellation
-        );
+    public Task WriteAsync(string attribute, object value, CancellationToken cancellation = default)
+    {
+        void WriteArguments(CdrWriter request)
+        {
+            request.Write(1); // One attribute.
+            AttributeCodec.WriteRequest(request, attribute, value);
+            Identify(request);
+        }
+
+        return remote.CallAsync("write_attributes_4", WriteArguments, cancellation);
+    }
 
     /// <summary>Runs a command. Null stands for DevVoid, both ways.</summary>
     public Task<object?> CommandAsync(
@@ -105,7 +114,7 @@ public sealed class DeviceProxy : IDisposable
         remote.CallAsync(
             "command_list_query_2",
             null,
-            reply => reply.Sequence(30, ConfigCodec.ReadCommand),
+            reply => reply.Sequence(ConfigCodec.LeastCommandBytes, ConfigCodec.ReadCommand),
             cancellation
         );
 
@@ -117,22 +126,24 @@ public sealed class DeviceProxy : IDisposable
     public Task<AttributeConfig> GetConfigAsync(string attribute, CancellationToken cancellation = default) =>
         ConfigsAsync(attribute, configs => Exactly(1, configs)[0], cancellation);
 
-    /// <summary>Sets an attribute's properties. Start from <see cref="GetConfigAsync"/>, since all of them are sent.</summary>
-    public Task SetConfigAsync(AttributeConfig config, CancellationToken cancellation = default) =>
-        remote.CallAsync(
-            "set_attribute_config_5",
-            request =>
-            {
-                request.Sequence([config], ConfigCodec.Write);
-                Identify(request);
-            },
-            _ => 0,
-            cancellation
-        );
+    /// <summary>
+    /// Sets an attribute's properties. Start from <see cref="GetConfigAsync"/>, since all of them are sent.
+    /// </summary>
+    public Task SetConfigAsync(AttributeConfig config, CancellationToken cancellation = default)
+    {
+        void WriteArguments(CdrWriter request)
+        {
+            request.Sequence([config], ConfigCodec.Write);
+            Identify(request);
+        }
+
+        return remote.CallAsync("set_attribute_config_5", WriteArguments, cancellation);
+    }
 
     /// <summary>
-    /// An attribute's events, beginning with its present value or configuration. If the first attempt to subscribe fails,
-    /// enumerating throws. Later failures arrive as events, and the subscription restores itself. It ends with the enumeration.
+    /// An attribute's events, beginning with its present value or configuration. If the first attempt to subscribe
+    /// fails, enumerating throws. Later failures arrive as events, and the subscription restores itself. It ends with
+    /// the enumeration.
     /// </summary>
     public IAsyncEnumerable<TangoEvent> SubscribeAsync(
         string attribute,
@@ -152,37 +163,40 @@ public sealed class DeviceProxy : IDisposable
         string command,
         object? argument,
         CancellationToken cancellation
-    ) =>
-        target.CallAsync(
-            "command_inout_4",
-            request =>
-            {
-                request.Text(command);
-                AnyCodec.Write(request, argument);
-                request.Write(CacheOrDevice);
-                Identify(request);
-            },
-            AnyCodec.Read,
-            cancellation
-        );
+    )
+    {
+        void WriteArguments(CdrWriter request)
+        {
+            request.Text(command);
+            AnyCodec.Write(request, argument);
+            request.Write(CacheOrDevice);
+            Identify(request);
+        }
+
+        return target.CallAsync("command_inout_4", WriteArguments, AnyCodec.Read, cancellation);
+    }
 
     internal Task<string> AdminNameAsync(CancellationToken cancellation) =>
         remote.CallAsync("_get_adm_name", null, reply => reply.Text(), cancellation);
 
     private static void Identify(CdrWriter request)
     {
-        request.Write(0);
+        request.Write(CppClient);
         request.Write(Environment.ProcessId);
     }
 
-    private static T[] Exactly<T>(int count, T[] items) =>
-        items.Length == count ? items : throw CdrReader.Malformed("it does not answer for each attribute");
+    private static T[] Exactly<T>(int count, T[] items)
+    {
+        if (items.Length != count)
+            throw CdrReader.Malformed("it does not answer for each attribute");
+        return items;
+    }
 
     private Task<T> ConfigsAsync<T>(string name, Func<AttributeConfig[], T> choose, CancellationToken cancellation) =>
         remote.CallAsync(
             "get_attribute_config_5",
             request => request.Texts([name]),
-            reply => choose(reply.Sequence(100, ConfigCodec.Read)),
+            reply => choose(reply.Sequence(ConfigCodec.LeastBytes, ConfigCodec.Read)),
             cancellation
         );
 }

@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace TangoCS;
 
-/// <summary>Calls on one object. Each call in flight has its own connection, and a lost one is made anew, from a fresh address.</summary>
+/// <summary>
+/// Calls on one object. Each call in flight has its own connection, and a lost one is made anew, from a fresh address.
+/// </summary>
 internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior>> locate) : IDisposable
 {
     private const int MaxIdleConnections = 4;
@@ -14,8 +16,14 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
 
     public TimeSpan Timeout { get; set; } = TimeSpan.FromSeconds(3);
 
-    /// <summary>How many connections it has made. With one caller, a change means that the server may have restarted.</summary>
+    /// <summary>
+    /// How many connections it has made. With one caller, a change means that the server may have restarted.
+    /// </summary>
     public int Connections => Volatile.Read(ref connections);
+
+    /// <summary>A call with no result.</summary>
+    public Task CallAsync(string operation, Action<CdrWriter>? arguments, CancellationToken cancellation) =>
+        CallAsync<object?>(operation, arguments, _ => null, cancellation);
 
     /// <summary>A call is never repeated, since it may have been carried out.</summary>
     public async Task<T> CallAsync<T>(
@@ -34,19 +42,17 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
         {
             while (idle.TryPop(out connection) && !connection.IsAlive)
                 connection.Dispose();
-            if (connection is null)
-            {
-                connection = await GiopConnection
-                    .OpenAsync(await locate(deadline.Token).ConfigureAwait(false), deadline.Token)
-                    .ConfigureAwait(false);
-                Interlocked.Increment(ref connections);
-            }
+            connection ??= await ConnectAsync(deadline.Token).ConfigureAwait(false);
 
             var (status, body) = await connection.CallAsync(operation, arguments, deadline.Token).ConfigureAwait(false);
             reusable = status is ReplyStatus.Result or ReplyStatus.UserException;
-            return status == ReplyStatus.Result
-                ? result(body)
-                : throw (reusable ? ErrorCodec.ReadException(body) : SystemFailure(status, body, operation));
+            return status switch
+            {
+                ReplyStatus.Result => result(body),
+                ReplyStatus.UserException => throw ErrorCodec.ReadException(body),
+                ReplyStatus.SystemException => throw SystemFailure(body.Text(), operation),
+                _ => throw SystemFailure("a redirection", operation),
+            };
         }
         catch (OperationCanceledException) when (!cancellation.IsCancellationRequested)
         {
@@ -64,12 +70,7 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
         }
         finally
         {
-            if (reusable && idle.Count < MaxIdleConnections)
-                idle.Push(connection!);
-            else
-                connection?.Dispose();
-            if (disposed)
-                Dispose();
+            Release(connection, reusable);
         }
     }
 
@@ -80,8 +81,28 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
             connection.Dispose();
     }
 
-    private DevFailedException SystemFailure(ReplyStatus status, CdrReader body, string operation) =>
-        (status == ReplyStatus.SystemException ? body.Text() : "a redirection") switch
+    private async Task<GiopConnection> ConnectAsync(CancellationToken cancellation)
+    {
+        Ior target = await locate(cancellation).ConfigureAwait(false);
+        GiopConnection connection = await GiopConnection.OpenAsync(target, cancellation).ConfigureAwait(false);
+        Interlocked.Increment(ref connections);
+        return connection;
+    }
+
+    private void Release(GiopConnection? connection, bool reusable)
+    {
+        if (reusable && idle.Count < MaxIdleConnections)
+            idle.Push(connection!);
+        else
+            connection?.Dispose();
+
+        // A disposal during the call has missed this connection.
+        if (disposed)
+            Dispose();
+    }
+
+    private DevFailedException SystemFailure(string answer, string operation) =>
+        answer switch
         {
             "IDL:omg.org/CORBA/OBJECT_NOT_EXIST:1.0" => new(
                 "API_DeviceNotDefined",
@@ -91,6 +112,6 @@ internal sealed class RemoteObject(string name, Func<CancellationToken, Task<Ior
                 "API_NotSupported",
                 $"{name} has no operation {operation}; TangoCS needs Tango 9 or later."
             ),
-            var other => new("API_CorbaException", $"{name} answered {operation} with {other}."),
+            _ => new("API_CorbaException", $"{name} answered {operation} with {answer}."),
         };
 }

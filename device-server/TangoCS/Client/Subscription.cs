@@ -6,7 +6,9 @@ using NetMQ.Sockets;
 
 namespace TangoCS;
 
-/// <summary>One subscription, on a thread and a socket of its own, so that each restores itself whatever the others do.</summary>
+/// <summary>
+/// One subscription, on a thread and a socket of its own, so that each restores itself whatever the others do.
+/// </summary>
 internal sealed class Subscription(
     DeviceProxy device,
     string attribute,
@@ -15,10 +17,17 @@ internal sealed class Subscription(
     CancellationToken ending
 )
 {
-    private const int PingMs = 2000,
-        ConfirmMs = 200_000,
-        HeartbeatMs = 20_000,
-        RetryMs = 1000;
+    private const int PingMs = 2000;
+    private const int ConfirmMs = 200_000;
+    private const int HeartbeatMs = 20_000;
+    private const int RetryMs = 1000;
+    private const int QueuedEvents = 1000;
+
+    /// <summary>The time that a subscription gets to reach the server.</summary>
+    private static readonly TimeSpan SettleTime = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>The longest wait for a message, before the clock and the cancellation are looked at.</summary>
+    private static readonly TimeSpan ReceiveTime = TimeSpan.FromMilliseconds(100);
 
     private bool everSubscribed;
     private bool failing;
@@ -31,10 +40,11 @@ internal sealed class Subscription(
     )
     {
         // A reader that falls behind fills this queue, then ZeroMQ's, and is then told of the gap.
-        var queue = Channel.CreateBounded<TangoEvent>(1000);
+        var queue = Channel.CreateBounded<TangoEvent>(QueuedEvents);
         using var ending = new CancellationTokenSource();
+        var subscription = new Subscription(device, attribute, type, queue.Writer, ending.Token);
         Task receiving = Task.Factory.StartNew(
-            new Subscription(device, attribute, type, queue.Writer, ending.Token).Run,
+            subscription.Run,
             CancellationToken.None,
             TaskCreationOptions.LongRunning,
             TaskScheduler.Default
@@ -53,26 +63,18 @@ internal sealed class Subscription(
 
     private static T Wait<T>(Task<T> task) => task.GetAwaiter().GetResult();
 
+    private static void Wait(Task task) => task.GetAwaiter().GetResult();
+
+    private static bool IsInterruption(Exception error) =>
+        error is DevFailedException or InvalidDataException or NetMQException;
+
     private void Run()
     {
         try
         {
             do
             {
-                try
-                {
-                    Receive();
-                }
-                catch (Exception error)
-                    when (everSubscribed && error is DevFailedException or InvalidDataException or NetMQException)
-                {
-                    if (!failing)
-                        Fail(
-                            "API_EventTimeout",
-                            $"The events of {device.Name} have stopped, and will be restored. {error.Message}"
-                        );
-                    failing = true;
-                }
+                Attempt();
             } while (!ending.WaitHandle.WaitOne(RetryMs));
         }
         catch (Exception error)
@@ -81,58 +83,100 @@ internal sealed class Subscription(
         }
     }
 
+    /// <summary>
+    /// The first attempt's failure ends the subscription. Later ones are reported, once for each outage.
+    /// </summary>
+    private void Attempt()
+    {
+        try
+        {
+            Receive();
+        }
+        catch (Exception error) when (everSubscribed && IsInterruption(error))
+        {
+            if (!failing)
+            {
+                string description = $"The events of {device.Name} have stopped, and will be restored. {error.Message}";
+                Fail("API_EventTimeout", description);
+            }
+            failing = true;
+        }
+    }
+
     private void Receive()
     {
-        using var admin = new DeviceProxy(
-            (device.Address with { Device = Wait(device.AdminNameAsync(ending)).Split('#')[0] }).ToString()
-        )
+        using DeviceProxy admin = OpenAdmin();
+        object? reply = AskForEvents(admin);
+        if (reply is not LongStringArray { Strings: [var heartbeats, var data, .., var topic, var channel] })
         {
-            Timeout = device.Timeout,
-        };
-        string[] request = [device.Name, attribute.ToLowerInvariant(), "subscribe", EventWire.Name(type), "5"];
-        if (
-            Wait(admin.CommandAsync("ZmqEventSubscriptionChange", request, ending))
-            is not LongStringArray { Strings: [var heartbeats, var data, .., var topic, var channel] }
-        )
             throw new DevFailedException(
                 "API_NotSupported",
                 $"The events of {device.Name} need a server of Tango 9.3 or later."
             );
+        }
 
         using var socket = new SubscriberSocket();
         socket.Options.Linger = TimeSpan.Zero;
         socket.Connect(heartbeats);
         socket.Connect(data);
+        socket.Subscribe(topic);
+        socket.Subscribe($"{channel}.heartbeat");
 
         // Without a database, the stock 9.3 server leaves the suffix off the channel that it names.
-        foreach (string prefix in new[] { topic, channel + ".heartbeat", channel + "#dbase=no.heartbeat" })
-            socket.Subscribe(prefix);
+        socket.Subscribe($"{channel}{TangoAddress.NoDatabase}.heartbeat");
 
-        // ZeroMQ does not say when a subscription has arrived. The first reading must come after it, or a change could fall between.
-        socket.Poll(PollEvents.PollIn, TimeSpan.FromMilliseconds(100));
+        // ZeroMQ does not say when a subscription has arrived. The first reading must come after it, or a change could
+        // fall between.
+        socket.Poll(PollEvents.PollIn, SettleTime);
         DeliverPresent();
-        (everSubscribed, failing) = (true, false);
-        Listen(socket, Encoding.Latin1.GetBytes(topic), admin, request);
+        everSubscribed = true;
+        failing = false;
+        Listen(socket, Encoding.Latin1.GetBytes(topic), admin);
     }
 
-    private void Listen(SubscriberSocket socket, byte[] topic, DeviceProxy admin, string[] request)
+    private DeviceProxy OpenAdmin()
     {
-        long heard = Environment.TickCount64,
-            pinged = heard,
-            confirmed = heard;
-        uint last = 0;
+        string adminName = Wait(device.AdminNameAsync(ending));
+        TangoAddress address = device.Address with { Device = adminName.Split('#')[0] };
+        return new DeviceProxy(address.ToString()) { Timeout = device.Timeout };
+    }
+
+    /// <summary>Subscribes, or confirms the subscription. Returns the server's reply.</summary>
+    private object? AskForEvents(DeviceProxy admin)
+    {
+        string[] request =
+        [
+            device.Name,
+            attribute.ToLowerInvariant(),
+            "subscribe",
+            EventWire.Name(type),
+            Idl.VersionText,
+        ];
+        return Wait(admin.CommandAsync("ZmqEventSubscriptionChange", request, ending));
+    }
+
+    private void Listen(SubscriberSocket socket, byte[] topic, DeviceProxy admin)
+    {
+        long heardAt = Environment.TickCount64;
+        long pingedAt = heardAt;
+        long confirmedAt = heardAt;
+        uint lastCounter = 0;
         int connections = admin.Connections;
         List<byte[]> frames = [];
         while (!ending.IsCancellationRequested)
         {
             long now = Environment.TickCount64;
-            if (socket.TryReceiveMultipartBytes(TimeSpan.FromMilliseconds(100), ref frames!))
+            if (socket.TryReceiveMultipartBytes(ReceiveTime, ref frames!))
             {
-                heard = now;
+                heardAt = now;
                 if (frames is [var name, var order, var info, var body] && name.SequenceEqual(topic))
-                    last = Deliver(EventWire.Decode(type, order, info, body), last);
+                {
+                    var (counter, received) = EventWire.Decode(type, order, info, body);
+                    DeliverCounted(received, counter, lastCounter);
+                    lastCounter = counter;
+                }
             }
-            else if (now - heard > HeartbeatMs)
+            else if (now - heardAt > HeartbeatMs)
             {
                 throw new DevFailedException(
                     "API_EventTimeout",
@@ -140,33 +184,40 @@ internal sealed class Subscription(
                 );
             }
 
-            // A server that restarts on the same ports sends heartbeats again, but has forgotten the subscription.
-            if (now - pinged > PingMs)
+            if (now - pingedAt <= PingMs)
+                continue;
+            pingedAt = now;
+            if (now - confirmedAt > ConfirmMs)
             {
-                bool confirm = now - confirmed > ConfirmMs;
-                (confirm ? admin.CommandAsync("ZmqEventSubscriptionChange", request, ending) : admin.PingAsync(ending))
-                    .GetAwaiter()
-                    .GetResult();
-                (pinged, confirmed) = (now, confirm ? now : confirmed);
-                if (admin.Connections != connections)
-                    throw new DevFailedException("API_CommunicationFailed", "The server has restarted.");
+                AskForEvents(admin);
+                confirmedAt = now;
             }
+            else
+            {
+                Wait(admin.PingAsync(ending));
+            }
+
+            // A server that restarts on the same ports sends heartbeats again, but has forgotten the subscription.
+            if (admin.Connections != connections)
+                throw new DevFailedException("API_CommunicationFailed", "The server has restarted.");
         }
     }
 
     /// <summary>Stock servers repeat an event for a new subscriber, and count nothing without a database.</summary>
-    private uint Deliver((uint Counter, TangoEvent Event) received, uint last)
+    private void DeliverCounted(TangoEvent received, uint counter, uint lastCounter)
     {
-        if (last != 0 && received.Counter > last + 1)
+        bool isCounting = lastCounter != 0;
+        if (isCounting && counter == lastCounter)
+            return;
+        if (isCounting && counter > lastCounter + 1)
+        {
+            uint missed = counter - lastCounter - 1;
             Fail(
                 "API_MissedEvents",
-                FormattableString.Invariant(
-                    $"{received.Counter - last - 1} events of {device.Name}/{attribute} were missed."
-                )
+                FormattableString.Invariant($"{missed} events of {device.Name}/{attribute} were missed.")
             );
-        if (last == 0 || received.Counter != last)
-            Deliver(received.Event);
-        return received.Counter;
+        }
+        Deliver(received);
     }
 
     private void DeliverPresent()
@@ -190,6 +241,6 @@ internal sealed class Subscription(
     private void Deliver(TangoEvent item)
     {
         if (!events.TryWrite(item))
-            events.WriteAsync(item, ending).AsTask().GetAwaiter().GetResult();
+            Wait(events.WriteAsync(item, ending).AsTask());
     }
 }

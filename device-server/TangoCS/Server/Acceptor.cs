@@ -4,9 +4,16 @@ using System.Net.Sockets;
 
 namespace TangoCS;
 
-/// <summary>A listening port that gives each client a thread. Blocking reads answer sooner than any event loop, and a stuck client holds only its own.</summary>
+/// <summary>
+/// A listening port that gives each client a thread. Blocking reads answer sooner than any event loop, and a stuck
+/// client holds only its own.
+/// </summary>
 internal sealed class Acceptor : IDisposable
 {
+    private const int Backlog = 128;
+    private const int RetryMs = 50;
+    private const int FarewellMs = 500;
+
     private readonly Socket socket;
     private readonly ConcurrentDictionary<Socket, bool> clients = [];
     private volatile bool disposed;
@@ -17,7 +24,7 @@ internal sealed class Acceptor : IDisposable
         try
         {
             socket.Bind(new IPEndPoint(address, port));
-            socket.Listen(128);
+            socket.Listen(Backlog);
         }
         catch (SocketException error)
         {
@@ -30,28 +37,8 @@ internal sealed class Acceptor : IDisposable
 
     public int Port { get; }
 
-    public static void Spawn(string name, Action work) =>
-        new Thread(() => work(), 256 * 1024) { IsBackground = true, Name = name }.Start();
-
-    public void Start(int maxClients, Action<Socket> serve) => Spawn("Tango listener", () =>
-        {
-            while (!disposed)
-            {
-                try
-                {
-                    Socket client = socket.Accept();
-                    if (clients.Count >= maxClients)
-                        client.Dispose();
-                    else if (clients.TryAdd(client, true))
-                        Spawn("Tango client", () => Serve(client, serve));
-                }
-                catch (Exception error) when (error is SocketException or ObjectDisposedException)
-                {
-                    // Closing, or out of handles for the moment.
-                    Thread.Sleep(50);
-                }
-            }
-        });
+    public void Start(int maxClients, Action<Socket> serve) =>
+        BackgroundThread.Start("Tango listener", () => Listen(maxClients, serve));
 
     /// <summary>Clients' threads see the end of their input, and so finish the reply that they are writing.</summary>
     public void Dispose()
@@ -60,19 +47,39 @@ internal sealed class Acceptor : IDisposable
         socket.Dispose();
         foreach (Socket client in clients.Keys)
             Quietly(() => client.Shutdown(SocketShutdown.Receive));
-        SpinWait.SpinUntil(() => clients.IsEmpty, 500);
+        SpinWait.SpinUntil(() => clients.IsEmpty, FarewellMs);
         foreach (Socket client in clients.Keys)
             client.Dispose();
     }
 
     /// <summary>Runs socket calls whose failure only means that the peer has gone.</summary>
-    public static void Quietly(Action work)
+    private static void Quietly(Action work)
     {
         try
         {
             work();
         }
         catch (Exception error) when (error is SocketException or IOException or ObjectDisposedException) { }
+    }
+
+    private void Listen(int maxClients, Action<Socket> serve)
+    {
+        while (!disposed)
+        {
+            try
+            {
+                Socket client = socket.Accept();
+                if (clients.Count >= maxClients)
+                    client.Dispose();
+                else if (clients.TryAdd(client, true))
+                    BackgroundThread.Start("Tango client", () => Serve(client, serve));
+            }
+            catch (Exception error) when (error is SocketException or ObjectDisposedException)
+            {
+                // Closing, or out of handles for the moment.
+                Thread.Sleep(RetryMs);
+            }
+        }
     }
 
     private void Serve(Socket client, Action<Socket> serve)

@@ -5,26 +5,25 @@ namespace TangoCS;
 /// <summary>One attribute's subscriptions: which events are wanted, what was sent last, and what is due.</summary>
 internal sealed class AttributeEvents(AttributeSource attribute)
 {
-    /// <summary>Clients confirm every 200 s, and never unsubscribe.</summary>
-    private const long LifetimeMs = 600_000;
+    private readonly EventStream?[] streams = new EventStream[Enum.GetValues<EventType>().Length];
+    private long polledAt;
 
-    private readonly Stream?[] streams = new Stream[Enum.GetValues<EventType>().Length];
-    private long polled;
-
-    public bool Wants(EventType type) =>
-        Volatile.Read(ref streams[(int)type]) is { } stream && Environment.TickCount64 < stream.Expires;
+    public bool Wants(EventType type) => LiveStream(type) is not null;
 
     public void Subscribe(EventType type, string topic, EventPublisher publisher)
     {
         lock (attribute.Device.Gate)
         {
             bool wasLive = Wants(type);
-            Stream stream = streams[(int)type] ??= new Stream(Encoding.Latin1.GetBytes(topic), publisher);
-            stream.Expires = Environment.TickCount64 + LifetimeMs;
+            streams[(int)type] ??= new EventStream(Encoding.Latin1.GetBytes(topic), publisher);
+            EventStream stream = streams[(int)type]!;
+            stream.Renew();
+            if (wasLive)
+                return;
 
-            // The client reads the present value itself.
-            if (!wasLive)
-                stream.Remember(type <= EventType.Archive ? Try(attribute.Read) : default);
+            // Nothing is sent, since the client reads the present value itself.
+            bool followsValue = type is EventType.Change or EventType.Periodic or EventType.Archive;
+            stream.Remember(followsValue ? ReadOutcome.Of(attribute.Read) : default);
         }
     }
 
@@ -32,122 +31,97 @@ internal sealed class AttributeEvents(AttributeSource attribute)
     public bool Tick(bool polling)
     {
         long now = Environment.TickCount64;
-        bool timed = false;
-        if (polling && attribute.IsWatched && attribute.PollPeriod is { } period)
-        {
-            timed = true;
-            if (now - polled >= period.TotalMilliseconds)
-            {
-                polled = now;
-                attribute.Push();
-            }
-        }
-        foreach (
-            var (type, property) in (ReadOnlySpan<(EventType, AttributeProperty)>)
-                [
-                    (EventType.Periodic, AttributeProperty.EventPeriod),
-                    (EventType.Archive, AttributeProperty.ArchivePeriod),
-                ]
-        )
-        {
-            if (!Wants(type) || attribute.Rules[property] is not (> 0 and var ms))
-                continue;
-            timed = true;
-            lock (attribute.Device.Gate)
-            {
-                if (now - streams[(int)type]!.SentAt >= ms)
-                    Send(streams[(int)type]!, Try(attribute.Read));
-            }
-        }
-        return timed;
+        bool needsClock = false;
+        if (polling)
+            needsClock |= TickPoll(now);
+        needsClock |= TickPeriod(EventType.Periodic, AttributeProperty.EventPeriod, now);
+        needsClock |= TickPeriod(EventType.Archive, AttributeProperty.ArchivePeriod, now);
+        return needsClock;
     }
 
     public void Offer(Func<AttributeValue> read, params ReadOnlySpan<EventType> types)
     {
         lock (attribute.Device.Gate)
         {
-            Outcome now = Try(read);
+            var outcome = ReadOutcome.Of(read);
             foreach (EventType type in types)
             {
-                if (
-                    Wants(type)
-                    && streams[(int)type] is { Last: var last } stream
-                    && (type == EventType.User || IsNews(type, last, now))
-                )
-                    Send(stream, now);
+                if (LiveStream(type) is { } stream && IsNews(type, stream.Last, outcome))
+                    Send(stream, outcome);
             }
         }
     }
 
     public void SendConfig() => Send(EventType.AttributeConfig, writer => ConfigCodec.Write(writer, attribute.Config));
 
-    public void SendDataReady(int counter) => Send(EventType.DataReady, writer =>
+    public void SendDataReady(int counter)
+    {
+        Send(EventType.DataReady, writer =>
         {
             writer.Text(attribute.Config.Name);
             writer.Write(attribute.Config.Type);
             writer.Write(counter);
         });
-
-    private static Outcome Try(Func<AttributeValue> read)
-    {
-        try
-        {
-            return new Outcome(read(), null);
-        }
-        catch (DevFailedException failure)
-        {
-            return new Outcome(null, failure);
-        }
     }
 
-    private bool IsNews(EventType type, Outcome last, Outcome now) =>
-        last.Reading is not { } before || now.Reading is not { } after
-            ? last.Failure?.Message != now.Failure?.Message
-            : before.Quality != after.Quality || attribute.Rules.HasMoved(type, before.Value, after.Value);
+    private EventStream? LiveStream(EventType type)
+    {
+        EventStream? stream = Volatile.Read(ref streams[(int)type]);
+        return stream is { IsLive: true } ? stream : null;
+    }
+
+    /// <summary>Looks for a change if that is due. Returns whether the attribute is being polled.</summary>
+    private bool TickPoll(long now)
+    {
+        if (!attribute.IsWatched || attribute.PollPeriod is not { } period)
+            return false;
+        if (now - polledAt >= period.TotalMilliseconds)
+        {
+            polledAt = now;
+            attribute.Push();
+        }
+        return true;
+    }
+
+    /// <summary>
+    /// Sends an event if its period has passed. Returns whether such events are wanted, and have a period.
+    /// </summary>
+    private bool TickPeriod(EventType type, AttributeProperty period, long now)
+    {
+        if (LiveStream(type) is not { } stream)
+            return false;
+        double periodMs = attribute.Rules[period] ?? 0;
+        if (periodMs <= 0)
+            return false;
+        lock (attribute.Device.Gate)
+        {
+            if (now - stream.SentAt >= periodMs)
+                Send(stream, ReadOutcome.Of(attribute.Read));
+        }
+        return true;
+    }
+
+    private bool IsNews(EventType type, ReadOutcome last, ReadOutcome now)
+    {
+        if (type == EventType.User)
+            return true;
+        if (last.Reading is not { } before || now.Reading is not { } after)
+            return last.Failure?.Message != now.Failure?.Message;
+        return before.Quality != after.Quality || attribute.Rules.HasMoved(type, before.Value, after.Value);
+    }
 
     private void Send(EventType type, Action<CdrWriter> write)
     {
         lock (attribute.Device.Gate)
-        {
-            if (Wants(type))
-                streams[(int)type]!.Send(write, isError: false);
-        }
+            LiveStream(type)?.Send(write, isError: false);
     }
 
-    private void Send(Stream stream, Outcome outcome)
+    private void Send(EventStream stream, ReadOutcome outcome)
     {
         stream.Remember(outcome);
         if (outcome.Reading is { } reading)
             stream.Send(writer => AttributeCodec.WriteReading(writer, attribute.Config, reading), isError: false);
         else
             stream.Send(writer => ErrorCodec.Write(writer, outcome.Failure!.Errors), isError: true);
-    }
-
-    private readonly record struct Outcome(AttributeValue? Reading, DevFailedException? Failure);
-
-    private sealed class Stream(byte[] topic, EventPublisher publisher)
-    {
-        private uint counter;
-
-        public long Expires { get; set; }
-
-        public long SentAt { get; private set; }
-
-        public Outcome Last { get; private set; }
-
-        /// <summary>An array is copied, since the device may fill the same one again.</summary>
-        public void Remember(Outcome outcome) =>
-            (Last, SentAt) = (
-                outcome.Reading is { Value: Array array } reading
-                    ? outcome with
-                    {
-                        Reading = reading with { Value = array.Clone() },
-                    }
-                    : outcome,
-                Environment.TickCount64
-            );
-
-        public void Send(Action<CdrWriter> write, bool isError) =>
-            publisher.Send(topic, EventWire.CallInfo(++counter, isError), EventWire.Data(write));
     }
 }

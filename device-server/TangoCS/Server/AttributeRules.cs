@@ -3,52 +3,55 @@ using static TangoCS.AttributeProperty;
 
 namespace TangoCS;
 
-/// <summary>A configuration's numbers, parsed and checked once: write limits, alarm limits and event thresholds.</summary>
+/// <summary>
+/// A configuration's numbers, parsed and checked once: write limits, alarm limits and event thresholds.
+/// </summary>
 internal sealed class AttributeRules
 {
+    private static readonly AttributeProperty[] AlarmProperties =
+    [
+        MinAlarm,
+        MaxAlarm,
+        MinWarning,
+        MaxWarning,
+        DeltaT,
+        DeltaVal,
+    ];
+
+    /// <summary>For each property: null, one number, or a threshold's steps down and up.</summary>
     private readonly double[]?[] numbers = new double[Enum.GetValues<AttributeProperty>().Length][];
 
     public AttributeRules(AttributeConfig config)
     {
         Config = config;
+
+        // The properties before MinValue are words.
         for (AttributeProperty property = MinValue; property <= ArchivePeriod; property++)
             numbers[(int)property] = Parse(config, property);
-        foreach (AttributeProperty low in new[] { MinValue, MinAlarm, MinWarning })
-        {
-            if (this[low] > this[low + 1])
-                throw new DevFailedException("API_IncoherentValues", $"{low} of {config.Name} is above its {low + 1}.");
-        }
-        HasAlarms = numbers[(int)MinAlarm..(int)RelChange].Any(limit => limit is not null);
+        CheckOrder(MinValue, MaxValue);
+        CheckOrder(MinAlarm, MaxAlarm);
+        CheckOrder(MinWarning, MaxWarning);
+        HasAlarms = AlarmProperties.Any(property => this[property] is not null);
     }
 
     public AttributeConfig Config { get; }
 
     public bool HasAlarms { get; }
 
+    /// <summary>Null if it is not specified, so that every comparison with it is false.</summary>
     public double? this[AttributeProperty property] => numbers[(int)property]?[0];
-
-    public static IEnumerable<double> Numbers(object value) =>
-        (value as Array ?? new[] { value })
-            .Cast<object>()
-            .Select(item => Convert.ToDouble(item, CultureInfo.InvariantCulture));
 
     public void CheckWrite(object value)
     {
-        double low = this[MinValue] ?? (Config.Type == TangoType.DevEnum ? 0 : double.MinValue);
-        double high = this[MaxValue]
-            ?? (Config.Type == TangoType.DevEnum ? Config.EnumLabels.Count - 1 : double.MaxValue);
-        foreach (double number in Config.IsNumeric || Config.Type == TangoType.DevEnum ? Numbers(value) : [])
+        bool isEnum = Config.Type == TangoType.DevEnum;
+        if (!Config.IsNumeric && !isEnum)
+            return;
+        double low = this[MinValue] ?? (isEnum ? 0 : double.MinValue);
+        double high = this[MaxValue] ?? (isEnum ? Config.EnumLabels.Count - 1 : double.MaxValue);
+        foreach (double number in Numbers(value))
         {
-            if (!(number >= low && number <= high))
-            {
-                string range = double.IsFinite(number)
-                    ? $"from {Text(low)} to {$"{Text(high)} {Config[Unit]}".TrimEnd()}"
-                    : "finite";
-                throw new DevFailedException(
-                    "API_WAttrOutsideLimit",
-                    $"{Config.Name} must be {range}, not {Text(number)}."
-                );
-            }
+            if (double.IsNaN(number) || number < low || number > high)
+                throw OutsideLimits(number, low, high);
         }
     }
 
@@ -58,48 +61,62 @@ internal sealed class AttributeRules
         if (!HasAlarms || reading.Value is null)
             return AttrQuality.Valid;
         double[] values = [.. Numbers(reading.Value)];
-        bool astray =
-            reading.SetPoint is { } asked
-            && msSinceWrite >= this[DeltaT]
-            && values.Zip(Numbers(asked)).Any(pair => Math.Abs(pair.First - pair.Second) >= this[DeltaVal]);
-        return astray || values.Any(value => value <= this[MinAlarm] || value >= this[MaxAlarm]) ? AttrQuality.Alarm
-            : values.Any(value => value <= this[MinWarning] || value >= this[MaxWarning]) ? AttrQuality.Warning
-            : AttrQuality.Valid;
+        if (IsAstray(values, reading.SetPoint, msSinceWrite) || ReachesLimit(values, MinAlarm, MaxAlarm))
+            return AttrQuality.Alarm;
+        if (ReachesLimit(values, MinWarning, MaxWarning))
+            return AttrQuality.Warning;
+        return AttrQuality.Valid;
     }
 
-    /// <summary>Whether a value has moved far enough from the last one sent to make a change or archive event.</summary>
+    /// <summary>
+    /// Whether a value has moved far enough from the last one sent to make a change or archive event.
+    /// </summary>
     public bool HasMoved(EventType type, object? before, object? now)
     {
-        double[]? relative = numbers[(int)(type == EventType.Change ? RelChange : ArchiveRelChange)],
-            absolute = numbers[(int)(type == EventType.Change ? AbsChange : ArchiveAbsChange)];
-        if (
-            before is null
-            || now is null
-            || (relative ?? absolute) is null
-            || TypeMap.Dimensions(before) != TypeMap.Dimensions(now)
-        )
+        double[]? relative = numbers[(int)(type == EventType.Change ? RelChange : ArchiveRelChange)];
+        double[]? absolute = numbers[(int)(type == EventType.Change ? AbsChange : ArchiveAbsChange)];
+        bool hasThreshold = relative is not null || absolute is not null;
+        if (!hasThreshold || before is null || now is null || Dimensions.Of(before) != Dimensions.Of(now))
             return !Same(before, now);
 
-        static bool Passes(double step, double[]? limits) =>
-            limits is not null && step != 0 && Math.Abs(step) >= Math.Abs(step < 0 ? limits[0] : limits[^1]);
-        return Numbers(before)
-            .Zip(Numbers(now), (a, b) =>
-                double.IsNaN(a) != double.IsNaN(b)
-                || Passes(b - a, absolute)
-                || Passes(100 * (b - a) / Math.Abs(a), relative)
-            )
-            .Contains(true);
+        foreach (var (from, to) in Numbers(before).Zip(Numbers(now)))
+        {
+            if (double.IsNaN(from) != double.IsNaN(to))
+                return true;
+            double step = to - from;
+            double percent = 100 * step / Math.Abs(from);
+            if (Passes(step, absolute) || Passes(percent, relative))
+                return true;
+        }
+        return false;
     }
 
-    public static bool Same(object? a, object? b) =>
-        a is not Array first || b is not Array second
-            ? Equals(a, b)
-            : TypeMap.Dimensions(a) == TypeMap.Dimensions(b)
-                && (
-                    TypeMap.Element(a.GetType()).Size is var size and > 0
-                        ? TypeMap.Bytes(first, size).SequenceEqual(TypeMap.Bytes(second, size))
-                        : TypeMap.Objects(first).SequenceEqual(TypeMap.Objects(second))
-                );
+    private static bool Passes(double step, double[]? threshold)
+    {
+        if (threshold is null || step == 0)
+            return false;
+        double down = threshold[0];
+        double up = threshold[^1];
+        return Math.Abs(step) >= Math.Abs(step < 0 ? down : up);
+    }
+
+    private static bool Same(object? a, object? b)
+    {
+        if (a is not Array first || b is not Array second)
+            return Equals(a, b);
+        if (Dimensions.Of(first) != Dimensions.Of(second))
+            return false;
+        ElementType type = TypeMap.Element(first.GetType());
+        if (type.HasFixedSize)
+            return TypeMap.Bytes(first, type.Size).SequenceEqual(TypeMap.Bytes(second, type.Size));
+        return TypeMap.Objects(first).SequenceEqual(TypeMap.Objects(second));
+    }
+
+    private static IEnumerable<double> Numbers(object value)
+    {
+        Array items = value as Array ?? new[] { value };
+        return items.Cast<object>().Select(item => Convert.ToDouble(item, CultureInfo.InvariantCulture));
+    }
 
     private static string Text(double number) => number.ToString(CultureInfo.InvariantCulture);
 
@@ -108,27 +125,58 @@ internal sealed class AttributeRules
         string text = config[property];
         if (text == AttributeConfig.NotSpecified)
             return null;
-        bool isPeriod = property is EventPeriod or ArchivePeriod,
-            mayBePair = property >= RelChange && !isPeriod;
-        double[] values =
-        [
-            .. text.Split(',')
-                .Select(word =>
-                    double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value)
-                        ? value
-                        : double.NaN
-                ),
-        ];
-        return !isPeriod && !config.IsNumeric
-                ? throw new DevFailedException(
-                    "API_AttrOptProp",
-                    $"{config.Name} is not a number, so it has no {property}."
-                )
-            : values.Length > (mayBePair ? 2 : 1) || !values.All(double.IsFinite)
-                ? throw new DevFailedException(
-                    "API_AttrOptProp",
-                    $"{property} of {config.Name} must be a number, not {text}."
-                )
-            : values;
+        bool isPeriod = property is EventPeriod or ArchivePeriod;
+        if (!isPeriod && !config.IsNumeric)
+            throw new DevFailedException("API_AttrOptProp", $"{config.Name} is not a number, so it has no {property}.");
+
+        bool mayBePair = property is RelChange or AbsChange or ArchiveRelChange or ArchiveAbsChange;
+        int mostValues = mayBePair ? 2 : 1;
+        double[] values = [.. text.Split(',').Select(NumberOrNaN)];
+        if (values.Length > mostValues || !values.All(double.IsFinite))
+            throw new DevFailedException(
+                "API_AttrOptProp",
+                $"{property} of {config.Name} must be a number, not {text}."
+            );
+        return values;
+    }
+
+    private static double NumberOrNaN(string word) =>
+        double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) ? value : double.NaN;
+
+    private void CheckOrder(AttributeProperty low, AttributeProperty high)
+    {
+        if (this[low] > this[high])
+            throw new DevFailedException("API_IncoherentValues", $"{low} of {Config.Name} is above its {high}.");
+    }
+
+    private DevFailedException OutsideLimits(double number, double low, double high)
+    {
+        string highWithUnit = $"{Text(high)} {Config[Unit]}".TrimEnd();
+        string range = double.IsFinite(number) ? $"from {Text(low)} to {highWithUnit}" : "finite";
+        return new DevFailedException("API_WAttrOutsideLimit", $"{Config.Name} must be {range}, not {Text(number)}.");
+    }
+
+    /// <summary>Whether the value is still far from its set point, though it has had its time to get there.</summary>
+    private bool IsAstray(double[] values, object? setPoint, long msSinceWrite)
+    {
+        bool hadTime = msSinceWrite >= this[DeltaT];
+        if (setPoint is null || !hadTime)
+            return false;
+        foreach (var (value, asked) in values.Zip(Numbers(setPoint)))
+        {
+            if (Math.Abs(value - asked) >= this[DeltaVal])
+                return true;
+        }
+        return false;
+    }
+
+    private bool ReachesLimit(double[] values, AttributeProperty low, AttributeProperty high)
+    {
+        foreach (double value in values)
+        {
+            if (value <= this[low] || value >= this[high])
+                return true;
+        }
+        return false;
     }
 }

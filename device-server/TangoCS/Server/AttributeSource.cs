@@ -1,13 +1,14 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace TangoCS;
 
 /// <summary>An attribute of a <see cref="TangoDevice"/>, and the source of its events.</summary>
 /// <remarks>
-/// While it has subscribers, the server reads it every <see cref="PollPeriod"/> and sends what has changed. For events that
-/// are prompt and miss nothing, set that to null and call <see cref="Push"/>.
+/// While it has subscribers, the server reads it every <see cref="PollPeriod"/> and sends what has changed. For events
+/// that are prompt and miss nothing, set that to null and call <see cref="Push"/>.
 /// </remarks>
 public sealed class AttributeSource
 {
-    private readonly AttributeConfig declared;
     private readonly Func<AttributeValue> read;
     private readonly Action<object>? write;
     private volatile AttributeRules rules;
@@ -21,7 +22,10 @@ public sealed class AttributeSource
         Action<object>? write
     )
     {
-        (Device, declared, this.read, this.write) = (device, config, read, write);
+        Device = device;
+        Declared = config;
+        this.read = read;
+        this.write = write;
         rules = new AttributeRules(config);
         Events = new AttributeEvents(this);
     }
@@ -41,13 +45,22 @@ public sealed class AttributeSource
 
     internal AttributeRules Rules => rules;
 
-    internal AttributeConfig Declared => declared;
+    /// <summary>The configuration that the device gave, without what clients have set.</summary>
+    internal AttributeConfig Declared { get; }
 
-    /// <summary>Sends change and archive events if the reading calls for them; with no reading, it takes one. It never waits for a client.</summary>
+    /// <summary>Negative until the first write.</summary>
+    private long MsSinceWrite => Environment.TickCount64 - writtenAt;
+
+    /// <summary>
+    /// Sends change and archive events if the reading calls for them; with no reading, it takes one. It never waits for
+    /// a client.
+    /// </summary>
     public void Push(AttributeValue? reading = null)
     {
-        if (IsWatched)
-            Events.Offer(reading is null ? Read : () => Complete(reading), EventType.Change, EventType.Archive);
+        if (!IsWatched)
+            return;
+        Func<AttributeValue> take = reading is null ? Read : () => Complete(reading);
+        Events.Offer(take, EventType.Change, EventType.Archive);
     }
 
     /// <summary>Sends a user event.</summary>
@@ -60,11 +73,12 @@ public sealed class AttributeSource
 
     internal bool IsOutsideLimits()
     {
+        if (!rules.HasAlarms)
+            return false;
         try
         {
-            return rules.HasAlarms
-                && rules.Judge(WithSetPoint(Device.Guarded(read)), Environment.TickCount64 - writtenAt)
-                    != AttrQuality.Valid;
+            AttributeValue reading = WithSetPoint(Device.Guarded(read));
+            return rules.Judge(reading, MsSinceWrite) != AttrQuality.Valid;
         }
         catch (DevFailedException)
         {
@@ -72,89 +86,115 @@ public sealed class AttributeSource
         }
     }
 
-    internal void Write(Array? flat, int x, int y)
+    internal void Write(Array? flat, Dimensions stated)
     {
         AttributeConfig config = Config;
         if (write is null)
             throw new DevFailedException("API_AttrNotWritable", $"{config.Name} is read-only.");
-        if (flat?.GetType().GetElementType() != TypeMap.Element(config.Type).Clr)
-            throw new DevFailedException(
-                "API_IncompatibleAttrDataType",
-                $"{config.Name} takes a {config.Type}, not a {(flat is null ? TangoType.DevVoid : TypeMap.Element(flat.GetType()).Scalar)}."
-            );
-        (x, y) = config.Format == AttrFormat.Image ? (x, y) : (flat!.Length, 0);
-        if (
-            x > config.MaxDimX
-            || y > config.MaxDimY
-            || flat!.Length
-                != config.Format switch
-                {
-                    AttrFormat.Scalar => 1,
-                    AttrFormat.Spectrum => x,
-                    _ => (long)x * y,
-                }
-        )
-            throw new DevFailedException(
-                "API_AttrIncorrectDataNumber",
-                $"The size of the value does not suit {config.Name}."
-            );
+        CheckWrittenType(config, flat);
+        Dimensions size = config.Format == AttrFormat.Image ? stated : new Dimensions(flat.Length, 0);
+        CheckWrittenSize(config, size, flat.Length);
 
-        object value = AttributeCodec.Shape(flat, 0, config.Format, x, y);
+        object value = FlatArray.Shape(flat, 0, config.Format, size);
         rules.CheckWrite(value);
         Device.Guarded(() =>
         {
             write(value);
-            return (written, writtenAt) = (value, Environment.TickCount64);
+            written = value;
+            writtenAt = Environment.TickCount64;
         });
     }
 
-    /// <summary>The rules for these properties. Those that are missing, or that ask for it, take the declared value.</summary>
-    internal AttributeRules RulesFor(IReadOnlyDictionary<AttributeProperty, string> properties) =>
-        new(
-            properties
-                .Where(property => property.Value is not (AttributeConfig.NotSpecified or "" or "NaN"))
-                .Aggregate(declared, (config, property) => config.With(property.Key, property.Value))
-        );
+    /// <summary>
+    /// The rules for these properties. Those that are missing, or that ask for it, take the declared value.
+    /// </summary>
+    internal AttributeRules RulesFor(IReadOnlyDictionary<AttributeProperty, string> properties)
+    {
+        AttributeConfig config = Declared;
+        foreach (var (property, text) in properties)
+        {
+            bool asksForDeclared = text is AttributeConfig.NotSpecified or "" or "NaN";
+            if (!asksForDeclared)
+                config = config.With(property, text);
+        }
+        return new AttributeRules(config);
+    }
 
     internal void Adopt(AttributeRules next)
     {
         AttributeConfig before = Config;
         rules = next;
-        if (Enum.GetValues<AttributeProperty>().All(property => before[property] == next.Config[property]))
+        bool unchanged = Enum.GetValues<AttributeProperty>().All(property => before[property] == next.Config[property]);
+        if (unchanged)
             return;
         Events.SendConfig();
-        foreach (AttributeSource affected in Device.Attributes.TakeLast(2).Prepend(this))
+
+        // New limits can change this attribute's quality, and with it the device's state and status.
+        Push();
+        foreach (AttributeSource affected in Device.StateAndStatus)
             affected.Push();
     }
 
-    private AttributeValue WithSetPoint(AttributeValue reading) =>
-        write is null || reading.SetPoint is not null ? reading : reading with { SetPoint = written ?? reading.Value };
+    private static void CheckWrittenType(AttributeConfig config, [NotNull] Array? flat)
+    {
+        Type expected = TypeMap.Element(config.Type).Clr;
+        if (flat is not null && flat.GetType().GetElementType() == expected)
+            return;
+        TangoType given = flat is null ? TangoType.DevVoid : TypeMap.Element(flat.GetType()).Scalar;
+        throw new DevFailedException(
+            "API_IncompatibleAttrDataType",
+            $"{config.Name} takes a {config.Type}, not a {given}."
+        );
+    }
 
+    private static void CheckWrittenSize(AttributeConfig config, Dimensions size, int elements)
+    {
+        long expected = config.Format switch
+        {
+            AttrFormat.Scalar => 1,
+            AttrFormat.Spectrum => size.X,
+            _ => (long)size.X * size.Y,
+        };
+        if (size.X > config.MaxDimX || size.Y > config.MaxDimY || elements != expected)
+        {
+            throw new DevFailedException(
+                "API_AttrIncorrectDataNumber",
+                $"The size of the value does not suit {config.Name}."
+            );
+        }
+    }
+
+    private static void CheckReadType(AttributeConfig config, object? value)
+    {
+        if (value is null)
+            return;
+        Type given = value.GetType();
+        if (TypeMap.Element(given) != TypeMap.Element(config.Type) || TypeMap.Format(given) != config.Format)
+        {
+            throw new DevFailedException(
+                "API_AttrOptProp",
+                $"{config.Name} is a {config.Format} of {config.Type}, but the device gave a {given.Name}."
+            );
+        }
+    }
+
+    private AttributeValue WithSetPoint(AttributeValue reading)
+    {
+        if (write is null || reading.SetPoint is not null)
+            return reading;
+        return reading with { SetPoint = written ?? reading.Value };
+    }
+
+    /// <summary>Checks what the device gave, and adds the set point and the quality that the limits call for.</summary>
     private AttributeValue Complete(AttributeValue reading)
     {
-        AttributeRules now = rules;
+        AttributeRules inForce = rules;
         reading = WithSetPoint(reading);
-        foreach (object? value in (ReadOnlySpan<object?>)[reading.Value, reading.SetPoint])
-        {
-            if (
-                value is not null
-                && (
-                    TypeMap.Element(value.GetType()) != TypeMap.Element(now.Config.Type)
-                    || TypeMap.Format(value.GetType()) != now.Config.Format
-                )
-            )
-                throw new DevFailedException(
-                    "API_AttrOptProp",
-                    $"{now.Config.Name} is a {now.Config.Format} of {now.Config.Type}, but the device gave a {value.GetType().Name}."
-                );
-        }
-        return
-            reading.Quality == AttrQuality.Valid
-            && now.Judge(reading, Environment.TickCount64 - writtenAt) is var judged and not AttrQuality.Valid
-            ? reading with
-            {
-                Quality = judged,
-            }
-            : reading;
+        CheckReadType(inForce.Config, reading.Value);
+        CheckReadType(inForce.Config, reading.SetPoint);
+        if (reading.Quality != AttrQuality.Valid)
+            return reading;
+        AttrQuality judged = inForce.Judge(reading, MsSinceWrite);
+        return judged == AttrQuality.Valid ? reading : reading with { Quality = judged };
     }
 }

@@ -4,15 +4,18 @@ using System.Threading.Channels;
 
 namespace TangoCS;
 
-/// <summary>Keeps a server's devices exported in the database, whenever that is up. Nothing else waits for it.</summary>
+/// <summary>
+/// Keeps a server's devices exported in the database, whenever that is up. Nothing else waits for it.
+/// </summary>
 internal sealed class DatabasePresence : IAsyncDisposable
 {
-    private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2),
-        Recheck = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan Retry = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Recheck = TimeSpan.FromSeconds(60);
+    private static readonly TimeSpan PingTimeout = TimeSpan.FromSeconds(1);
 
     private readonly Database database;
     private readonly TangoServerOptions options;
-    private readonly IReadOnlyList<TangoDevice> devices;
+    private readonly DeviceDirectory directory;
     private readonly Func<string, Ior> reference;
     private readonly PropertyStore store;
     private readonly CancellationTokenSource closing = new();
@@ -22,14 +25,16 @@ internal sealed class DatabasePresence : IAsyncDisposable
     private bool exported;
 
     /// <param name="options">Name the server and the database.</param>
-    /// <param name="devices">The admin device is last: once it is exported, clients take the server for running.</param>
+    /// <param name="directory">The devices to export.</param>
     /// <param name="reference">Where a device is.</param>
-    public DatabasePresence(TangoServerOptions options, IReadOnlyList<TangoDevice> devices, Func<string, Ior> reference)
+    public DatabasePresence(TangoServerOptions options, DeviceDirectory directory, Func<string, Ior> reference)
     {
-        (this.options, this.devices, this.reference) = (options, devices, reference);
+        this.options = options;
+        this.directory = directory;
+        this.reference = reference;
         database = new Database(options.Database);
         store = new PropertyStore(database, () => reloads.Writer.TryWrite(true));
-        foreach (TangoDevice device in devices)
+        foreach (TangoDevice device in directory.All)
             device.Store = store;
         running = Task.Run(RunAsync);
     }
@@ -41,78 +46,97 @@ internal sealed class DatabasePresence : IAsyncDisposable
         await closing.CancelAsync().ConfigureAwait(false);
         await running.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if (exported)
-            await ((Task)database.CommandAsync("DbUnExportServer", options.ServerName)).ConfigureAwait(
-                ConfigureAwaitOptions.SuppressThrowing
-            );
+        {
+            Task unexport = database.CommandAsync("DbUnExportServer", options.ServerName);
+            await unexport.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
         database.Dispose();
     }
 
     private async Task RunAsync()
     {
-        for (DevFailedException? trouble = null; ; closing.Token.ThrowIfCancellationRequested())
+        DevFailedException? trouble = null;
+        while (true)
         {
-            string? before = trouble?.Reason;
-            try
-            {
-                await ExportAsync(reloads.Reader.TryRead(out _) || trouble is not null, closing.Token)
-                    .ConfigureAwait(false);
-                trouble = null;
-            }
-            catch (DevFailedException failure)
-            {
-                trouble = failure;
-            }
-            if (trouble?.Reason != before)
+            DevFailedException? before = trouble;
+            bool reloadAsked = reloads.Reader.TryRead(out _);
+            trouble = await TryExportAsync(reload: reloadAsked || before is not null).ConfigureAwait(false);
+            if (trouble?.Reason != before?.Reason)
                 options.OnDatabaseTrouble?.Invoke(trouble);
             firstAttempt.TrySetResult();
 
-            using var pause = CancellationTokenSource.CreateLinkedTokenSource(closing.Token);
-            pause.CancelAfter(trouble is null ? Recheck : Retry);
-            await ((Task)reloads.Reader.WaitToReadAsync(pause.Token).AsTask()).ConfigureAwait(
-                ConfigureAwaitOptions.SuppressThrowing
-            );
+            await PauseAsync(trouble is null ? Recheck : Retry).ConfigureAwait(false);
+            closing.Token.ThrowIfCancellationRequested();
+        }
+    }
+
+    /// <summary>Ends early when a reload is asked for, or the server closes.</summary>
+    private async Task PauseAsync(TimeSpan time)
+    {
+        using var pause = CancellationTokenSource.CreateLinkedTokenSource(closing.Token);
+        pause.CancelAfter(time);
+        Task reloadAsked = reloads.Reader.WaitToReadAsync(pause.Token).AsTask();
+        await reloadAsked.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <summary>Returns what went wrong, or null.</summary>
+    private async Task<DevFailedException?> TryExportAsync(bool reload)
+    {
+        try
+        {
+            await ExportAsync(reload, closing.Token).ConfigureAwait(false);
+            return null;
+        }
+        catch (DevFailedException failure)
+        {
+            return failure;
         }
     }
 
     private async Task ExportAsync(bool reload, CancellationToken cancellation)
     {
-        string admin = devices[^1].Name;
-        var (isExported, ior, _) = await database.ImportAsync(admin, cancellation).ConfigureAwait(false);
-        bool ours = ior == reference(admin).ToString();
-        if (exported && isExported && ours && !reload)
+        string admin = directory.Admin.Name;
+        DeviceEntry entry = await database.ImportAsync(admin, cancellation).ConfigureAwait(false);
+        bool ours = entry.Ior == reference(admin).ToString();
+        if (exported && entry.Exported && ours && !reload)
             return;
-        if (isExported && !ours && await AnswersAsync(ior, cancellation).ConfigureAwait(false))
+        if (entry.Exported && !ours && await AnswersAsync(entry.Ior, cancellation).ConfigureAwait(false))
         {
             exported = false;
             throw new DevFailedException("API_AlreadyRunning", $"Another server runs as {options.ServerName}.");
         }
 
-        foreach (TangoDevice device in devices)
+        foreach (TangoDevice device in directory.All)
         {
-            string owner = (await database.ImportAsync(device.Name, cancellation).ConfigureAwait(false)).Server;
-            if (!owner.Equals(options.ServerName, StringComparison.OrdinalIgnoreCase))
-                throw new DevFailedException("API_AlreadyRunning", $"{device.Name} belongs to the server {owner}.");
-            await store.LoadAsync(device, cancellation).ConfigureAwait(false);
-            string[] entry =
-            [
-                device.Name,
-                reference(device.Name).ToString(),
-                Dns.GetHostName(),
-                Environment.ProcessId.ToString(CultureInfo.InvariantCulture),
-                "5",
-            ];
-            await database.CommandAsync("DbExportDevice", entry, cancellation).ConfigureAwait(false);
+            await ExportDeviceAsync(device, cancellation).ConfigureAwait(false);
             exported = true;
         }
+    }
+
+    private async Task ExportDeviceAsync(TangoDevice device, CancellationToken cancellation)
+    {
+        DeviceEntry entry = await database.ImportAsync(device.Name, cancellation).ConfigureAwait(false);
+        if (!entry.Server.Equals(options.ServerName, StringComparison.OrdinalIgnoreCase))
+            throw new DevFailedException("API_AlreadyRunning", $"{device.Name} belongs to the server {entry.Server}.");
+        await store.LoadAsync(device, cancellation).ConfigureAwait(false);
+        string[] words =
+        [
+            device.Name,
+            reference(device.Name).ToString(),
+            Dns.GetHostName(),
+            Environment.ProcessId.ToString(CultureInfo.InvariantCulture),
+            Idl.VersionText,
+        ];
+        await database.CommandAsync("DbExportDevice", words, cancellation).ConfigureAwait(false);
     }
 
     private static async Task<bool> AnswersAsync(string ior, CancellationToken cancellation)
     {
         using var other = new RemoteObject("the earlier server", _ => Task.FromResult(Ior.Parse(ior)))
         {
-            Timeout = TimeSpan.FromSeconds(1),
+            Timeout = PingTimeout,
         };
-        Task ping = other.CallAsync("ping", null, _ => 0, cancellation);
+        Task ping = other.CallAsync("ping", null, cancellation);
         await ping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return ping.IsCompletedSuccessfully;
     }

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 
 namespace TangoCS;
@@ -6,22 +5,25 @@ namespace TangoCS;
 /// <summary>The operations of the IDL's <c>Device_5</c>, on one device.</summary>
 internal sealed class DeviceServant(TangoDevice device, TangoServerOptions options, Action configured)
 {
-    private const int MaxNames = 1000,
-        MaxReplyBytes = 256 << 20;
+    private const int MaxNames = 1000;
+    private const int MaxReplyBytes = 256 << 20;
 
-    private readonly (DateTime Time, string Operation, IPAddress Client)[] blackBox = new (DateTime, string, IPAddress)[
-        50
+    private static readonly string[] Interfaces =
+    [
+        "IDL:Tango/Device:1.0",
+        "IDL:Tango/Device_2:1.0",
+        "IDL:Tango/Device_3:1.0",
+        "IDL:Tango/Device_4:1.0",
+        Ior.DeviceId,
+        "IDL:omg.org/CORBA/Object:1.0",
     ];
-    private long calls;
+
+    private readonly BlackBox blackBox = new();
 
     /// <summary>Writes the result. Returns false for an operation that it does not have.</summary>
     public bool Invoke(string operation, CdrReader request, CdrWriter reply, IPAddress client)
     {
-        blackBox[Interlocked.Increment(ref calls) % blackBox.Length] = (
-            DateTime.UtcNow,
-            operation.Length <= 40 ? operation : "an unknown operation",
-            client
-        );
+        blackBox.Record(operation, client);
         switch (operation)
         {
             case "read_attributes_5":
@@ -35,14 +37,11 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
                 Read(request.Texts(), reply);
                 break;
             case "command_inout_4" or "command_inout_2" or "command_inout":
-                string command = request.Text();
-                if (!device.Command(command).IsQuery)
-                    Authorize(client);
-                AnyCodec.Write(reply, device.Run(command, AnyCodec.Read(request)));
+                RunCommand(request, reply, client);
                 break;
             case "set_attribute_config_5":
                 Authorize(client);
-                Configure(request.Sequence(100, ConfigCodec.Read));
+                Configure(request.Sequence(ConfigCodec.LeastBytes, ConfigCodec.Read));
                 break;
             case "read_attribute_history_5" or "command_inout_history_4":
                 throw new DevFailedException(
@@ -55,11 +54,13 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
         return true;
     }
 
-    private static string[] Few(string[] names) =>
-        names.Length <= MaxNames
-            ? names
-            : throw new DevFailedException("API_NotSupported", $"A call may name {MaxNames} attributes.");
+    private static void CheckNameCount(int count)
+    {
+        if (count > MaxNames)
+            throw new DevFailedException("API_NotSupported", $"A call may name {MaxNames} attributes.");
+    }
 
+    /// <summary>The operations that only ask about the device.</summary>
     private bool Describe(string operation, CdrReader request, CdrWriter reply)
     {
         switch (operation)
@@ -70,51 +71,32 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
                 reply.Write(false);
                 break;
             case "_is_a":
-                reply.Write(
-                    request.Text()
-                        is "IDL:Tango/Device:1.0"
-                            or "IDL:Tango/Device_2:1.0"
-                            or "IDL:Tango/Device_3:1.0"
-                            or "IDL:Tango/Device_4:1.0"
-                            or Ior.DeviceId
-                            or "IDL:omg.org/CORBA/Object:1.0"
-                );
+                reply.Write(Interfaces.Contains(request.Text()));
                 break;
             case "_get_state":
                 reply.Write((DevState)device.Run("State", null)!);
                 break;
-            case "_get_status" or "_get_name" or "_get_description" or "_get_adm_name":
-                reply.Text(
-                    operation switch
-                    {
-                        "_get_status" => (string)device.Run("Status", null)!,
-                        "_get_name" => device.Name,
-                        "_get_description" => device.Description,
-                        _ => $"dserver/{options.ServerName}",
-                    }
-                );
+            case "_get_status":
+                reply.Text((string)device.Run("Status", null)!);
                 break;
-            case "info" or "info_3":
-                reply.Text(device.ClassName);
-                reply.Text(options.ServerName);
-                reply.Text(Dns.GetHostName());
-                reply.Write(5);
-                reply.Text("Doc URL = https://www.tango-controls.org");
-                if (operation == "info_3")
-                    reply.Text(device.ClassName);
+            case "_get_name":
+                reply.Text(device.Name);
+                break;
+            case "_get_description":
+                reply.Text(device.Description);
+                break;
+            case "_get_adm_name":
+                reply.Text($"dserver/{options.ServerName}");
+                break;
+            case "info":
+                WriteInfo(reply);
+                break;
+            case "info_3":
+                WriteInfo(reply);
+                reply.Text(device.ClassName); // The device's type.
                 break;
             case "black_box":
-                reply.Texts([
-                    .. Enumerable
-                        .Range(0, Math.Clamp(request.Int32(), 0, (int)Math.Min(calls, blackBox.Length)))
-                        .Select(back => blackBox[(calls - back) % blackBox.Length])
-                        .Select(call =>
-                            string.Create(
-                                CultureInfo.InvariantCulture,
-                                $"{call.Time:dd/MM/yyyy HH:mm:ss:ff} : Operation {call.Operation} requested from {call.Client}"
-                            )
-                        ),
-                ]);
+                reply.Texts(blackBox.Last(request.Int32()));
                 break;
             case "command_list_query_2":
                 reply.Sequence(device.Commands, ConfigCodec.WriteCommand);
@@ -123,20 +105,10 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
                 ConfigCodec.WriteCommand(reply, device.Command(request.Text()).Info);
                 break;
             case "get_attribute_config_5":
-                string[] names = Few(request.Texts());
-                reply.Sequence(
-                    names is ["All attributes" or "All attributes_3"]
-                        ? device.Attributes
-                        : [.. names.Select(device.Attribute)],
-                    (to, attribute) => ConfigCodec.Write(to, attribute.Config)
-                );
+                WriteConfigs(request.Texts(), reply);
                 break;
             case "get_pipe_config_5":
-                reply.Write(
-                    request.Texts() is ["All pipes"]
-                        ? 0
-                        : throw new DevFailedException("API_PipeNotFound", $"{device.Name} has no pipes.")
-                );
+                WritePipes(request.Texts(), reply);
                 break;
             default:
                 return false;
@@ -144,9 +116,44 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
         return true;
     }
 
+    private void WriteInfo(CdrWriter reply)
+    {
+        reply.Text(device.ClassName);
+        reply.Text(options.ServerName);
+        reply.Text(Dns.GetHostName());
+        reply.Write(Idl.Version);
+        reply.Text("Doc URL = https://www.tango-controls.org");
+    }
+
+    private void WriteConfigs(string[] names, CdrWriter reply)
+    {
+        CheckNameCount(names.Length);
+        bool wantsAll = names is ["All attributes" or "All attributes_3"];
+        IReadOnlyList<AttributeSource> attributes = wantsAll ? device.Attributes : [.. names.Select(device.Attribute)];
+        reply.Sequence(attributes, (to, attribute) => ConfigCodec.Write(to, attribute.Config));
+    }
+
+    private void WritePipes(string[] names, CdrWriter reply)
+    {
+        if (names is not ["All pipes"])
+            throw new DevFailedException("API_PipeNotFound", $"{device.Name} has no pipes.");
+        reply.Write(0); // An empty list.
+    }
+
+    private void RunCommand(CdrReader request, CdrWriter reply, IPAddress client)
+    {
+        string name = request.Text();
+        if (!device.Command(name).IsQuery)
+            Authorize(client);
+        object? argument = AnyCodec.Read(request);
+        object? result = device.Run(name, argument);
+        AnyCodec.Write(reply, result);
+    }
+
     private void Read(string[] names, CdrWriter reply)
     {
-        reply.Write(Few(names).Length);
+        CheckNameCount(names.Length);
+        reply.Write(names.Length);
         foreach (string name in names)
         {
             try
@@ -167,18 +174,18 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
     private void Write(CdrReader request, IPAddress client)
     {
         Authorize(client);
-        var values = request.Sequence(40, AttributeCodec.ReadRequest);
-        Few([.. values.Select(value => value.Name)]);
-        List<(string Name, int Index, DevFailedException Failure)> failures = [];
-        foreach (var (index, (name, flat, x, y)) in values.Index())
+        WriteRequest[] writes = request.Sequence(AttributeCodec.LeastBytes, AttributeCodec.ReadRequest);
+        CheckNameCount(writes.Length);
+        List<FailedWrite> failures = [];
+        foreach (var (index, write) in writes.Index())
         {
             try
             {
-                device.Attribute(name).Write(flat, x, y);
+                device.Attribute(write.Name).Write(write.Flat, write.Size);
             }
             catch (DevFailedException failure)
             {
-                failures.Add((name, index, failure));
+                failures.Add(new FailedWrite(write.Name, index, failure));
             }
         }
         if (failures.Count > 0)
@@ -189,13 +196,14 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
     {
         lock (device.Gate)
         {
-            foreach (
-                var (attribute, rules) in configs
-                    .Select(config =>
-                        (device.Attribute(config.Name), device.Attribute(config.Name).RulesFor(config.Properties))
-                    )
-                    .ToList()
-            )
+            // All are checked first, so that one bad configuration changes none.
+            List<(AttributeSource Attribute, AttributeRules Rules)> changes = [];
+            foreach (AttributeConfig config in configs)
+            {
+                AttributeSource attribute = device.Attribute(config.Name);
+                changes.Add((attribute, attribute.RulesFor(config.Properties)));
+            }
+            foreach (var (attribute, rules) in changes)
             {
                 device.Store?.Save(attribute, rules.Config);
                 attribute.Adopt(rules);
@@ -206,26 +214,11 @@ internal sealed class DeviceServant(TangoDevice device, TangoServerOptions optio
 
     private void Authorize(IPAddress client)
     {
-        if (options.MayChange?.Invoke(client) == false)
-            throw new DevFailedException(
-                "API_ReadOnlyMode",
-                $"{client} may read {device.Name}, but is not among the addresses that may change it."
-            );
-    }
-}
-
-/// <summary>The IDL's <c>MultiDevFailed</c>.</summary>
-internal sealed class WritesFailedException(List<(string Name, int Index, DevFailedException Failure)> failures)
-    : Exception
-{
-    public void WriteTo(CdrWriter reply)
-    {
-        reply.Text(ErrorCodec.MultiDevFailedId);
-        reply.Sequence(failures, (to, failed) =>
-        {
-            to.Text(failed.Name);
-            to.Write(failed.Index);
-            ErrorCodec.Write(to, failed.Failure.Errors);
-        });
+        if (options.MayChange is null || options.MayChange(client))
+            return;
+        throw new DevFailedException(
+            "API_ReadOnlyMode",
+            $"{client} may read {device.Name}, but is not among the addresses that may change it."
+        );
     }
 }

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace TangoCS;
 
-/// <summary>A server's events: it names the topics, takes subscriptions, and runs the clock for heartbeats and timed events.</summary>
+/// <summary>
+/// A server's events: it names the topics, takes subscriptions, and runs the clock for heartbeats and timed events.
+/// </summary>
 /// <param name="devices">The server's devices.</param>
 /// <param name="adminName">Names the heartbeat's channel.</param>
 /// <param name="prefix">The <c>tango://host:port/</c> of the database or, without one, of the server.</param>
@@ -18,8 +20,8 @@ internal sealed class EventHub(
     EventPublisher heartbeats
 ) : IDisposable
 {
-    private const int HeartbeatMs = 4000,
-        TickMs = 10;
+    private const int HeartbeatMs = 4000;
+    private const int TickMs = 10;
 
     private readonly SemaphoreSlim wake = new(0);
     private volatile bool disposed;
@@ -31,9 +33,9 @@ internal sealed class EventHub(
     /// <summary>Returns the topic, which clients use exactly as given.</summary>
     public string Subscribe(AttributeSource attribute, EventType type)
     {
-        string topic =
-            $"{prefix}{attribute.Device.Name}/{attribute.Config.Name}{suffix}{EventWire.TopicSuffix(type)}".ToLowerInvariant();
-        events.Attend(create: true);
+        string name = $"{attribute.Device.Name}/{attribute.Config.Name}";
+        string topic = $"{prefix}{name}{suffix}{EventWire.TopicSuffix(type)}".ToLowerInvariant();
+        events.Open();
         attribute.Events.Subscribe(type, topic, events);
         Wake();
         return topic;
@@ -45,28 +47,33 @@ internal sealed class EventHub(
             wake.Release();
     }
 
-    public void Start() => Acceptor.Spawn("Tango events", () =>
-        {
-            byte[] topic = Encoding.Latin1.GetBytes(Channel + ".heartbeat");
-            AttributeSource[] attributes = [.. devices.SelectMany(device => device.Attributes)];
-            for (long due = 0; !disposed; )
-            {
-                if (Environment.TickCount64 >= due)
-                {
-                    due = Environment.TickCount64 + HeartbeatMs;
-                    heartbeats.Send(topic, EventWire.CallInfo(0, isError: false), null);
-                    events.Attend(create: false);
-                }
-                bool timed = false;
-                foreach (AttributeSource attribute in attributes)
-                    timed |= attribute.Events.Tick(Polling);
-                wake.Wait(timed ? TickMs : (int)Math.Max(0, due - Environment.TickCount64));
-            }
-        });
+    public void Start() => BackgroundThread.Start("Tango events", RunClock);
 
     public void Dispose()
     {
         disposed = true;
         Wake();
+    }
+
+    private void RunClock()
+    {
+        byte[] heartbeatTopic = Encoding.Latin1.GetBytes(Channel + ".heartbeat");
+        AttributeSource[] attributes = [.. devices.SelectMany(device => device.Attributes)];
+        long heartbeatDue = 0;
+        while (!disposed)
+        {
+            if (Environment.TickCount64 >= heartbeatDue)
+            {
+                heartbeatDue = Environment.TickCount64 + HeartbeatMs;
+                heartbeats.Send(heartbeatTopic, EventWire.CallInfo(0, isError: false), data: null);
+                events.Attend();
+            }
+
+            bool needsClock = false;
+            foreach (AttributeSource attribute in attributes)
+                needsClock |= attribute.Events.Tick(Polling);
+            int untilHeartbeatMs = (int)Math.Max(0, heartbeatDue - Environment.TickCount64);
+            wake.Wait(needsClock ? TickMs : untilHeartbeatMs);
+        }
     }
 }

@@ -1,5 +1,4 @@
 using System.Net;
-using System.Net.Sockets;
 using NetMQ;
 using NetMQ.Sockets;
 
@@ -7,16 +6,17 @@ namespace TangoCS;
 
 /// <summary>
 /// One ZeroMQ publisher. NetMQ limits neither connections nor the bytes that it queues for a stalled subscriber, so it
-/// listens on loopback, and each client reaches it through a relay that does.
+/// listens on loopback, and each client reaches it through an <see cref="EventRelay"/> that does.
 /// </summary>
 internal sealed class EventPublisher(IPAddress address, int port) : IDisposable
 {
-    private const int StallMs = 3000,
-        GreetingMs = 10_000;
+    private const int MaxQueuedEvents = 20_000;
+    private const int MaxInboundMessageBytes = 4096;
 
-    /// <summary>A subscriber sends only its greeting and its topics.</summary>
-    private const int MaxInboundBytes = 1 << 20;
+    /// <summary>The time that the relays get to pass on the last events.</summary>
+    private const int DrainMs = 50;
 
+    private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(200);
     private static readonly byte[] Order = [CdrWriter.ByteOrder];
 
     private readonly Acceptor acceptor = new(address, port);
@@ -29,78 +29,59 @@ internal sealed class EventPublisher(IPAddress address, int port) : IDisposable
 
     public int Port => acceptor.Port;
 
-    public void Start(int maxClients) => acceptor.Start(maxClients, Relay);
+    public void Start(int maxClients) => acceptor.Start(maxClients, client => EventRelay.Run(client, Open()));
 
     public void Send(byte[] topic, byte[] callInfo, byte[]? data)
     {
         lock (gate)
         {
-            socket?.SendMoreFrame(topic).SendMoreFrame(Order).SendFrame(callInfo, more: data is not null);
+            if (socket is null)
+                return;
+            socket.SendMoreFrame(topic);
+            socket.SendMoreFrame(Order);
+            socket.SendFrame(callInfo, more: data is not null);
             if (data is not null)
-                socket?.SendFrame(data);
+                socket.SendFrame(data);
         }
     }
 
-    /// <summary>NetMQ takes in new subscribers and lets go of old ones only when its socket is used. Returns the port behind the relay.</summary>
-    public int Attend(bool create)
+    /// <summary>Makes the socket if there is none yet. Returns the port behind the relay.</summary>
+    public int Open()
     {
         lock (gate)
         {
-            if (socket is null && create && !disposed)
+            if (socket is null && !disposed)
             {
                 socket = new PublisherSocket();
-                (socket.Options.SendHighWatermark, socket.Options.Linger, socket.Options.MaxMsgSize) = (
-                    20_000,
-                    TimeSpan.FromMilliseconds(200),
-                    4096
-                );
+                socket.Options.SendHighWatermark = MaxQueuedEvents;
+                socket.Options.Linger = Linger;
+                socket.Options.MaxMsgSize = MaxInboundMessageBytes;
                 innerPort = socket.BindRandomPort("tcp://127.0.0.1");
             }
-            _ = socket?.HasOut;
+            Attend();
             return innerPort;
         }
     }
 
+    /// <summary>NetMQ takes in new subscribers and lets go of old ones only when its socket is used.</summary>
+    public void Attend()
+    {
+        lock (gate)
+            _ = socket?.HasOut;
+    }
+
     public void Dispose()
     {
-        bool used;
+        bool wasOpen;
         lock (gate)
         {
-            (used, disposed) = (socket is not null, true);
+            wasOpen = socket is not null;
+            disposed = true;
             socket?.Dispose();
             socket = null;
         }
-        if (used)
-            Thread.Sleep(50);
+        if (wasOpen)
+            Thread.Sleep(DrainMs);
         acceptor.Dispose();
-    }
-
-    private void Relay(Socket client)
-    {
-        using var inner = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
-        {
-            NoDelay = true,
-            SendTimeout = StallMs,
-        };
-        inner.Connect(IPAddress.Loopback, Attend(create: true));
-        client.SendTimeout = StallMs;
-        client.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-        byte[] buffer = new byte[1 << 15];
-        List<Socket> ready = [];
-        for (int inbound = 0; inbound < MaxInboundBytes; )
-        {
-            ready.Clear();
-            ready.AddRange([client, inner]);
-            Socket.Select(ready, null, null, inbound < 64 ? GreetingMs * 1000 : -1);
-            foreach (Socket source in ready)
-            {
-                int count = source.Receive(buffer);
-                if (count == 0 || (source == client ? inner : client).Send(buffer.AsSpan(0, count)) < count)
-                    return;
-                inbound += source == client ? count : 0;
-            }
-            if (ready.Count == 0)
-                return;
-        }
     }
 }

@@ -33,24 +33,27 @@ public sealed class TangoServer : IAsyncDisposable
     /// <summary>The port for calls.</summary>
     public int Port { get; private set; }
 
-    /// <summary>Completes when a client, such as Starter, has sent <c>Kill</c>. The program should then dispose the server and end.</summary>
+    /// <summary>
+    /// Completes when a client, such as Starter, has sent <c>Kill</c>. The program should then dispose the server and
+    /// end.
+    /// </summary>
     public Task Killed => killed.Task;
 
-    /// <summary>Listens, and makes one attempt to export the devices. A database that is down is tried again in the background.</summary>
+    /// <summary>
+    /// Listens, and makes one attempt to export the devices. A database that is down is tried again in the background.
+    /// </summary>
     /// <exception cref="SocketException">A port cannot be had; <c>Data["port"]</c> says which.</exception>
     public static async Task<TangoServer> StartAsync(
         TangoServerOptions options,
         params IReadOnlyList<TangoDevice> devices
     )
     {
-        bool anywhere = options.Listen.Equals(IPAddress.Any) || options.Listen.Equals(IPAddress.IPv6Any);
-        var server = new TangoServer(
-            options.AdvertisedHost ?? (anywhere ? Dns.GetHostName() : options.Listen.ToString())
-        );
+        var server = new TangoServer(AdvertisedHost(options));
         try
         {
             server.Start(options, devices);
-            await (server.presence?.FirstAttempt ?? Task.CompletedTask).ConfigureAwait(false);
+            if (server.presence is not null)
+                await server.presence.FirstAttempt.ConfigureAwait(false);
             return server;
         }
         catch
@@ -63,72 +66,80 @@ public sealed class TangoServer : IAsyncDisposable
     /// <summary>Marks the devices as not running in the database, and closes all connections.</summary>
     public async ValueTask DisposeAsync()
     {
-        if (Interlocked.Exchange(ref presence, null) is { } present)
+        DatabasePresence? present = Interlocked.Exchange(ref presence, null);
+        if (present is not null)
             await present.DisposeAsync().ConfigureAwait(false);
         while (parts.TryPop(out IDisposable? part))
             part.Dispose();
     }
 
+    private static string AdvertisedHost(TangoServerOptions options)
+    {
+        if (options.AdvertisedHost is not null)
+            return options.AdvertisedHost;
+        bool anywhere = options.Listen.Equals(IPAddress.Any) || options.Listen.Equals(IPAddress.IPv6Any);
+        return anywhere ? Dns.GetHostName() : options.Listen.ToString();
+    }
+
+    private static string Url(string scheme, string host, int port)
+    {
+        bool isIPv6 = host.Contains(':');
+        string urlHost = isIPv6 ? $"[{host}]" : host;
+        return FormattableString.Invariant($"{scheme}://{urlHost}:{port}");
+    }
+
+    private static void Serve(Socket socket, Dictionary<string, DeviceServant> servants, TangoServerOptions options)
+    {
+        caller = ((IPEndPoint)socket.RemoteEndPoint!).Address;
+        new ServerConnection(servants, options, caller).Serve(socket);
+    }
+
     private void Start(TangoServerOptions options, IReadOnlyList<TangoDevice> devices)
     {
-        var admin = new TangoDevice($"dserver/{options.ServerName}", "DServer")
-        {
-            Description = "A device server's administration",
-        };
-        TangoDevice[] all = [.. devices, admin];
-        Dictionary<string, TangoDevice> byName = all.ToDictionary(
-            device => device.Name,
-            StringComparer.OrdinalIgnoreCase
-        );
-        TangoDevice Find(string name) =>
-            byName.GetValueOrDefault(string.Join('/', name.Split('#')[0].Split('/').TakeLast(3)))
-            ?? throw new DevFailedException("API_DeviceNotFound", $"This server has no device {name}.");
-
+        var directory = new DeviceDirectory(options.ServerName, devices);
         Acceptor calls = Keep(new Acceptor(options.Listen, options.Port));
-        EventPublisher heartbeats = Keep(new EventPublisher(options.Listen, options.HeartbeatPort)),
-            events = Keep(new EventPublisher(options.Listen, options.EventPort));
+        EventPublisher heartbeats = Keep(new EventPublisher(options.Listen, options.HeartbeatPort));
+        EventPublisher events = Keep(new EventPublisher(options.Listen, options.EventPort));
         Port = calls.Port;
-        string At(string host, int port) =>
-            FormattableString.Invariant($"{(host.Contains(':') ? $"[{host}]" : host)}:{port}");
-        var (topicHost, topicPort) = options.Database is null ? (Host, Port) : TangoAddress.Split(options.Database);
-        EventHub hub = Keep(
-            new EventHub(
-                all,
-                admin.Name,
-                $"tango://{At(topicHost, topicPort)}/",
-                options.Database is null ? "#dbase=no" : "",
-                events,
-                heartbeats
-            )
-        );
-        AdminDevice.AddServerCommands(admin, devices, Find, () => killed.TrySetResult());
-        AdminDevice.AddEventCommands(
-            admin,
-            Find,
-            hub,
-            $"tcp://{At(Host, heartbeats.Port)}",
-            $"tcp://{At(Host, events.Port)}"
-        );
-        AdminDevice.AddPollingCommands(admin, devices, Find, hub);
+        EventHub hub = Keep(NewHub(options, directory, events, heartbeats));
+        AddAdminCommands(directory, hub, heartbeats.Port, events.Port);
 
-        var servants = all.ToDictionary(
-            device => device.Name,
-            device => new DeviceServant(device, options, hub.Wake),
-            StringComparer.OrdinalIgnoreCase
-        );
-        presence = options.Database is null
-            ? null
-            : new DatabasePresence(options, all, name => Ior.Named(Host, Port, name));
+        Dictionary<string, DeviceServant> servants = new(StringComparer.OrdinalIgnoreCase);
+        foreach (TangoDevice device in directory.All)
+            servants.Add(device.Name, new DeviceServant(device, options, hub.Wake));
+        if (options.Database is not null)
+            presence = new DatabasePresence(options, directory, name => Ior.Named(Host, Port, name));
+
         heartbeats.Start(options.MaxConnections);
         events.Start(options.MaxConnections);
         hub.Start();
-        calls.Start(options.MaxConnections, socket =>
-        {
-            caller = ((IPEndPoint)socket.RemoteEndPoint!).Address;
-            new ServerConnection(servants, options, caller).Serve(socket);
-        });
+        calls.Start(options.MaxConnections, socket => Serve(socket, servants, options));
     }
 
+    /// <summary>Topics are named after the database or, without one, after the server.</summary>
+    private EventHub NewHub(
+        TangoServerOptions options,
+        DeviceDirectory directory,
+        EventPublisher events,
+        EventPublisher heartbeats
+    )
+    {
+        var (host, port) = options.Database is null ? (Host, Port) : TangoAddress.Split(options.Database);
+        string prefix = Url("tango", host, port) + "/";
+        string suffix = options.Database is null ? TangoAddress.NoDatabase : "";
+        return new EventHub(directory.All, directory.Admin.Name, prefix, suffix, events, heartbeats);
+    }
+
+    private void AddAdminCommands(DeviceDirectory directory, EventHub hub, int heartbeatPort, int eventPort)
+    {
+        string heartbeatEndpoint = Url("tcp", Host, heartbeatPort);
+        string eventEndpoint = Url("tcp", Host, eventPort);
+        new ServerCommands(directory, () => killed.TrySetResult()).AddTo(directory.Admin);
+        new EventCommands(directory, hub, heartbeatEndpoint, eventEndpoint).AddTo(directory.Admin);
+        new PollingCommands(directory, hub).AddTo(directory.Admin);
+    }
+
+    /// <summary>Parts are disposed with the server, the last first.</summary>
     private T Keep<T>(T part)
         where T : IDisposable
     {

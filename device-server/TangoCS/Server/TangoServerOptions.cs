@@ -18,7 +18,10 @@ public sealed record TangoServerOptions(string ServerName)
     /// <summary>The port for heartbeats; 0 takes a free one.</summary>
     public int HeartbeatPort { get; init; }
 
-    /// <summary>The host that clients are told to connect to. By default the listening address or, if that is "any", the host's name.</summary>
+    /// <summary>
+    /// The host that clients are told to connect to. By default the listening address or, if that is "any", the host's
+    /// name.
+    /// </summary>
     public string? AdvertisedHost { get; init; }
 
     /// <summary>The database's <c>host:port</c>; null for none.</summary>
@@ -33,9 +36,13 @@ public sealed record TangoServerOptions(string ServerName)
     /// <summary>How long a connection may be silent. Stock clients open a new one when they need it.</summary>
     public TimeSpan IdleTimeout { get; init; } = TimeSpan.FromMinutes(5);
 
-    /// <summary>Whether a client may write, configure and run commands; null lets all. Any client may read and subscribe.</summary>
+    /// <summary>
+    /// Whether a client may write, configure and run commands; null lets all. Any client may read and subscribe.
+    /// </summary>
     public Func<IPAddress, bool>? MayChange { get; init; }
 
-    /// <summary>Told, on any thread, when the server cannot show itself in the database, and with null when it can again.</summary>
+    /// <summary>
+    /// Told, on any thread, when the server cannot show itself in the database, and with null when it can again.
+    /// </summary>
     public Action<DevFailedException?>? OnDatabaseTrouble { get; init; }
 }

@@ -3,40 +3,32 @@ using System.Runtime.InteropServices;
 
 namespace TangoCS;
 
-/// <summary>One element type, under each of the numbers that Tango and CORBA give it.</summary>
-/// <param name="Clr">In .NET.</param>
-/// <param name="Size">Its bytes; 0 if they vary.</param>
-/// <param name="Scalar">As a data type.</param>
-/// <param name="Array">As a command's array type; void if there is none.</param>
-/// <param name="UnionTag">In an attribute's value.</param>
-/// <param name="Kind">In a TypeCode.</param>
-internal sealed record ElementType(Type Clr, int Size, TangoType Scalar, TangoType Array, int UnionTag, int Kind);
-
 /// <summary>Maps .NET values to Tango's types and shapes.</summary>
 internal static class TypeMap
 {
     public static readonly ElementType[] Elements =
     [
-        new(typeof(double), 8, TangoType.DevDouble, TangoType.DevVarDoubleArray, 5, 7),
-        new(typeof(bool), 1, TangoType.DevBoolean, TangoType.DevVarBooleanArray, 0, 8),
-        new(typeof(short), 2, TangoType.DevShort, TangoType.DevVarShortArray, 1, 2),
-        new(typeof(int), 4, TangoType.DevLong, TangoType.DevVarLongArray, 2, 3),
-        new(typeof(long), 8, TangoType.DevLong64, TangoType.DevVarLong64Array, 3, 23),
-        new(typeof(float), 4, TangoType.DevFloat, TangoType.DevVarFloatArray, 4, 6),
-        new(typeof(byte), 1, TangoType.DevUChar, TangoType.DevVarCharArray, 6, 10),
-        new(typeof(ushort), 2, TangoType.DevUShort, TangoType.DevVarUShortArray, 7, 4),
-        new(typeof(uint), 4, TangoType.DevULong, TangoType.DevVarULongArray, 8, 5),
-        new(typeof(ulong), 8, TangoType.DevULong64, TangoType.DevVarULong64Array, 9, 24),
-        new(typeof(string), 0, TangoType.DevString, TangoType.DevVarStringArray, 10, 18),
-        new(typeof(DevState), 4, TangoType.DevState, TangoType.DevVoid, 11, 17),
-        new(typeof(DevEncoded), 0, TangoType.DevEncoded, TangoType.DevVoid, 13, 15),
+        new(typeof(double), 8, TangoType.DevDouble, TangoType.DevVarDoubleArray, UnionTag: 5, TypeKind.Double),
+        new(typeof(bool), 1, TangoType.DevBoolean, TangoType.DevVarBooleanArray, UnionTag: 0, TypeKind.Boolean),
+        new(typeof(short), 2, TangoType.DevShort, TangoType.DevVarShortArray, UnionTag: 1, TypeKind.Short),
+        new(typeof(int), 4, TangoType.DevLong, TangoType.DevVarLongArray, UnionTag: 2, TypeKind.Long),
+        new(typeof(long), 8, TangoType.DevLong64, TangoType.DevVarLong64Array, UnionTag: 3, TypeKind.LongLong),
+        new(typeof(float), 4, TangoType.DevFloat, TangoType.DevVarFloatArray, UnionTag: 4, TypeKind.Float),
+        new(typeof(byte), 1, TangoType.DevUChar, TangoType.DevVarCharArray, UnionTag: 6, TypeKind.Octet),
+        new(typeof(ushort), 2, TangoType.DevUShort, TangoType.DevVarUShortArray, UnionTag: 7, TypeKind.UShort),
+        new(typeof(uint), 4, TangoType.DevULong, TangoType.DevVarULongArray, UnionTag: 8, TypeKind.ULong),
+        new(typeof(ulong), 8, TangoType.DevULong64, TangoType.DevVarULong64Array, UnionTag: 9, TypeKind.ULongLong),
+        new(typeof(string), 0, TangoType.DevString, TangoType.DevVarStringArray, UnionTag: 10, TypeKind.String),
+        new(typeof(DevState), 4, TangoType.DevState, TangoType.DevVoid, UnionTag: 11, TypeKind.Enumeration),
+        new(typeof(DevEncoded), 0, TangoType.DevEncoded, TangoType.DevVoid, UnionTag: 13, TypeKind.Struct),
     ];
 
     public static ElementType Element(TangoType type)
     {
+        TangoType scalar = type == TangoType.DevEnum ? TangoType.DevShort : type;
         foreach (ElementType element in Elements)
         {
-            if (element.Scalar == (type == TangoType.DevEnum ? TangoType.DevShort : type))
+            if (element.Scalar == scalar)
                 return element;
         }
         throw new DevFailedException("API_IncompatibleAttrDataType", $"An attribute cannot have the type {type}.");
@@ -44,41 +36,45 @@ internal static class TypeMap
 
     public static ElementType Element(Type clr)
     {
+        Type scalar = clr.GetElementType() ?? clr;
         foreach (ElementType element in Elements)
         {
-            if (element.Clr == (clr.GetElementType() ?? clr))
+            if (element.Clr == scalar)
                 return element;
         }
         throw new DevFailedException("API_IncompatibleArgumentType", $"Tango has no type for {clr.Name}.");
     }
 
-    public static TangoType CommandType(Type? clr) =>
-        clr is null ? TangoType.DevVoid
-        : clr == typeof(LongStringArray) ? TangoType.DevVarLongStringArray
-        : clr == typeof(DoubleStringArray) ? TangoType.DevVarDoubleStringArray
-        : !clr.IsArray ? Element(clr).Scalar
-        : clr.IsSZArray && Element(clr).Array is var array and not TangoType.DevVoid ? array
-        : throw new DevFailedException("API_IncompatibleCmdArgumentType", $"A command cannot take or give {clr.Name}.");
+    /// <summary>Null unless the type is one of the commands' plain arrays.</summary>
+    public static ElementType? ElementOfArray(TangoType type) =>
+        Array.Find(Elements, element => element.HasArray && element.Array == type);
 
+    public static TangoType CommandType(Type? clr)
+    {
+        if (clr is null)
+            return TangoType.DevVoid;
+        if (clr == typeof(LongStringArray))
+            return TangoType.DevVarLongStringArray;
+        if (clr == typeof(DoubleStringArray))
+            return TangoType.DevVarDoubleStringArray;
+        if (!clr.IsArray)
+            return Element(clr).Scalar;
+        if (clr.IsSZArray && Element(clr) is { HasArray: true } element)
+            return element.Array;
+        throw new DevFailedException("API_IncompatibleCmdArgumentType", $"A command cannot take or give {clr.Name}.");
+    }
+
+    /// <summary>A format's number is the rank of its arrays.</summary>
     public static AttrFormat Format(Type clr) => clr.IsArray ? (AttrFormat)clr.GetArrayRank() : AttrFormat.Scalar;
-
-    public static (int X, int Y) Dimensions(object? value) =>
-        value switch
-        {
-            null => (0, 0),
-            Array { Rank: 2 } image => (image.GetLength(1), image.GetLength(0)),
-            Array spectrum => (spectrum.Length, 0),
-            _ => (1, 0),
-        };
 
     /// <summary>The memory of an array of numbers, of any rank.</summary>
     public static Span<byte> Bytes(Array array, int size) =>
         MemoryMarshal.CreateSpan(ref MemoryMarshal.GetArrayDataReference(array), checked(array.Length * size));
 
     /// <summary>The cells of an array of strings or records, of any rank.</summary>
-    public static Span<object> Objects(Array array) =>
-        MemoryMarshal.CreateSpan(
-            ref Unsafe.As<byte, object>(ref MemoryMarshal.GetArrayDataReference(array)),
-            array.Length
-        );
+    public static Span<object> Objects(Array array)
+    {
+        ref byte first = ref MemoryMarshal.GetArrayDataReference(array);
+        return MemoryMarshal.CreateSpan(ref Unsafe.As<byte, object>(ref first), array.Length);
+    }
 }

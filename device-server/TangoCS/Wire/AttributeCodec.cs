@@ -3,17 +3,23 @@ namespace TangoCS;
 /// <summary>The IDL's <c>AttributeValue_5</c>, for readings, and <c>AttributeValue_4</c>, for writes.</summary>
 internal static class AttributeCodec
 {
-    private const int BareState = 12,
-        NoData = 14;
+    /// <summary>No value, read or written, is shorter on the wire.</summary>
+    public const int LeastBytes = 40;
+
+    private const int BareStateTag = 12;
+    private const int NoDataTag = 14;
+
+    /// <summary>A write's quality, format and three parts of a time, which mean nothing.</summary>
+    private const int UnusedRequestBytes = 5 * sizeof(int);
 
     /// <summary>A reading. The set point follows the value in the same sequence.</summary>
     public static void WriteReading(CdrWriter writer, AttributeConfig config, AttributeValue reading)
     {
-        object? value = reading.Quality == AttrQuality.Invalid ? null : reading.Value,
-            setPoint = value is null ? null : reading.SetPoint;
+        object? value = reading.Quality == AttrQuality.Invalid ? null : reading.Value;
+        object? setPoint = value is null ? null : reading.SetPoint;
         if (value is DevState state && config.Name == "State")
         {
-            writer.Write(BareState);
+            writer.Write(BareStateTag);
             writer.Write(state);
         }
         else
@@ -31,7 +37,7 @@ internal static class AttributeCodec
         WriteUnion(writer, null, null);
         writer.Write(AttrQuality.Invalid);
         writer.Write(AttrFormat.Unknown);
-        writer.Write(0);
+        writer.Write(TangoType.DevVoid);
         WriteTail(writer, DateTimeOffset.UtcNow, name, null, null, failure.Errors);
     }
 
@@ -47,86 +53,67 @@ internal static class AttributeCodec
     public static AttributeValue ReadReading(CdrReader reader)
     {
         Array? flat = ReadUnion(reader);
-        var (quality, format, _, time) = (
-            reader.Read<AttrQuality>(),
-            reader.Read<AttrFormat>(),
-            reader.Int32(),
-            ReadTime(reader)
-        );
-        reader.Octets();
-        var (x, y, setX, setY) = (reader.Int32(), reader.Int32(), reader.Int32(), reader.Int32());
-        if (ErrorCodec.Read(reader) is { Length: > 0 } errors)
+        AttrQuality quality = reader.Read<AttrQuality>();
+        AttrFormat format = reader.Read<AttrFormat>();
+        reader.Int32(); // The data type, which the union has given.
+        DateTimeOffset time = ReadTime(reader);
+        reader.Octets(); // The name.
+        Dimensions size = ReadDimensions(reader);
+        Dimensions setPointSize = ReadDimensions(reader);
+        DevError[] errors = ErrorCodec.Read(reader);
+        if (errors.Length > 0)
             throw new DevFailedException(errors);
         if (flat is null)
             return new AttributeValue(null, quality) { Time = time };
 
-        // A write-only attribute has one copy for both.
-        object value = Shape(flat, 0, format, x, y);
-        int used = (value as Array)?.Length ?? 1;
-        return new AttributeValue(value, quality)
-        {
-            Time = time,
-            SetPoint =
-                setX == 0 ? null
-                : used == flat.Length ? value
-                : Shape(flat, used, format, setX, setY),
-        };
+        object value = FlatArray.Shape(flat, 0, format, size);
+        object? setPoint = SetPointAfter(value, flat, format, setPointSize);
+        return new AttributeValue(value, quality) { Time = time, SetPoint = setPoint };
     }
 
-    public static (string Name, Array? Flat, int X, int Y) ReadRequest(CdrReader reader)
+    public static WriteRequest ReadRequest(CdrReader reader)
     {
         Array? flat = ReadUnion(reader);
-        reader.Align(4);
-        reader.Take(20);
-        var request = (Name: reader.Text(), Flat: flat, X: reader.Int32(), Y: reader.Int32());
+        reader.Align(sizeof(int));
+        reader.Take(UnusedRequestBytes);
+        string name = reader.Text();
+        Dimensions readSize = ReadDimensions(reader);
+        Dimensions writtenSize = ReadDimensions(reader);
+        ErrorCodec.Read(reader);
 
         // PyTango puts the size in w_dim alone, and Java in r_dim.
-        var (x, y) = (reader.Int32(), reader.Int32());
-        ErrorCodec.Read(reader);
-        return x > 0 ? request with { X = x, Y = y } : request;
+        return new WriteRequest(name, flat, writtenSize.X > 0 ? writtenSize : readSize);
     }
 
-    public static object Shape(Array flat, int start, AttrFormat format, int x, int y)
+    private static object? SetPointAfter(object value, Array flat, AttrFormat format, Dimensions size)
     {
-        long count = format switch
+        if (size.X == 0)
+            return null;
+
+        // A write-only attribute has one copy for both.
+        int used = ElementCount(value);
+        return used == flat.Length ? value : FlatArray.Shape(flat, used, format, size);
+    }
+
+    private static int ElementCount(object? value) =>
+        value switch
         {
-            AttrFormat.Image => (long)x * y,
-            AttrFormat.Spectrum => x,
+            null => 0,
+            Array array => array.Length,
             _ => 1,
         };
-        if (x < 0 || y < 0 || count > flat.Length - start)
-            throw CdrReader.Malformed("its dimensions do not match its data");
-        if (format is not (AttrFormat.Image or AttrFormat.Spectrum))
-            return flat.GetValue(start)!;
-        if (format == AttrFormat.Spectrum && count == flat.Length)
-            return flat;
-
-        ElementType type = TypeMap.Element(flat.GetType());
-        Array shaped =
-            format == AttrFormat.Image
-                ? Array.CreateInstance(type.Clr, count == 0 ? 0 : y, count == 0 ? 0 : x)
-                : Array.CreateInstance(type.Clr, x);
-        if (type.Size == 0)
-            TypeMap.Objects(flat).Slice(start, shaped.Length).CopyTo(TypeMap.Objects(shaped));
-        else
-            TypeMap
-                .Bytes(flat, type.Size)
-                .Slice(start * type.Size, shaped.Length * type.Size)
-                .CopyTo(TypeMap.Bytes(shaped, type.Size));
-        return shaped;
-    }
 
     private static void WriteUnion(CdrWriter writer, object? value, object? setPoint)
     {
         if (value is null)
         {
-            writer.Write(NoData);
+            writer.Write(NoDataTag);
             writer.Write(true);
             return;
         }
         ElementType type = TypeMap.Element(value.GetType());
         writer.Write(type.UnionTag);
-        writer.Write(((value as Array)?.Length ?? 1) + (setPoint is null ? 0 : (setPoint as Array)?.Length ?? 1));
+        writer.Write(ElementCount(value) + ElementCount(setPoint));
         writer.Elements(type, value);
         if (setPoint is not null)
             writer.Elements(type, setPoint);
@@ -135,16 +122,17 @@ internal static class AttributeCodec
     private static Array? ReadUnion(CdrReader reader)
     {
         int tag = reader.Int32();
-        if (tag == BareState)
+        if (tag == BareStateTag)
             return new[] { reader.Read<DevState>() };
-        if (tag == NoData)
+        if (tag == NoDataTag)
         {
             reader.Boolean();
             return null;
         }
-        ElementType type = Array.Find(TypeMap.Elements, element => element.UnionTag == tag)
-            ?? throw CdrReader.Malformed("a value's type is unknown");
-        return (Array)reader.Elements(type, AttrFormat.Spectrum, reader.Count(1), 0);
+        ElementType? type = Array.Find(TypeMap.Elements, element => element.UnionTag == tag);
+        if (type is null)
+            throw CdrReader.Malformed("a value's type is unknown");
+        return reader.Elements(type);
     }
 
     private static void WriteTail(
@@ -156,22 +144,44 @@ internal static class AttributeCodec
         IReadOnlyCollection<DevError> errors
     )
     {
-        var (seconds, ticks) = Math.DivRem((time - DateTimeOffset.UnixEpoch).Ticks, TimeSpan.TicksPerSecond);
-        writer.Write((int)seconds);
-        writer.Write((int)(ticks / 10));
-        writer.Write(0);
+        WriteTime(writer, time);
         writer.Text(name);
-        foreach (var (x, y) in (ReadOnlySpan<(int, int)>)[TypeMap.Dimensions(value), TypeMap.Dimensions(setPoint)])
-        {
-            writer.Write(x);
-            writer.Write(y);
-        }
+        WriteDimensions(writer, Dimensions.Of(value));
+        WriteDimensions(writer, Dimensions.Of(setPoint));
         ErrorCodec.Write(writer, errors);
     }
 
+    private static void WriteDimensions(CdrWriter writer, Dimensions size)
+    {
+        writer.Write(size.X);
+        writer.Write(size.Y);
+    }
+
+    private static Dimensions ReadDimensions(CdrReader reader)
+    {
+        int x = reader.Int32();
+        int y = reader.Int32();
+        return new Dimensions(x, y);
+    }
+
+    private static void WriteTime(CdrWriter writer, DateTimeOffset time)
+    {
+        var (seconds, ticks) = Math.DivRem((time - DateTimeOffset.UnixEpoch).Ticks, TimeSpan.TicksPerSecond);
+        writer.Write((int)seconds);
+        writer.Write((int)(ticks / TimeSpan.TicksPerMicrosecond));
+        writer.Write(0); // Nanoseconds.
+    }
+
     /// <summary>The seconds are read unsigned, which carries them past 2038.</summary>
-    private static DateTimeOffset ReadTime(CdrReader reader) =>
-        DateTimeOffset.UnixEpoch.AddTicks(
-            reader.Read<uint>() * TimeSpan.TicksPerSecond + reader.Int32() * 10L + reader.Int32() / 100
-        );
+    private static DateTimeOffset ReadTime(CdrReader reader)
+    {
+        uint seconds = reader.Read<uint>();
+        int microseconds = reader.Int32();
+        int nanoseconds = reader.Int32();
+        long ticks =
+            seconds * TimeSpan.TicksPerSecond
+            + microseconds * TimeSpan.TicksPerMicrosecond
+            + nanoseconds / TimeSpan.NanosecondsPerTick;
+        return DateTimeOffset.UnixEpoch.AddTicks(ticks);
+    }
 }

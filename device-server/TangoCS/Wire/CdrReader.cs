@@ -1,16 +1,23 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.Unicode;
 
 namespace TangoCS;
 
-/// <summary>Reads CORBA's Common Data Representation. Every length is checked against what is left before memory is taken for it.</summary>
+/// <summary>
+/// Reads CORBA's Common Data Representation. Every length is checked against what is left before memory is taken for
+/// it.
+/// </summary>
 /// <param name="buffer">The bytes.</param>
 /// <param name="origin">Where alignment is counted from.</param>
 /// <param name="end">Where the data end.</param>
 /// <param name="littleEndian">Their byte order.</param>
 internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleEndian)
 {
+    /// <summary>An empty string: its length, and the closing NUL.</summary>
+    public const int LeastTextBytes = sizeof(int) + 1;
+
     private readonly int origin = origin;
     private int position = origin;
 
@@ -18,14 +25,19 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
 
     public static InvalidDataException Malformed(string what) => new($"The message is malformed: {what}.");
 
-    public void Align(int size) => position = Math.Min(end, position + (-(position - origin) & (size - 1)));
+    public void Align(int size)
+    {
+        int padding = -(position - origin) & (size - 1);
+        position = Math.Min(end, position + padding);
+    }
 
     public ReadOnlySpan<byte> Take(long count)
     {
         if (count < 0 || count > Remaining)
             throw Malformed("it ends too early");
-        position += (int)count;
-        return buffer.AsSpan(position - (int)count, (int)count);
+        ReadOnlySpan<byte> taken = buffer.AsSpan(position, (int)count);
+        position += taken.Length;
+        return taken;
     }
 
     public T Read<T>()
@@ -41,10 +53,13 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
     public bool Boolean() => Take(1)[0] != 0;
 
     /// <summary>A sequence's length, given the fewest bytes that an element takes.</summary>
-    public int Count(int leastElementBytes) =>
-        Read<uint>() is var count && count * (long)leastElementBytes <= Remaining
-            ? (int)count
-            : throw Malformed("a sequence is longer than the message");
+    public int Count(int leastElementBytes)
+    {
+        uint count = Read<uint>();
+        if (count * (long)leastElementBytes > Remaining)
+            throw Malformed("a sequence is longer than the message");
+        return (int)count;
+    }
 
     public ReadOnlySpan<byte> Octets() => Take(Count(1));
 
@@ -52,10 +67,12 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
     public string Text() => Encoding.Latin1.GetString(TextBytes());
 
     /// <summary>Configuration is UTF-8 in PyTango, and whatever the author typed elsewhere.</summary>
-    public string Utf8Text() =>
-        TextBytes() is var bytes && System.Text.Unicode.Utf8.IsValid(bytes)
-            ? Encoding.UTF8.GetString(bytes)
-            : Encoding.Latin1.GetString(bytes);
+    public string Utf8Text()
+    {
+        ReadOnlySpan<byte> bytes = TextBytes();
+        Encoding encoding = Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1;
+        return encoding.GetString(bytes);
+    }
 
     public T[] Sequence<T>(int leastElementBytes, Func<CdrReader, T> read)
     {
@@ -65,37 +82,50 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
         return items;
     }
 
-    public string[] Texts() => Sequence(5, reader => reader.Text());
+    public string[] Texts() => Sequence(LeastTextBytes, reader => reader.Text());
 
+    /// <summary>Nested data, which begin with their own byte order and count alignment afresh.</summary>
     public CdrReader Encapsulation()
     {
-        int length = Octets().Length,
-            start = position - length;
-        var inner = new CdrReader(buffer, start, position, length > 0 && buffer[start] != 0);
+        int length = Octets().Length;
+        int start = position - length;
+        bool innerLittleEndian = length > 0 && buffer[start] != 0;
+        var inner = new CdrReader(buffer, start, position, innerLittleEndian);
         inner.Take(1);
         return inner;
     }
 
-    /// <summary>Elements that follow each other, as one value, a spectrum or an image.</summary>
-    public object Elements(ElementType type, AttrFormat format, int x, int y)
+    /// <summary>One value, with no count before it.</summary>
+    public object Element(ElementType type)
     {
-        long count = format switch
-        {
-            AttrFormat.Scalar => 1,
-            AttrFormat.Image => (long)x * y,
-            _ => x,
-        };
-        if (x < 0 || y < 0 || Math.Max(x, y) > Array.MaxLength || count > Remaining / (type.Size == 0 ? 5 : type.Size))
-            throw Malformed("its dimensions do not match its data");
-        if (format == AttrFormat.Scalar && type.Clr == typeof(double))
+        RequireRoom(type, 1);
+        if (type.Clr == typeof(double))
             return Read<double>();
+        return ReadArray(type, 1).GetValue(0)!;
+    }
 
-        Array array =
-            format == AttrFormat.Image ? Array.CreateInstance(type.Clr, y, x) : Array.CreateInstance(type.Clr, count);
-        if (type.Size == 0)
+    /// <summary>A count, and so many values.</summary>
+    public Array Elements(ElementType type)
+    {
+        int count = Count(1);
+        RequireRoom(type, count);
+        return ReadArray(type, count);
+    }
+
+    private void RequireRoom(ElementType type, int count)
+    {
+        int leastBytes = type.HasFixedSize ? type.Size : LeastTextBytes;
+        if (count > Remaining / leastBytes)
+            throw Malformed("its dimensions do not match its data");
+    }
+
+    private Array ReadArray(ElementType type, int count)
+    {
+        var array = Array.CreateInstance(type.Clr, count);
+        if (!type.HasFixedSize)
         {
             foreach (ref object cell in TypeMap.Objects(array))
-                cell = type.Clr == typeof(string) ? Text() : new DevEncoded(Text(), Octets().ToArray());
+                cell = type.Clr == typeof(string) ? Text() : Encoded();
         }
         else if (count > 0)
         {
@@ -103,17 +133,30 @@ internal sealed class CdrReader(byte[] buffer, int origin, int end, bool littleE
         }
         if (type.Clr == typeof(bool) && TypeMap.Bytes(array, 1).ContainsAnyExceptInRange((byte)0, (byte)1))
             throw Malformed("a boolean is neither 0 nor 1");
-        return format == AttrFormat.Scalar ? array.GetValue(0)! : array;
+        return array;
     }
 
-    private ReadOnlySpan<byte> TextBytes() =>
-        Octets() is [.. var text, 0] ? text : throw Malformed("a string has no end");
+    private DevEncoded Encoded()
+    {
+        string format = Text();
+        byte[] data = Octets().ToArray();
+        return new DevEncoded(format, data);
+    }
+
+    private ReadOnlySpan<byte> TextBytes()
+    {
+        if (Octets() is not [.. var text, 0])
+            throw Malformed("a string has no end");
+        return text;
+    }
 
     private void Fill(Span<byte> target, int size)
     {
         Align(size);
         Take(target.Length).CopyTo(target);
-        for (int i = 0; littleEndian != BitConverter.IsLittleEndian && i < target.Length; i += size)
+        if (littleEndian == BitConverter.IsLittleEndian)
+            return;
+        for (int i = 0; i < target.Length; i += size)
             target.Slice(i, size).Reverse();
     }
 }

@@ -9,9 +9,12 @@ internal sealed class CdrWriter
 {
     public static readonly byte ByteOrder = BitConverter.IsLittleEndian ? (byte)1 : (byte)0;
 
+    private const int SmallBytes = 256;
+
+    /// <summary>A larger buffer is let go at the next reset.</summary>
     private const int KeptBytes = 1 << 20;
 
-    private byte[] buffer = new byte[256];
+    private byte[] buffer = new byte[SmallBytes];
     private int origin;
 
     /// <summary>Setting it drops what was written beyond.</summary>
@@ -21,15 +24,20 @@ internal sealed class CdrWriter
 
     public void Reset()
     {
-        (Length, origin) = (0, 0);
+        Length = 0;
+        origin = 0;
         if (buffer.Length > KeptBytes)
-            buffer = new byte[256];
+            buffer = new byte[SmallBytes];
     }
 
     /// <summary>Counts alignment from here on.</summary>
     public void Rebase() => origin = Length;
 
-    public void Align(int size) => Reserve(-(Length - origin) & (size - 1)).Clear();
+    public void Align(int size)
+    {
+        int padding = -(Length - origin) & (size - 1);
+        Reserve(padding).Clear();
+    }
 
     public void Raw(ReadOnlySpan<byte> bytes) => bytes.CopyTo(Reserve(bytes.Length));
 
@@ -67,15 +75,17 @@ internal sealed class CdrWriter
 
     public void Texts(IReadOnlyCollection<string> texts) => Sequence(texts, (writer, text) => writer.Text(text));
 
+    /// <summary>Nested data, which begin with their own byte order and count alignment afresh.</summary>
     public void Encapsulation(Action body)
     {
-        Write(0);
-        int outer = origin,
-            start = origin = Length;
+        Write(0); // The length, patched below.
+        int start = Length;
+        int outerOrigin = origin;
+        origin = start;
         Write(ByteOrder);
         body();
-        Patch(start - 4, Length - start);
-        origin = outer;
+        Patch(start - sizeof(int), Length - start);
+        origin = outerOrigin;
     }
 
     /// <summary>One value, or an array's elements with no count before them.</summary>
@@ -93,7 +103,7 @@ internal sealed class CdrWriter
                 Text(encoded.Format);
                 Octets(encoded.Data);
                 break;
-            case Array array when type.Size == 0:
+            case Array array when !type.HasFixedSize:
                 foreach (object? item in array)
                     Elements(type, item ?? "");
                 break;
@@ -112,12 +122,21 @@ internal sealed class CdrWriter
     private Span<byte> Reserve(int count)
     {
         if (buffer.Length - Length < count)
-            Array.Resize(
-                ref buffer,
-                Math.Max(checked(Length + count + 256), Math.Min(2 * buffer.Length, KeptBytes))
-                    + (Length > KeptBytes ? Length / 2 : 0)
-            );
+            Grow(count);
+        Span<byte> reserved = buffer.AsSpan(Length, count);
         Length += count;
-        return buffer.AsSpan(Length - count, count);
+        return reserved;
+    }
+
+    /// <summary>
+    /// A small buffer doubles. One large array gets just its room, and a message that goes on growing half as much
+    /// again.
+    /// </summary>
+    private void Grow(int count)
+    {
+        int needed = checked(Length + count + SmallBytes);
+        int doubled = Math.Min(2 * buffer.Length, KeptBytes);
+        int spare = Length > KeptBytes ? Length / 2 : 0;
+        Array.Resize(ref buffer, Math.Max(needed, doubled) + spare);
     }
 }

@@ -1,4 +1,4 @@
-using System.Buffers.Binary;
+using System.Text;
 
 namespace TangoCS;
 
@@ -24,88 +24,118 @@ internal enum ReplyStatus
 /// <summary>A whole message. Its body is valid until the next one is read from the same connection.</summary>
 internal readonly record struct GiopMessage(GiopType Type, byte Minor, CdrReader Body);
 
+/// <summary>What a request says before its arguments.</summary>
+internal readonly record struct GiopRequest(uint Id, bool WantsReply, string Key, string Operation);
+
 /// <summary>The headers of CORBA's General Inter-ORB Protocol, versions 1.0 to 1.2.</summary>
 internal static class Giop
 {
-    public const int HeaderBytes = 12;
+    /// <summary>Version 1.2. It moves the service contexts to the end of a header, and aligns the body.</summary>
+    public const byte NewestMinor = 2;
+
+    private const int BodyAlignment = 8;
+    private const int NoContexts = 0;
+    private const int LeastContextBytes = 2 * sizeof(int);
+
+    /// <summary>The response flags that ask for the call's result.</summary>
+    private const byte WantsResult = 3;
+
+    /// <summary>The response flag that is set whenever some reply is due.</summary>
+    private const byte WantsReplyFlag = 1;
+
+    /// <summary>Says that a request names its target by an object key.</summary>
+    private const short KeyTarget = 0;
 
     public static void Begin(CdrWriter writer, GiopType type, byte minor)
     {
         writer.Reset();
-        writer.Raw([.. "GIOP"u8, 1, minor, CdrWriter.ByteOrder, (byte)type, 0, 0, 0, 0]);
+        writer.Raw(GiopHeader.Magic);
+        writer.Raw([minor, CdrWriter.ByteOrder, (byte)type]);
+        writer.Write(0); // The body's size, which Finish patches.
     }
 
     public static ReadOnlyMemory<byte> Finish(CdrWriter writer)
     {
-        writer.Patch(8, writer.Length - HeaderBytes);
+        writer.Patch(GiopHeader.BodyBytesOffset, writer.Length - GiopHeader.Bytes);
         return writer.Written;
     }
 
     public static void BeginReply(CdrWriter writer, byte minor, uint id, ReplyStatus status)
     {
         Begin(writer, GiopType.Reply, minor);
-        writer.Write(minor < 2 ? 0 : id);
-        writer.Write(minor < 2 ? id : (uint)status);
-        writer.Write(minor < 2 ? (uint)status : 0);
+        if (minor < NewestMinor)
+            writer.Write(NoContexts);
+        writer.Write(id);
+        writer.Write(status);
+        if (minor >= NewestMinor)
+            writer.Write(NoContexts);
     }
 
     public static void BeginRequest(CdrWriter writer, uint id, byte[] key, string operation, bool hasBody)
     {
-        Begin(writer, GiopType.Request, 2);
+        Begin(writer, GiopType.Request, NewestMinor);
         writer.Write(id);
-        writer.Raw([3, 0, 0, 0, 0, 0]);
+        writer.Raw([WantsResult, 0, 0, 0]); // Three bytes are reserved.
+        writer.Write(KeyTarget);
         writer.Octets(key);
         writer.Text(operation);
-        writer.Write(0);
-        writer.Align(hasBody ? 8 : 1);
+        writer.Write(NoContexts);
+        if (hasBody)
+            writer.Align(BodyAlignment);
     }
 
-    public static (uint Id, bool WantsReply, string Key, string Operation) ReadRequest(GiopMessage message)
+    public static GiopRequest ReadRequest(GiopMessage message)
     {
         CdrReader body = message.Body;
-        if (message.Minor < 2)
+        if (message.Minor < NewestMinor)
             SkipContexts(body);
-        var (id, wantsReply) = (body.Read<uint>(), (body.Read<byte>() & 1) != 0);
-        body.Align(4);
-        var request = (id, wantsReply, ReadKey(message), body.Text());
-        if (message.Minor < 2)
+        uint id = body.Read<uint>();
+        bool wantsReply = (body.Read<byte>() & WantsReplyFlag) != 0;
+        body.Align(sizeof(int));
+        string key = ReadKey(message);
+        string operation = body.Text();
+        if (message.Minor < NewestMinor)
         {
-            body.Octets();
-            return request;
+            body.Octets(); // The principal.
         }
-        SkipContexts(body);
-        body.Align(8);
-        return request;
+        else
+        {
+            SkipContexts(body);
+            body.Align(BodyAlignment);
+        }
+        return new GiopRequest(id, wantsReply, key, operation);
     }
 
-    public static string ReadKey(GiopMessage message) =>
-        message.Minor < 2 || message.Body.Read<short>() == 0
-            ? System.Text.Encoding.Latin1.GetString(message.Body.Octets())
-            : throw CdrReader.Malformed("only object keys are supported as targets");
+    public static string ReadKey(GiopMessage message)
+    {
+        if (message.Minor >= NewestMinor)
+        {
+            short target = message.Body.Read<short>();
+            if (target != KeyTarget)
+                throw CdrReader.Malformed("only object keys are supported as targets");
+        }
+        return Encoding.Latin1.GetString(message.Body.Octets());
+    }
 
     public static (uint Id, ReplyStatus Status) ReadReply(GiopMessage message)
     {
-        if (message.Minor < 2)
-            SkipContexts(message.Body);
-        var reply = (message.Body.Read<uint>(), message.Body.Read<ReplyStatus>());
-        if (message.Minor == 2)
+        CdrReader body = message.Body;
+        if (message.Minor < NewestMinor)
+            SkipContexts(body);
+        uint id = body.Read<uint>();
+        ReplyStatus status = body.Read<ReplyStatus>();
+        if (message.Minor >= NewestMinor)
         {
-            SkipContexts(message.Body);
-            message.Body.Align(8);
+            SkipContexts(body);
+            body.Align(BodyAlignment);
         }
-        return reply;
+        return (id, status);
     }
-
-    /// <summary>The size of the body that follows a header.</summary>
-    public static uint BodyBytes(ReadOnlySpan<byte> header) =>
-        !header.StartsWith("GIOP\u0001"u8) || header[5] > 2 || header[7] > (byte)GiopType.Fragment
-            ? throw CdrReader.Malformed("it is not GIOP 1.0 to 1.2")
-        : (header[6] & 1) == 1 ? BinaryPrimitives.ReadUInt32LittleEndian(header[8..])
-        : BinaryPrimitives.ReadUInt32BigEndian(header[8..]);
 
     private static void SkipContexts(CdrReader body)
     {
-        for (int left = body.Count(8); left > 0; left--)
+        int count = body.Count(LeastContextBytes);
+        for (int i = 0; i < count; i++)
         {
             body.Int32();
             body.Octets();

@@ -6,8 +6,11 @@ namespace TangoCS;
 /// </summary>
 internal sealed class GiopInbox(int maxMessageBytes)
 {
-    private const int SmallBytes = 8192,
-        KeptBytes = 1 << 20;
+    private const int SmallBytes = 8192;
+    private const long GrowthFactor = 4;
+
+    /// <summary>A larger buffer is let go once it is empty.</summary>
+    private const int KeptBytes = 1 << 20;
 
     private byte[] buffer = new byte[SmallBytes];
     private int filled;
@@ -27,48 +30,82 @@ internal sealed class GiopInbox(int maxMessageBytes)
         if (filled == 0 && buffer.Length > KeptBytes)
             buffer = new byte[SmallBytes];
         if (filled == buffer.Length)
-            Array.Resize(ref buffer, (int)Math.Min(4L * filled, maxMessageBytes + 2L * SmallBytes));
+        {
+            long largest = maxMessageBytes + 2L * SmallBytes;
+            Array.Resize(ref buffer, (int)Math.Min(GrowthFactor * filled, largest));
+        }
         return buffer.AsMemory(filled);
     }
 
-    public void Received(int count) =>
-        filled += count > 0 ? count : throw new EndOfStreamException("The connection was closed.");
+    public void Received(int count)
+    {
+        if (count <= 0)
+            throw new EndOfStreamException("The connection was closed.");
+        filled += count;
+    }
 
+    /// <summary>The next whole message, or null until more bytes arrive.</summary>
     public GiopMessage? Take()
     {
         if (joined == 0)
             Compact();
-        while (filled - next >= Giop.HeaderBytes)
+        while (filled - next >= GiopHeader.Bytes)
         {
-            Span<byte> header = buffer.AsSpan(next, Giop.HeaderBytes);
-            long size = Giop.HeaderBytes + (long)Giop.BodyBytes(header);
-            int skipped = joined == 0 ? 0 : Giop.HeaderBytes + (header[5] == 2 ? 4 : 0);
-            if (joined + size > maxMessageBytes)
-                throw new InvalidDataException($"The message is larger than the limit of {maxMessageBytes} bytes.");
-            if (joined > 0 != (header[7] == (byte)GiopType.Fragment) || size < skipped)
-                throw CdrReader.Malformed("its fragments are out of order");
-            if (filled - next < size)
+            GiopHeader header = HeaderAt(next);
+            long pieceBytes = GiopHeader.Bytes + (long)header.BodyBytes;
+
+            // The first piece keeps its header, from which alignment is counted.
+            int prefixBytes = joined == 0 ? 0 : header.FragmentPrefixBytes;
+            CheckPiece(header, pieceBytes, prefixBytes);
+            if (filled - next < pieceBytes)
                 return null;
 
-            bool more = header[5] > 0 && (header[6] & 2) != 0;
-            if (next + skipped != joined)
-                buffer.AsSpan(next + skipped, (int)size - skipped).CopyTo(buffer.AsSpan(joined));
-            (joined, next) = (joined + (int)size - skipped, next + (int)size);
-            if (more)
-                continue;
-
-            var body = new CdrReader(buffer, 0, joined, (buffer[6] & 1) == 1);
-            body.Take(Giop.HeaderBytes);
-            joined = 0;
-            return new GiopMessage((GiopType)buffer[7], buffer[5], body);
+            Join((int)pieceBytes, prefixBytes);
+            if (!header.MoreFragments)
+                return TakeJoined();
         }
         return null;
     }
 
+    private GiopHeader HeaderAt(int offset) => GiopHeader.Parse(buffer.AsSpan(offset, GiopHeader.Bytes));
+
+    private void CheckPiece(GiopHeader header, long pieceBytes, int prefixBytes)
+    {
+        if (joined + pieceBytes > maxMessageBytes)
+            throw new InvalidDataException($"The message is larger than the limit of {maxMessageBytes} bytes.");
+        bool expectsFragment = joined > 0;
+        bool isFragment = header.Type == GiopType.Fragment;
+        if (isFragment != expectsFragment || pieceBytes < prefixBytes)
+            throw CdrReader.Malformed("its fragments are out of order");
+    }
+
+    /// <summary>Moves the next piece, less its prefix, to the end of the message so far.</summary>
+    private void Join(int pieceBytes, int prefixBytes)
+    {
+        int dataStart = next + prefixBytes;
+        int dataBytes = pieceBytes - prefixBytes;
+        if (dataStart != joined)
+            buffer.AsSpan(dataStart, dataBytes).CopyTo(buffer.AsSpan(joined));
+        joined += dataBytes;
+        next += pieceBytes;
+    }
+
+    private GiopMessage TakeJoined()
+    {
+        GiopHeader first = HeaderAt(0);
+        var body = new CdrReader(buffer, 0, joined, first.LittleEndian);
+        body.Take(GiopHeader.Bytes);
+        joined = 0;
+        return new GiopMessage(first.Type, first.Minor, body);
+    }
+
+    /// <summary>Closes the gap between the message so far and the unread bytes.</summary>
     private void Compact()
     {
-        if (next > joined)
+        int gap = next - joined;
+        if (gap > 0)
             buffer.AsSpan(next, filled - next).CopyTo(buffer.AsSpan(joined));
-        (filled, next) = (filled - (next - joined), joined);
+        filled -= gap;
+        next = joined;
     }
 }

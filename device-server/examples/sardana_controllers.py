@@ -23,8 +23,9 @@ PROPERTIES = {"TangoDevice": {Type: str, Description: "The apd-edge device"}}
 class ApdEdgeMotors(MotorController):
     """Axis 1 is x and axis 2 is y, in mm."""
 
+    POSITIONS = ["X", "Y"]
     ctrl_properties = PROPERTIES
-    MaxDevice = 2
+    MaxDevice = len(POSITIONS)
 
     def __init__(self, inst: str, props: dict, *args: Any, **kwargs: Any) -> None:
         super().__init__(inst, props, *args, **kwargs)
@@ -32,13 +33,14 @@ class ApdEdgeMotors(MotorController):
 
     def StateOne(self, axis: int) -> tuple:
         states = {tango.DevState.ON: State.On, tango.DevState.MOVING: State.Moving}
-        return states.get(self.stage.state(), State.Fault), self.stage.status()
+        state = states.get(self.stage.state(), State.Fault)
+        return state, self.stage.status()
 
     def ReadOne(self, axis: int) -> float:
-        return self.stage.read_attribute("XY"[axis - 1]).value
+        return self.stage.read_attribute(self.POSITIONS[axis - 1]).value
 
     def StartOne(self, axis: int, position: float) -> None:
-        self.stage.write_attribute("XY"[axis - 1], position)
+        self.stage.write_attribute(self.POSITIONS[axis - 1], position)
 
     def AbortOne(self, axis: int) -> None:
         self.stage.Stop()
@@ -55,7 +57,8 @@ class ApdEdgeCounters(CounterTimerController):
     def __init__(self, inst: str, props: dict, *args: Any, **kwargs: Any) -> None:
         super().__init__(inst, props, *args, **kwargs)
         self.apd = tango.DeviceProxy(self.TangoDevice)
-        self.seconds, self.counting = 1.0, False
+        self.seconds = 1.0
+        self.counting = False
         self.values: list[float] = []
 
     def LoadOne(self, axis: int, value: float, repetitions: int, latency: float) -> None:
@@ -76,7 +79,8 @@ class ApdEdgeCounters(CounterTimerController):
         if self.counting:
             self.values = [reading.value for reading in self.apd.read_attributes(self.CHANNELS)]
             self.counting = None in self.values
-        return State.Moving if self.counting else State.On, self.apd.status()
+        state = State.Moving if self.counting else State.On
+        return state, self.apd.status()
 
     def ReadOne(self, axis: int) -> float:
         value = self.values[axis - 1] if self.values else None

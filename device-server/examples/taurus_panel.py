@@ -9,6 +9,9 @@ from taurus.qt.qtgui.application import TaurusApplication
 from taurus.qt.qtgui.button import TaurusCommandButton
 from taurus.qt.qtgui.panel import TaurusForm
 
+SCREENSHOT_DELAY_MS = 3000
+
+# For each device: its attributes, then its commands.
 GROUPS = {
     "apd": (
         ["State", "Simulated", "PhotonRate", "PhotonRateError", "CountRate", "Quality", "SampleTime"],
@@ -24,6 +27,7 @@ def group(device: str, attributes: list[str], commands: list[str]) -> Qt.QGroupB
     layout = Qt.QGridLayout(box)
     form = TaurusForm(withButtons=False)
     form.setModel([f"{device}/{name}" for name in attributes])
+    # The form spans the first row, above a row of buttons.
     layout.addWidget(form, 0, 0, 1, len(commands))
     for column, name in enumerate(commands):
         button = TaurusCommandButton(command=name)
@@ -43,11 +47,12 @@ def main(pattern: str = "lab/{}/1", screenshot: str = "") -> None:
 
     def finish() -> None:
         window.grab().save(screenshot)
-        print("\n".join(label.text() for label in window.findChildren(Qt.QLabel)), flush=True)
+        texts = [label.text() for label in window.findChildren(Qt.QLabel)]
+        print("\n".join(texts), flush=True)
         application.quit()
 
     if screenshot:
-        Qt.QTimer.singleShot(3000, finish)
+        Qt.QTimer.singleShot(SCREENSHOT_DELAY_MS, finish)
     application.exec_()
 
 

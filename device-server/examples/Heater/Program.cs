@@ -12,5 +12,6 @@ heater.AddCommand("On", () =>
 });
 heater.AddCommand("ToKelvin", (double celsius) => celsius + 273.15);
 
-await using TangoServer server = await TangoServer.StartAsync(new("Heater/lab") { Port = int.Parse(args[0]) }, heater);
+var options = new TangoServerOptions("Heater/lab") { Port = int.Parse(args[0]) };
+await using TangoServer server = await TangoServer.StartAsync(options, heater);
 await server.Killed;

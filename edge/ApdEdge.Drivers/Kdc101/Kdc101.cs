@@ -8,8 +8,8 @@ internal sealed class Kdc101(LinkAddress xAddress, LinkAddress yAddress, double 
 {
     public static readonly LinkKind Kind = new("KDC101", 115_200, Handshake.RequestToSend);
 
-    private readonly AptAxis x = new(xAddress, "x"),
-        y = new(yAddress, "y");
+    private readonly AptAxis x = new(xAddress, "x");
+    private readonly AptAxis y = new(yAddress, "y");
 
     public string Description => $"KDC101 pair on {xAddress.Place} and {yAddress.Place}";
 
@@ -19,24 +19,25 @@ internal sealed class Kdc101(LinkAddress xAddress, LinkAddress yAddress, double 
     public async Task<StageReport> PollAsync()
     {
         AptStatus[] axes = await Task.WhenAll(x.PollAsync(), y.PollAsync());
-        return new StageReport(
-            axes.All(axis => axis.Homed)
-                ? new(axes[0].Counts / countsPerMm, axes[1].Counts / countsPerMm)
-                : Position.Unknown,
-            axes.Any(axis => axis.Moving),
-            axes[0].Hindrance ?? axes[1].Hindrance
-        );
+        AptStatus alongX = axes[0];
+        AptStatus alongY = axes[1];
+        Position position =
+            alongX.Homed && alongY.Homed
+                ? new(alongX.Counts / countsPerMm, alongY.Counts / countsPerMm)
+                : Position.Unknown;
+        return new StageReport(position, alongX.Moving || alongY.Moving, alongX.Hindrance ?? alongY.Hindrance);
     }
 
     /// <summary>It would also move without being homed, to a place that nobody meant.</summary>
     public async Task BeginMoveAsync(Position target)
     {
-        if (!(x.WasHomed && y.WasHomed) && await PollAsync() is { Position.XMm: double.NaN } report)
-            throw new BenchFaultException($"The {Description} cannot move: {report.Hindrance}.");
-        await Task.WhenAll(
-            x.MoveAsync((int)Math.Round(target.XMm * countsPerMm)),
-            y.MoveAsync((int)Math.Round(target.YMm * countsPerMm))
-        );
+        if (!x.WasHomed || !y.WasHomed)
+        {
+            StageReport report = await PollAsync();
+            if (double.IsNaN(report.Position.XMm))
+                throw new BenchFaultException($"The {Description} cannot move: {report.Hindrance}.");
+        }
+        await Task.WhenAll(x.MoveAsync(CountsAt(target.XMm)), y.MoveAsync(CountsAt(target.YMm)));
     }
 
     public Task BeginHomeAsync() => Task.WhenAll(x.HomeAsync(), y.HomeAsync());
@@ -52,4 +53,6 @@ internal sealed class Kdc101(LinkAddress xAddress, LinkAddress yAddress, double 
         x.Dispose();
         y.Dispose();
     }
+
+    private int CountsAt(double mm) => (int)Math.Round(mm * countsPerMm);
 }

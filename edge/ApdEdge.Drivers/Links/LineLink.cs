@@ -6,17 +6,29 @@ using ApdEdge.Instrument;
 namespace ApdEdge.Drivers;
 
 /// <summary>A link of text lines, with questions that each get one line for an answer.</summary>
-internal sealed class LineLink(LinkAddress address, string lineEnd) : Link(address, Lines)
+internal sealed class LineLink(LinkAddress address, string lineEnd) : Link(address, LineLength)
 {
-    private const int MaxLineBytes = 1024,
-        MaxUnasked = 100;
+    private const int MaxLineBytes = 1024;
+    private const int MaxUnasked = 100;
+    private const string NumberForm = @"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?";
 
     public string Identity { get; private set; } = "";
 
     public void Send(string line) => Write(Encoding.ASCII.GetBytes(line + lineEnd));
 
-    public async Task<string?> ReceiveLineAsync(TimeSpan patience) =>
-        await ReceiveAsync(patience) is { } line ? Encoding.Latin1.GetString(line).Trim() : null;
+    /// <summary>
+    /// Up to so many lines, until one does not come in time. Each is received only when it is asked for.
+    /// </summary>
+    public async IAsyncEnumerable<string> ReceiveLinesAsync(TimeSpan patience, int most)
+    {
+        for (int seen = 0; seen < most; seen++)
+        {
+            byte[]? line = await ReceiveAsync(patience);
+            if (line is null)
+                yield break;
+            yield return Decode(line);
+        }
+    }
 
     /// <summary>Asks for the identity, and takes all that comes before the answer for left over.</summary>
     public async Task IdentifyAsync(string question, string expected)
@@ -24,7 +36,7 @@ internal sealed class LineLink(LinkAddress address, string lineEnd) : Link(addre
         await PurgeAsync();
         Send(question);
         string? other = null;
-        for (int seen = 0; seen < MaxUnasked && await ReceiveLineAsync(Timeout) is { } line; seen++)
+        await foreach (string line in ReceiveLinesAsync(Timeout, MaxUnasked))
         {
             if (Regex.IsMatch(line, expected))
             {
@@ -33,11 +45,11 @@ internal sealed class LineLink(LinkAddress address, string lineEnd) : Link(addre
             }
             other = line;
         }
-        throw other is null
-            ? Silent()
-            : new BenchFaultException(
-                $"What should be the {Description} calls itself {UserText.Quote(other)}. Check the address and the driver."
-            );
+        if (other is null)
+            throw Silent();
+        throw new BenchFaultException(
+            $"What should be the {Description} calls itself {UserText.Quote(other)}. Check the address and the driver."
+        );
     }
 
     /// <summary>The answer, which must have this form.</summary>
@@ -45,24 +57,44 @@ internal sealed class LineLink(LinkAddress address, string lineEnd) : Link(addre
     {
         await PurgeAsync();
         Send(question);
-        string? line = null;
-        // An identity may be the answer to a greeting that was given up.
-        for (int seen = 0; seen < MaxUnasked && (line is null or "" || line == Identity); seen++)
-            line = await ReceiveLineAsync(Timeout) ?? throw Silent();
-        return Regex.IsMatch(line!, $@"^(?:{form})\z") ? line! : throw Garbled(line!);
+        string answer = await ReceiveAnswerAsync();
+        if (!Regex.IsMatch(answer, $@"^(?:{form})\z"))
+            throw Garbled(answer);
+        return answer;
     }
 
-    public async Task<double> AskNumberAsync(string question) =>
-        double.Parse(
-            await AskAsync(question, @"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?"),
-            CultureInfo.InvariantCulture
-        );
+    public async Task<double> AskNumberAsync(string question)
+    {
+        string answer = await AskAsync(question, NumberForm);
+        return double.Parse(answer, CultureInfo.InvariantCulture);
+    }
 
-    public async Task<bool> AskFlagAsync(string question) =>
-        (await AskAsync(question, @"\+?[01]|ON|OFF")).TrimStart('+') is "1" or "ON";
+    public async Task<bool> AskFlagAsync(string question)
+    {
+        string answer = await AskAsync(question, @"\+?[01]|ON|OFF");
+        return answer is "1" or "+1" or "ON";
+    }
 
-    private static int Lines(ReadOnlySpan<byte> bytes) =>
-        bytes.IndexOf((byte)'\n') is var end and >= 0 ? end + 1
-        : bytes.Length > MaxLineBytes ? -1
-        : 0;
+    private static int LineLength(ReadOnlySpan<byte> bytes)
+    {
+        int end = bytes.IndexOf((byte)'\n');
+        if (end >= 0)
+            return end + 1;
+        return bytes.Length > MaxLineBytes ? NoMessage : NotWholeYet;
+    }
+
+    private static string Decode(byte[] line) => Encoding.Latin1.GetString(line).Trim();
+
+    private async Task<string> ReceiveAnswerAsync()
+    {
+        string line = "";
+        for (int seen = 0; seen < MaxUnasked; seen++)
+        {
+            line = Decode(await ReceiveAsync());
+            // An identity may be the answer to a greeting that was given up.
+            if (line.Length > 0 && line != Identity)
+                break;
+        }
+        return line;
+    }
 }

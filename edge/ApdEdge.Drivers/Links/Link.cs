@@ -1,18 +1,28 @@
 using System.Diagnostics;
 using System.Net.Sockets;
+using System.Runtime.InteropServices;
 using ApdEdge.Instrument;
 
 namespace ApdEdge.Drivers;
 
-/// <summary>The length of the message at the start of some bytes: 0 if it is not whole yet, and negative if they are no message.</summary>
+/// <summary>
+/// The length of the message at the start of some bytes, or <see cref="Link.NotWholeYet"/>, or <see
+/// cref="Link.NoMessage"/>.
+/// </summary>
 internal delegate int Framing(ReadOnlySpan<byte> bytes);
 
 /// <summary>
-/// Messages to and from one instrument. It opens at the first use and after each loss, and after any fault it greets the
-/// instrument again, so that a late reply is never taken for the answer to a later question.
+/// Messages to and from one instrument. It opens at the first use and after each loss, and after any fault it greets
+/// the instrument again, so that a late reply is never taken for the answer to a later question.
 /// </summary>
 internal class Link(LinkAddress address, Framing framing) : IDisposable
 {
+    public const int NotWholeYet = 0;
+    public const int NoMessage = -1;
+
+    private const int GarbledBytesShown = 12;
+    private const int MaxPurgeRounds = 1000;
+
     private readonly SemaphoreSlim turn = new(1);
     private readonly Lock writing = new();
     private readonly List<byte> received = [];
@@ -35,8 +45,8 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
             ObjectDisposedException.ThrowIf(disposed, this);
             if (connection is null)
             {
-                var (stream, waiting) = await address.OpenAsync();
-                (connection, greeted) = (new Connection(stream, waiting), false);
+                connection = await address.OpenAsync();
+                greeted = false;
             }
             if (!greeted)
             {
@@ -71,7 +81,7 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
         try
         {
             lock (writing)
-                (connection?.Stream ?? throw new IOException()).Write(bytes);
+                RequireConnection().Write(bytes);
         }
         catch (Exception error) when (IsLoss(error))
         {
@@ -79,7 +89,9 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
         }
     }
 
-    /// <summary>For a stop: from any thread, even during another exchange, and as far as the link still works.</summary>
+    /// <summary>
+    /// For a stop: from any thread, even during another exchange, and as far as the link still works.
+    /// </summary>
     public void Interject(ReadOnlySpan<byte> bytes)
     {
         try
@@ -102,31 +114,11 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
         {
             while (true)
             {
-                int length = framing(System.Runtime.InteropServices.CollectionsMarshal.AsSpan(received));
-                if (length < 0)
-                    throw Garbled(Convert.ToHexString([.. received.Take(12)]));
-                if (length > 0)
-                {
-                    byte[] message = [.. received.Take(length)];
-                    received.RemoveRange(0, length);
+                if (TakeMessage() is { } message)
                     return message;
-                }
-
-                Connection open = connection ?? throw new IOException();
                 TimeSpan left = patience - Stopwatch.GetElapsedTime(start);
-                if (left <= TimeSpan.Zero && open.Reading is not { IsCompleted: true } && open.Waiting() == 0)
+                if (!await RequireConnection().ReadIntoAsync(received, left))
                     return null;
-                // A read that is cancelled may lose bytes, so one that is late stays pending for the next call.
-                open.Reading ??= open.Stream.ReadAsync(open.Buffer, 0, open.Buffer.Length);
-                await ((Task)open.Reading)
-                    .WaitAsync(left > TimeSpan.Zero ? left : TimeSpan.FromMilliseconds(20))
-                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (!open.Reading.IsCompleted)
-                    return null;
-                received.AddRange(
-                    open.Buffer.AsSpan(0, await open.Reading is var count and > 0 ? count : throw new IOException())
-                );
-                open.Reading = null;
             }
         }
         catch (Exception error) when (IsLoss(error))
@@ -138,7 +130,7 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
     /// <summary>Drops whatever has arrived, whole or not.</summary>
     public async Task PurgeAsync()
     {
-        for (int round = 0; round < 1000; round++)
+        for (int round = 0; round < MaxPurgeRounds; round++)
         {
             received.Clear();
             try
@@ -153,12 +145,13 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
         }
     }
 
-    public BenchFaultException Silent() =>
-        address.IsSerial && !File.Exists(address.Place)
-            ? Lost(null)
-            : new(
-                $"The {Description} does not answer. Check its power, its cable and {(address.IsSerial ? "the baud rate" : "that no other program has it")}."
-            );
+    public BenchFaultException Silent()
+    {
+        if (address.IsSerial && !File.Exists(address.Place))
+            return Lost(null);
+        string alsoCheck = address.IsSerial ? "the baud rate" : "that no other program has it";
+        return new($"The {Description} does not answer. Check its power, its cable and {alsoCheck}.");
+    }
 
     public BenchFaultException Garbled(string reply) =>
         new($"The {Description} sent a garbled reply, {UserText.Quote(reply)}. Check its cable.");
@@ -178,6 +171,21 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
                 or UnauthorizedAccessException
                 or OperationCanceledException;
 
+    private Connection RequireConnection() => connection ?? throw new IOException();
+
+    /// <summary>Removes the first message from the bytes received; null if it is not whole yet.</summary>
+    private byte[]? TakeMessage()
+    {
+        int length = framing(CollectionsMarshal.AsSpan(received));
+        if (length == NoMessage)
+            throw Garbled(Convert.ToHexString([.. received.Take(GarbledBytesShown)]));
+        if (length == NotWholeYet)
+            return null;
+        byte[] message = [.. received.Take(length)];
+        received.RemoveRange(0, length);
+        return message;
+    }
+
     private BenchFaultException Lost(Exception? cause)
     {
         Close();
@@ -188,18 +196,11 @@ internal class Link(LinkAddress address, Framing framing) : IDisposable
     {
         try
         {
-            Interlocked.Exchange(ref connection, null)?.Stream.Dispose();
+            Interlocked.Exchange(ref connection, null)?.Dispose();
         }
         catch (Exception error) when (IsLoss(error))
         {
             // Closing a port that was unplugged fails, and leaves nothing to do.
         }
-    }
-
-    private sealed record Connection(Stream Stream, Func<int> Waiting)
-    {
-        public byte[] Buffer { get; } = new byte[1024];
-
-        public Task<int>? Reading { get; set; }
     }
 }

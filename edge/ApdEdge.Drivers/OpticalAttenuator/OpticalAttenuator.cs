@@ -9,14 +9,19 @@ namespace ApdEdge.Drivers;
 /// <param name="Settling">The wait after a change.</param>
 internal sealed record AttenuatorOptions(double? ReferenceFlux, double MaxDecibels, int? Slot, TimeSpan Settling);
 
-/// <summary>An Agilent 8156A, a module in an 816x frame, or a JDSU HA9 in its SCPI mode. Dark closes the shutter.</summary>
+/// <summary>
+/// An Agilent 8156A, a module in an 816x frame, or a JDSU HA9 in its SCPI mode. Dark closes the shutter.
+/// </summary>
 internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions options) : IAttenuator, IDisposable
 {
     public static readonly LinkKind Kind = new("optical attenuator", 9600, Handshake.None, TcpPort: 5025);
 
+    /// <summary>It may round a setting to 0.01 dB.</summary>
+    private const double ToleranceDecibels = 0.011;
+
     private readonly LineLink link = new(address, "\n");
-    private readonly string input = $":INP{options.Slot}",
-        shutter = $":OUTP{options.Slot}:STAT";
+    private readonly string input = $":INP{options.Slot}";
+    private readonly string shutter = $":OUTP{options.Slot}:STAT";
 
     public string Description => link.Description;
 
@@ -33,33 +38,43 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
             throw new InputException(
                 "A sweep needs Attenuator:ReferenceFlux, the photons per gate with the filter at 0 dB."
             );
-        if (Decibels(meanPhotonNumber) is var needed && (needed < 0 || needed > options.MaxDecibels))
+        double needed = Decibels(meanPhotonNumber);
+        if (needed < 0 || needed > options.MaxDecibels)
             throw new InputException(
-                $"{meanPhotonNumber} photons per gate need {needed:0.#} dB below the reference flux of {reference}, but the attenuator has 0 to {options.MaxDecibels} dB.",
+                $"{meanPhotonNumber} photons per gate need {needed:0.#} dB below the reference flux of {reference}, "
+                    + $"but the attenuator has 0 to {options.MaxDecibels} dB.",
                 Refusal.OutOfRange
             );
     }
 
     public Task SetFluxAsync(double meanPhotonNumber, CancellationToken cancellation) =>
-        SetAsync(meanPhotonNumber > 0 ? Decibels(meanPhotonNumber) : null, meanPhotonNumber > 0, cancellation);
+        meanPhotonNumber > 0
+            ? SetAsync(Decibels(meanPhotonNumber), open: true, cancellation)
+            : SetAsync(filterDecibels: null, open: false, cancellation);
 
     /// <summary>With no reference flux, the filter stays as the operator has set it.</summary>
-    public Task AdmitAboutAsync(double meanPhotonNumber, CancellationToken cancellation) =>
-        SetAsync(
-            options.ReferenceFlux is null ? null : Math.Clamp(Decibels(meanPhotonNumber), 0, options.MaxDecibels),
-            open: true,
-            cancellation
-        );
+    public Task AdmitAboutAsync(double meanPhotonNumber, CancellationToken cancellation)
+    {
+        if (options.ReferenceFlux is null)
+            return SetAsync(filterDecibels: null, open: true, cancellation);
+        double nearest = Math.Clamp(Decibels(meanPhotonNumber), 0, options.MaxDecibels);
+        return SetAsync(nearest, open: true, cancellation);
+    }
 
-    public Task<string> ReadStateAsync(CancellationToken cancellation) =>
-        link.UseAsync(GreetAsync, async () =>
-            $"{await link.AskNumberAsync($"{input}:ATT?") - await link.AskNumberAsync($"{input}:OFFS?")} {await link.AskFlagAsync($"{shutter}?")}"
-        );
+    public Task<string> ReadStateAsync(CancellationToken cancellation) => link.UseAsync(GreetAsync, async () =>
+        {
+            double shown = await ShownDecibelsAsync();
+            double offset = await OffsetDecibelsAsync();
+            bool open = await IsOpenAsync();
+            return $"{shown - offset} {open}";
+        });
 
-    public Task RestoreAsync(string state, CancellationToken cancellation) =>
-        state.Split(' ') is [var decibels, var open]
-            ? SetAsync(double.Parse(decibels), bool.Parse(open), cancellation)
-            : Task.CompletedTask;
+    public Task RestoreAsync(string state, CancellationToken cancellation)
+    {
+        if (state.Split(' ') is not [var decibels, var open])
+            return Task.CompletedTask;
+        return SetAsync(double.Parse(decibels), bool.Parse(open), cancellation);
+    }
 
     public void Dispose() => link.Dispose();
 
@@ -67,7 +82,17 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
 
     private Task GreetAsync() => link.IdentifyAsync("*IDN?", "815[67]|816[3-6]|HA9");
 
-    /// <summary>The shutter closes before the filter moves and opens after it, so the detector never gets more light than either setting gives.</summary>
+    /// <summary>What it shows is the filter plus an offset.</summary>
+    private Task<double> ShownDecibelsAsync() => link.AskNumberAsync($"{input}:ATT?");
+
+    private Task<double> OffsetDecibelsAsync() => link.AskNumberAsync($"{input}:OFFS?");
+
+    private Task<bool> IsOpenAsync() => link.AskFlagAsync($"{shutter}?");
+
+    /// <summary>
+    /// The shutter closes before the filter moves and opens after it, so the detector never gets more light than either
+    /// setting gives.
+    /// </summary>
     private async Task SetAsync(double? filterDecibels, bool open, CancellationToken cancellation)
     {
         await link.UseAsync(GreetAsync, async () =>
@@ -75,21 +100,25 @@ internal sealed class OpticalAttenuator(LinkAddress address, AttenuatorOptions o
             if (!open)
                 link.Send($"{shutter} 0");
             if (filterDecibels is { } filter)
-            {
-                // What it shows is the filter plus an offset.
-                double shown = filter + await link.AskNumberAsync($"{input}:OFFS?");
-                link.Send($"{input}:ATT {shown:0.###}");
-                if (await link.AskNumberAsync($"{input}:ATT?") is var kept && Math.Abs(kept - shown) > 0.011)
-                    throw new BenchFaultException(
-                        $"The {Description} was asked for {shown:0.###} dB, but has {kept} dB. Check Attenuator:MaxAttenuation."
-                    );
-                await Task.Delay(options.Settling, cancellation);
-            }
+                await MoveFilterAsync(filter, cancellation);
             if (open)
                 link.Send($"{shutter} 1");
-            if (await link.AskFlagAsync($"{shutter}?") != open)
+            if (await IsOpenAsync() != open)
                 throw new BenchFaultException($"The shutter of the {Description} did not {(open ? "open" : "close")}.");
         });
+        await Task.Delay(options.Settling, cancellation);
+    }
+
+    private async Task MoveFilterAsync(double filterDecibels, CancellationToken cancellation)
+    {
+        double wanted = filterDecibels + await OffsetDecibelsAsync();
+        link.Send($"{input}:ATT {wanted:0.###}");
+        double kept = await ShownDecibelsAsync();
+        if (Math.Abs(kept - wanted) > ToleranceDecibels)
+            throw new BenchFaultException(
+                $"The {Description} was asked for {wanted:0.###} dB, but has {kept} dB. "
+                    + "Check Attenuator:MaxAttenuation."
+            );
         await Task.Delay(options.Settling, cancellation);
     }
 }

@@ -16,24 +16,24 @@ internal sealed record StageOptions(
     TimeSpan StallAfter
 );
 
-/// <summary>A real stage. It also asks for the position once a second at rest, since a hand or a power cut may have moved it.</summary>
-internal sealed class ControlledStage : IStage, IDisposable
+/// <summary>
+/// A real stage. It also asks for the position once a second at rest, since a hand or a power cut may have moved it.
+/// </summary>
+internal sealed class ControlledStage(IStageController controller, StageOptions options) : IStage, IDisposable
 {
-    private static readonly TimeSpan AtRestEvery = TimeSpan.FromSeconds(1),
-        LongestHoming = TimeSpan.FromMinutes(3),
-        LongestStop = TimeSpan.FromSeconds(5);
+    /// <summary>Subtracting the origin leaves noise in the last digits.</summary>
+    private const int PositionDecimals = 9;
+
+    private static readonly TimeSpan AtRestEvery = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestHoming = TimeSpan.FromMinutes(3);
+    private static readonly TimeSpan LongestStop = TimeSpan.FromSeconds(5);
 
     /// <summary>Some controllers call themselves idle for a moment after they have accepted a move.</summary>
     private static readonly TimeSpan StartingUp = TimeSpan.FromMilliseconds(300);
 
-    private readonly IStageController controller;
-    private readonly StageOptions options;
     private readonly SemaphoreSlim turn = new(1);
     private readonly CancellationTokenSource closing = new();
-    private volatile Known known = new(Position.Unknown, null);
-
-    public ControlledStage(IStageController controller, StageOptions options) =>
-        (this.controller, this.options) = (controller, options);
+    private volatile Known known = new(Position.Unknown);
 
     public event Action? PositionChanged;
 
@@ -51,59 +51,34 @@ internal sealed class ControlledStage : IStage, IDisposable
 
     public bool IsMoving => known.Moving;
 
+    private bool KnowsPosition => !double.IsNaN(Position.XMm);
+
     public Task RefreshAsync(CancellationToken cancellation) => ExclusivelyAsync(PollAsync, cancellation);
 
     public void Halt()
     {
         controller.Halt();
-        _ = ExclusivelyAsync(
-            async () =>
-            {
-                await ComeToRestAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                return true;
-            },
-            CancellationToken.None
-        );
+        _ = ExclusivelyAsync(TryComeToRestAsync, CancellationToken.None);
     }
 
-    public void Watch() =>
-        _ = Task.Run(async () =>
-        {
-            while (!closing.IsCancellationRequested)
-            {
-                await RefreshAsync(closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                await Task.Delay(AtRestEvery, closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            }
-        });
+    public void Watch() => _ = Task.Run(WatchAsync);
 
-    public Task<string> IdentifyAsync(CancellationToken cancellation) =>
-        ExclusivelyAsync(
-            async () =>
-            {
-                string model = await controller.IdentifyAsync();
-                // Not being homed is how some start, and no fault.
-                return (await PollAsync()).Hindrance is not { } hindrance ? $"{model}, at {Position}"
-                    : double.IsNaN(Position.XMm) ? $"{model}; {hindrance}"
-                    : throw new BenchFaultException($"The {Description} is at {Position}: {hindrance}. Clear that.");
-            },
-            cancellation
-        );
+    public Task<string> IdentifyAsync(CancellationToken cancellation) => ExclusivelyAsync(DescribeAsync, cancellation);
 
     public async Task MoveAsync(Position target, CancellationToken cancellation)
     {
-        double Before(double from, double to, Bounds limits) =>
-            from <= to + Limits.ToleranceMm ? to : Math.Max(limits.Min, to - options.BacklashMm);
-        if (
-            new Position(Before(Position.XMm, target.XMm, Limits.X), Before(Position.YMm, target.YMm, Limits.Y))
-                is var approach
-            && approach != target
-        )
-            await TravelAsync(approach, cancellation);
-        await TravelAsync(target, cancellation);
+        var approach = new Position(
+            ApproachMm(Position.XMm, target.XMm, Limits.X),
+            ApproachMm(Position.YMm, target.YMm, Limits.Y)
+        );
+        if (approach != target)
+            await ExclusivelyAsync(() => TravelAsync(approach, cancellation), cancellation);
+        await ExclusivelyAsync(() => TravelAsync(target, cancellation), cancellation);
         await Task.Delay(options.Settling, cancellation);
     }
 
-    public Task HomeAsync(CancellationToken cancellation) => TravelAsync(null, cancellation);
+    public Task HomeAsync(CancellationToken cancellation) =>
+        ExclusivelyAsync(() => TravelAsync(target: null, cancellation), cancellation);
 
     public void Dispose()
     {
@@ -111,74 +86,121 @@ internal sealed class ControlledStage : IStage, IDisposable
         controller.Dispose();
     }
 
-    private Task<bool> TravelAsync(Position? target, CancellationToken cancellation) =>
-        ExclusivelyAsync(
-            async () =>
-            {
-                try
-                {
-                    using (cancellation.Register(controller.Halt))
-                    {
-                        cancellation.ThrowIfCancellationRequested();
-                        await (
-                            target is var (x, y)
-                                ? controller.BeginMoveAsync(new(x + options.Origin.XMm, y + options.Origin.YMm))
-                                : controller.BeginHomeAsync()
-                        );
-                        await ArriveAsync(target, cancellation);
-                    }
-                    return true;
-                }
-                catch
-                {
-                    // Again, since the first may have gone out before the move did. After a fault it is the only one.
-                    controller.Halt();
-                    await ComeToRestAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                    throw;
-                }
-            },
-            cancellation
-        );
+    private async Task WatchAsync()
+    {
+        while (!closing.IsCancellationRequested)
+        {
+            await RefreshAsync(closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(AtRestEvery, closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task<string> DescribeAsync()
+    {
+        string model = await controller.IdentifyAsync();
+        StageReport report = await PollAsync();
+        if (report.Hindrance is null)
+            return $"{model}, at {Position}";
+        // Not being homed is how some start, and no fault.
+        if (!KnowsPosition)
+            return $"{model}; {report.Hindrance}";
+        throw new BenchFaultException($"The {Description} is at {Position}: {report.Hindrance}. Clear that.");
+    }
+
+    /// <summary>Where an axis goes first, so that it always arrives from below.</summary>
+    private double ApproachMm(double fromMm, double toMm, Bounds limits)
+    {
+        bool upwards = fromMm <= toMm + Limits.ToleranceMm;
+        return upwards ? toMm : Math.Max(limits.Min, toMm - options.BacklashMm);
+    }
+
+    /// <summary>With no target, it homes.</summary>
+    private async Task TravelAsync(Position? target, CancellationToken cancellation)
+    {
+        try
+        {
+            using CancellationTokenRegistration haltOnCancel = cancellation.Register(controller.Halt);
+            cancellation.ThrowIfCancellationRequested();
+            if (target is { } place)
+                await controller.BeginMoveAsync(ToController(place));
+            else
+                await controller.BeginHomeAsync();
+            await ArriveAsync(target, cancellation);
+        }
+        catch
+        {
+            // Again, since the first may have gone out before the move did. After a fault it is the only one.
+            controller.Halt();
+            await TryComeToRestAsync();
+            throw;
+        }
+    }
 
     private async Task ArriveAsync(Position? target, CancellationToken cancellation)
     {
-        long began = Stopwatch.GetTimestamp(),
-            lastProgress = began;
-        for (Position mark = Position; ; await controller.PauseAsync())
+        long began = Stopwatch.GetTimestamp();
+        long lastProgress = began;
+        Position mark = Position;
+        while (true)
         {
             cancellation.ThrowIfCancellationRequested();
             StageReport report = await PollAsync();
             cancellation.ThrowIfCancellationRequested();
-            if (!(Position.DistanceTo(mark) < Limits.ToleranceMm))
-                (mark, lastProgress) = (Position, double.IsNaN(Position.XMm) ? lastProgress : Stopwatch.GetTimestamp());
-            bool there = target is { } wanted
-                ? Position.DistanceTo(wanted) <= Limits.ToleranceMm
-                : !double.IsNaN(Position.XMm) && Stopwatch.GetElapsedTime(began) > StartingUp;
-            if (!report.Moving && there)
-                return;
-            if (
-                !report.Moving ? Stopwatch.GetElapsedTime(began) > StartingUp
-                : target is null ? Stopwatch.GetElapsedTime(began) > LongestHoming
-                : Stopwatch.GetElapsedTime(lastProgress) > options.StallAfter
-            )
+
+            bool stillAtMark = Position.DistanceTo(mark) < Limits.ToleranceMm;
+            if (!stillAtMark)
             {
-                throw new BenchFaultException(
-                    $"The {Description} {(report.Hindrance is null ? "stalled" : "stopped")} at {Position} on its way to {target?.ToString() ?? "its home"}"
-                        + (report.Hindrance is { } hindrance ? $": {hindrance}." : ". Clear what holds it.")
-                );
+                mark = Position;
+                if (KnowsPosition)
+                    lastProgress = Stopwatch.GetTimestamp();
             }
+
+            TimeSpan underWay = Stopwatch.GetElapsedTime(began);
+            if (!report.Moving && IsAt(target, underWay))
+                return;
+            if (IsStuck(report, target, underWay, Stopwatch.GetElapsedTime(lastProgress)))
+                throw Stuck(report, target);
+            await controller.PauseAsync();
         }
     }
+
+    private bool IsAt(Position? target, TimeSpan underWay)
+    {
+        if (target is { } place)
+            return Position.DistanceTo(place) <= Limits.ToleranceMm;
+        return KnowsPosition && underWay > StartingUp;
+    }
+
+    private bool IsStuck(StageReport report, Position? target, TimeSpan underWay, TimeSpan withoutProgress)
+    {
+        if (!report.Moving)
+            return underWay > StartingUp;
+        if (target is null)
+            return underWay > LongestHoming;
+        return withoutProgress > options.StallAfter;
+    }
+
+    private BenchFaultException Stuck(StageReport report, Position? target)
+    {
+        string where = $"at {Position} on its way to {target?.ToString() ?? "its home"}";
+        if (report.Hindrance is null)
+            return new($"The {Description} stalled {where}. Clear what holds it.");
+        return new($"The {Description} stopped {where}: {report.Hindrance}.");
+    }
+
+    private async Task TryComeToRestAsync() =>
+        await ComeToRestAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private async Task ComeToRestAsync()
     {
         await controller.RecoverAsync();
-        for (
-            long began = Stopwatch.GetTimestamp();
-            (await PollAsync()).Moving && Stopwatch.GetElapsedTime(began) < LongestStop;
-
-        )
+        long began = Stopwatch.GetTimestamp();
+        StageReport report = await PollAsync();
+        while (report.Moving && Stopwatch.GetElapsedTime(began) < LongestStop)
+        {
             await controller.PauseAsync();
+            report = await PollAsync();
+        }
     }
 
     private async Task<StageReport> PollAsync()
@@ -186,31 +208,43 @@ internal sealed class ControlledStage : IStage, IDisposable
         try
         {
             StageReport report = await controller.PollAsync();
-            Know(
-                new(
-                    new(
-                        Math.Round(report.Position.XMm - options.Origin.XMm, 9),
-                        Math.Round(report.Position.YMm - options.Origin.YMm, 9)
-                    ),
-                    null,
-                    report.Moving,
-                    report.Hindrance
-                )
-            );
+            Know(new Known(FromController(report.Position), report.Moving, report.Hindrance));
             return report;
         }
         catch (BenchFaultException fault)
         {
-            Know(new(Position.Unknown, fault.Message));
+            Know(new Known(Position.Unknown, Fault: fault.Message));
             throw;
         }
     }
 
+    private Position ToController(Position ours) => new(ours.XMm + options.Origin.XMm, ours.YMm + options.Origin.YMm);
+
+    private Position FromController(Position theirs) =>
+        new(
+            Math.Round(theirs.XMm - options.Origin.XMm, PositionDecimals),
+            Math.Round(theirs.YMm - options.Origin.YMm, PositionDecimals)
+        );
+
     private void Know(Known now)
     {
-        (Known before, known) = (known, now);
+        Known before = known;
+        known = now;
         if (before != now)
             PositionChanged?.Invoke();
+    }
+
+    private async Task ExclusivelyAsync(Func<Task> work, CancellationToken cancellation)
+    {
+        await turn.WaitAsync(cancellation);
+        try
+        {
+            await work();
+        }
+        finally
+        {
+            turn.Release();
+        }
     }
 
     private async Task<T> ExclusivelyAsync<T>(Func<Task<T>> work, CancellationToken cancellation)
@@ -226,5 +260,5 @@ internal sealed class ControlledStage : IStage, IDisposable
         }
     }
 
-    private sealed record Known(Position Position, string? Fault, bool Moving = false, string? Hindrance = null);
+    private sealed record Known(Position Position, bool Moving = false, string? Hindrance = null, string? Fault = null);
 }

@@ -12,8 +12,9 @@ internal readonly record struct StageReport(Position Position, bool Moving, stri
 }
 
 /// <summary>
-/// One maker's protocol, and nothing else: <see cref="ControlledStage"/> does the waiting, settling, backlash and stalls.
-/// Calls come one at a time, except <see cref="Halt"/>. Each failure is a <see cref="BenchFaultException"/> that names the instrument.
+/// One maker's protocol, and nothing else: <see cref="ControlledStage"/> does the waiting, settling, backlash and
+/// stalls. Calls come one at a time, except <see cref="Halt"/>. Each failure is a <see cref="BenchFaultException"/>
+/// that names the instrument.
 /// </summary>
 internal interface IStageController : IDisposable
 {

@@ -3,6 +3,8 @@ using TangoCS;
 
 namespace ApdEdge.Drivers;
 
+internal readonly record struct MotorStatus(double Mm, bool Moving, string? Hindrance);
+
 /// <summary>A device with a writable Position, the state MOVING, a command Stop or Abort, and perhaps Home.</summary>
 internal sealed class TangoMotor : IDisposable
 {
@@ -17,10 +19,8 @@ internal sealed class TangoMotor : IDisposable
     {
         try
         {
-            (device, stopper) = (
-                new DeviceProxy(address) { Timeout = timeout },
-                new DeviceProxy(address) { Timeout = timeout }
-            );
+            device = new DeviceProxy(address) { Timeout = timeout };
+            stopper = new DeviceProxy(address) { Timeout = timeout };
         }
         catch (DevFailedException failure)
         {
@@ -35,53 +35,40 @@ internal sealed class TangoMotor : IDisposable
 
     public Task<string> IdentifyAsync() =>
         CallAsync(known =>
-            Task.FromResult($"{Name}, with {stop}{(known.Home is null ? " and no Home" : " and Home")}")
-        );
-
-    public Task<(double Mm, bool Moving, string? Hindrance)> PollAsync() =>
-        CallAsync(async known =>
         {
-            DevState state = await device.StateAsync();
-            string? hindrance = state is DevState.On or DevState.Standby or DevState.Moving or DevState.Running
-                ? null
-                : $"{Name} is in {state.ToString().ToUpperInvariant()}, {UserText.Quote(await device.StatusAsync())}";
-            if (state is DevState.Fault or DevState.Unknown)
-                throw new BenchFaultException($"The Tango motor {hindrance}.");
-            return
-                (await device.ReadAsync("Position")).Value is IConvertible value and (double or float)
-                && value.ToDouble(null) is var position
-                && double.IsFinite(position)
-                ? (position * known.MmPerUnit, state is DevState.Moving or DevState.Running, hindrance)
-                : throw new BenchFaultException($"The Tango motor {Name} sent a garbled position. Check it.");
+            string home = known.Home is null ? "no Home" : "Home";
+            return Task.FromResult($"{Name}, with {stop} and {home}");
         });
+
+    public Task<MotorStatus> PollAsync() => CallAsync(ReadStatusAsync);
 
     public Task MoveAsync(double mm) =>
         CallAsync(async known =>
         {
-            await device.WriteAsync(
-                "Position",
-                known.Single ? (float)(mm / known.MmPerUnit) : (object)(mm / known.MmPerUnit)
-            );
+            double position = mm / known.MmPerUnit;
+            object value = known.SinglePrecision ? (float)position : (object)position;
+            await device.WriteAsync("Position", value);
             return true;
         });
 
     public Task HomeAsync() =>
         CallAsync(known =>
-            device.CommandAsync(
-                known.Home
-                    ?? throw new BenchFaultException(
-                        $"The Tango motor {Name} has no command Home. Home it in its own system."
-                    )
-            )
-        );
+        {
+            if (known.Home is null)
+                throw new BenchFaultException(
+                    $"The Tango motor {Name} has no command Home. Home it in its own system."
+                );
+            return device.CommandAsync(known.Home);
+        });
 
     public void Halt()
     {
-        if (stop is { } command)
-            Halting = Task.WhenAll(
-                Halting.IsCompleted ? Task.CompletedTask : Halting,
-                stopper.CommandAsync(command).ContinueWith(call => call.Exception, TaskScheduler.Default)
-            );
+        if (stop is not { } command)
+            return;
+        Task earlier = Halting.IsCompleted ? Task.CompletedTask : Halting;
+        // A stop that fails counts as answered too. Reading its exception marks that as seen.
+        Task answered = stopper.CommandAsync(command).ContinueWith(call => call.Exception, TaskScheduler.Default);
+        Halting = Task.WhenAll(earlier, answered);
     }
 
     public void Dispose()
@@ -90,11 +77,20 @@ internal sealed class TangoMotor : IDisposable
         stopper.Dispose();
     }
 
+    private static string? FindCommand(string[] commands, string name) =>
+        commands.FirstOrDefault(command => command.Equals(name, StringComparison.OrdinalIgnoreCase));
+
     private async Task<T> CallAsync<T>(Func<Facts, Task<T>> call)
     {
         try
         {
-            return await call(facts ??= await LearnAsync());
+            Facts? known = facts;
+            if (known is null)
+            {
+                known = await LearnAsync();
+                facts = known;
+            }
+            return await call(known);
         }
         catch (DevFailedException failure)
         {
@@ -106,33 +102,75 @@ internal sealed class TangoMotor : IDisposable
         }
     }
 
+    private async Task<MotorStatus> ReadStatusAsync(Facts known)
+    {
+        DevState state = await device.StateAsync();
+        string? hindrance = await HindranceAsync(state);
+        if (state is DevState.Fault or DevState.Unknown)
+            throw new BenchFaultException($"The Tango motor {hindrance}.");
+        double position = await ReadPositionAsync();
+        bool moving = state is DevState.Moving or DevState.Running;
+        return new MotorStatus(position * known.MmPerUnit, moving, hindrance);
+    }
+
+    private async Task<string?> HindranceAsync(DevState state)
+    {
+        if (state is DevState.On or DevState.Standby or DevState.Moving or DevState.Running)
+            return null;
+        string status = await device.StatusAsync();
+        return $"{Name} is in {state.ToString().ToUpperInvariant()}, {UserText.Quote(status)}";
+    }
+
+    /// <summary>In the motor's own unit.</summary>
+    private async Task<double> ReadPositionAsync()
+    {
+        var reading = await device.ReadAsync("Position");
+        double position = reading.Value switch
+        {
+            double number => number,
+            float number => number,
+            _ => double.NaN,
+        };
+        if (!double.IsFinite(position))
+            throw new BenchFaultException($"The Tango motor {Name} sent a garbled position. Check it.");
+        return position;
+    }
+
     private async Task<Facts> LearnAsync()
     {
-        string[] commands =
-        [
-            .. (await device.ListCommandsAsync())
-                .Where(command => command.InType == TangoType.DevVoid)
-                .Select(command => command.Name),
-        ];
-        string? Find(string name) =>
-            commands.FirstOrDefault(command => command.Equals(name, StringComparison.OrdinalIgnoreCase));
-        stop = Find("Stop")
-            ?? Find("Abort")
-            ?? throw new BenchFaultException(
+        string[] commands = await CommandsWithoutArgumentAsync();
+        string? stopCommand = FindCommand(commands, "Stop") ?? FindCommand(commands, "Abort");
+        if (stopCommand is null)
+            throw new BenchFaultException(
                 $"The Tango device {Name} has no command Stop or Abort, so it will not be used as a motor."
             );
+        stop = stopCommand;
+
         AttributeConfig position = await device.GetConfigAsync("Position");
-        string unit = position[AttributeProperty.Unit] is "" or "No unit" ? "mm" : position[AttributeProperty.Unit];
         await stopper.PingAsync();
         return new Facts(
-            (double?)Dimension.Length.Factor(unit)
-                ?? throw new BenchFaultException(
-                    $"The position of the Tango motor {Name} is in {UserText.Quote(unit)}, which is no length."
-                ),
-            position.Type == TangoType.DevFloat,
-            Find("Home")
+            MmPerUnit: MmPer(position[AttributeProperty.Unit]),
+            SinglePrecision: position.Type == TangoType.DevFloat,
+            Home: FindCommand(commands, "Home")
         );
     }
 
-    private sealed record Facts(double MmPerUnit, bool Single, string? Home);
+    private async Task<string[]> CommandsWithoutArgumentAsync()
+    {
+        var commands = await device.ListCommandsAsync();
+        return [.. commands.Where(command => command.InType == TangoType.DevVoid).Select(command => command.Name)];
+    }
+
+    private double MmPer(string unit)
+    {
+        if (unit is "" or "No unit")
+            return 1;
+        if (Dimension.Length.Factor(unit) is { } factor)
+            return (double)factor;
+        throw new BenchFaultException(
+            $"The position of the Tango motor {Name} is in {UserText.Quote(unit)}, which is no length."
+        );
+    }
+
+    private sealed record Facts(double MmPerUnit, bool SinglePrecision, string? Home);
 }

@@ -5,8 +5,8 @@ namespace ApdEdge.Drivers;
 /// <summary>Any two Tango motors, such as Sardana's.</summary>
 internal sealed class TangoMotors(string xDevice, string yDevice, TimeSpan timeout) : IStageController
 {
-    private readonly TangoMotor x = new(xDevice, timeout),
-        y = new(yDevice, timeout);
+    private readonly TangoMotor x = new(xDevice, timeout);
+    private readonly TangoMotor y = new(yDevice, timeout);
 
     public string Description => $"Tango motor pair {x.Name} and {y.Name}";
 
@@ -15,12 +15,11 @@ internal sealed class TangoMotors(string xDevice, string yDevice, TimeSpan timeo
 
     public async Task<StageReport> PollAsync()
     {
-        var axes = await Task.WhenAll(x.PollAsync(), y.PollAsync());
-        return new StageReport(
-            new(axes[0].Mm, axes[1].Mm),
-            axes[0].Moving || axes[1].Moving,
-            axes[0].Hindrance ?? axes[1].Hindrance
-        );
+        MotorStatus[] axes = await Task.WhenAll(x.PollAsync(), y.PollAsync());
+        MotorStatus alongX = axes[0];
+        MotorStatus alongY = axes[1];
+        var position = new Position(alongX.Mm, alongY.Mm);
+        return new StageReport(position, alongX.Moving || alongY.Moving, alongX.Hindrance ?? alongY.Hindrance);
     }
 
     public Task BeginMoveAsync(Position target) => Task.WhenAll(x.MoveAsync(target.XMm), y.MoveAsync(target.YMm));

@@ -2,7 +2,9 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Bridge;
 
-/// <summary>An outside generator. While it makes the gates the bridge follows them, even if it is otherwise the prescaler.</summary>
+/// <summary>
+/// An outside generator. While it makes the gates the bridge follows them, even if it is otherwise the prescaler.
+/// </summary>
 internal sealed class FollowedGenerator(IGenerator generator, WindowCounter bridge) : IGenerator, IDisposable
 {
     public string Description => generator.Description;

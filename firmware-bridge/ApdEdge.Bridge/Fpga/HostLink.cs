@@ -4,55 +4,88 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Bridge;
 
-/// <summary>Reads and writes the bridge's words in checked frames. Every request may be repeated without harm, so a bad frame is.</summary>
+/// <summary>
+/// Reads and writes the bridge's words in checked frames. Every request may be repeated without harm, so a bad frame
+/// is.
+/// </summary>
 internal sealed class HostLink(IBridgePort port)
 {
-    private const int Attempts = 5,
-        RequestBytes = 12;
-    private const byte RequestMark = 0xA5,
-        ReplyMark = 0x5A;
+    private const int Attempts = 5;
+    private const int WriteBit = 0x8000;
+    private const int CrcBytes = 4;
+
+    // A request is its mark, a tag, an address, a value and a CRC.
+    private const byte RequestMark = 0xA5;
+    private const int AddressAt = 2;
+    private const int ValueAt = 4;
+    private const int RequestBytes = 12;
+
+    // A reply is its mark, the request's tag, the words and a CRC.
+    private const byte ReplyMark = 0x5A;
+    private const int WordsAt = 2;
 
     private byte tag;
 
     public long Retries { get; private set; }
 
-    public void Write(Register register, uint value) => Exchange(0x8000 | (int)register, value, 0);
+    public void Write(Register register, uint value) => Exchange(WriteBit | (int)register, value, words: 0);
 
     public uint[] Read(int address, int words) => Exchange(address, (uint)words, words);
 
+    /// <summary>A line that nothing drives reads as zeros or as ones.</summary>
+    private static bool IsSilence(ReadOnlySpan<byte> reply) => !reply.ContainsAnyExcept((byte)0, (byte)0xFF);
+
+    private static uint[] WordsIn(ReadOnlySpan<byte> reply, int count)
+    {
+        uint[] words = new uint[count];
+        for (int i = 0; i < count; i++)
+            words[i] = BinaryPrimitives.ReadUInt32LittleEndian(reply[(WordsAt + sizeof(uint) * i)..]);
+        return words;
+    }
+
     private uint[] Exchange(int address, uint value, int words)
     {
-        byte[] reply = new byte[2 + 4 * words + 4];
-        Span<byte> frame = stackalloc byte[2 * RequestBytes];
+        byte[] reply = new byte[WordsAt + sizeof(uint) * words + CrcBytes];
+        // The zeros before a repeated request end whatever the bridge took for the start of one.
+        Span<byte> zerosAndRequest = stackalloc byte[2 * RequestBytes];
+        Span<byte> request = zerosAndRequest[RequestBytes..];
         bool heard = false;
-        for (int attempt = 0; attempt < Attempts; attempt++, Retries++)
+        for (int attempt = 0; attempt < Attempts; attempt++)
         {
-            // The zeros before a repeated request end whatever the bridge took for the start of one.
-            Span<byte> request = frame[RequestBytes..];
-            (request[0], request[1]) = (RequestMark, ++tag);
-            BinaryPrimitives.WriteUInt16LittleEndian(request[2..], (ushort)address);
-            BinaryPrimitives.WriteUInt32LittleEndian(request[4..], value);
-            Crc32.Hash(request[..8], request[8..]);
-
+            tag++;
+            FillRequest(request, address, value);
             Array.Clear(reply);
-            port.Exchange(attempt == 0 ? request : frame, [ReplyMark, tag], reply);
-            heard |= reply.AsSpan().ContainsAnyExcept((byte)0, (byte)0xFF);
-            if (
-                reply[0] == ReplyMark
-                && reply[1] == tag
-                && Crc32.HashToUInt32(reply.AsSpan(..^4)) == BinaryPrimitives.ReadUInt32LittleEndian(reply.AsSpan(^4))
-            )
-                return
-                [
-                    .. Enumerable
-                        .Range(0, words)
-                        .Select(word => BinaryPrimitives.ReadUInt32LittleEndian(reply.AsSpan(2 + 4 * word))),
-                ];
+            port.Exchange(attempt == 0 ? request : zerosAndRequest, [ReplyMark, tag], reply);
+            if (IsIntact(reply))
+                return WordsIn(reply, words);
+            heard |= !IsSilence(reply);
+            Retries++;
         }
+
+        if (heard)
+            throw new BenchFaultException(
+                $"The {port.Description} gave {Attempts} garbled answers in a row. "
+                    + "Check the wiring and the ground, and shorten the cable."
+            );
         throw new BenchFaultException(
-            heard
-                ? $"The {port.Description} gave {Attempts} garbled answers in a row. Check the wiring and the ground, and shorten the cable."
-                : $"The {port.Description} does not answer. Check its power and its cable, and that the gateware is flashed."
+            $"The {port.Description} does not answer. Check its power and its cable, and that the gateware is flashed."
         );
+    }
+
+    private void FillRequest(Span<byte> request, int address, uint value)
+    {
+        request[0] = RequestMark;
+        request[1] = tag;
+        BinaryPrimitives.WriteUInt16LittleEndian(request[AddressAt..], (ushort)address);
+        BinaryPrimitives.WriteUInt32LittleEndian(request[ValueAt..], value);
+        Crc32.Hash(request[..^CrcBytes], request[^CrcBytes..]);
+    }
+
+    private bool IsIntact(ReadOnlySpan<byte> reply)
+    {
+        if (!reply.StartsWith([ReplyMark, tag]))
+            return false;
+        uint crc = BinaryPrimitives.ReadUInt32LittleEndian(reply[^CrcBytes..]);
+        return crc == Crc32.HashToUInt32(reply[..^CrcBytes]);
     }
 }

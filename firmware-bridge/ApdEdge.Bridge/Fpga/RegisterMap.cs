@@ -122,10 +122,10 @@ internal enum RecordBits
 internal static class RegisterMap
 {
     public const uint Identity = 0x41504401;
-    public const int HistogramBase = 0x2000,
-        RecordsBase = 0x4000;
-    public const int RecordWords = 8,
-        FifoRecords = 256;
-    public const double TickHz = 48e6,
-        ReferenceHz = 24e6;
+    public const int HistogramBase = 0x2000;
+    public const int RecordsBase = 0x4000;
+    public const int RecordWords = 8;
+    public const int FifoRecords = 256;
+    public const double TickHz = 48e6;
+    public const double ReferenceHz = 24e6;
 }

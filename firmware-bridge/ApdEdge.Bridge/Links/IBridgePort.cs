@@ -2,7 +2,9 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Bridge;
 
-/// <summary>The wire to the bridge. It opens at the first use after each <see cref="Close"/>, and owns what it opens.</summary>
+/// <summary>
+/// The wire to the bridge. It opens at the first use after each <see cref="Close"/>, and owns what it opens.
+/// </summary>
 internal interface IBridgePort : IBenchPart, IDisposable
 {
     /// <summary>False only if a data-ready line says that no record waits.</summary>

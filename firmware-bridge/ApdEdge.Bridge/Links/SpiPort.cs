@@ -13,7 +13,7 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
     public const double MaxClockHz = 6e6;
 
     /// <summary>Linux's spidev refuses more in one transfer.</summary>
-    private const int MaxTransferBytes = 4096;
+    public const int MaxTransferBytes = 4096;
 
     private static readonly byte[] Zeros = new byte[MaxTransferBytes];
 
@@ -24,50 +24,66 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
 
     public virtual Nature Nature => Nature.Real;
 
-    public bool MayHaveData => pins is null || Guarded(() => pins.Read(readyPin) == PinValue.High);
+    public bool MayHaveData
+    {
+        get
+        {
+            try
+            {
+                return pins is null || pins.Read(readyPin) == PinValue.High;
+            }
+            catch (Exception error) when (IsFailure(error))
+            {
+                throw Failed(error);
+            }
+        }
+    }
 
     public static SpiPort At(string path, double clockHz, string? chipLabel, int? readyPin)
     {
-        if (Regex.Match(path, @"^/dev/spidev([0-9]{1,3})\.([0-9]{1,3})$") is not { Success: true } match)
+        Match match = Regex.Match(path, @"^/dev/spidev(?<bus>[0-9]{1,3})\.(?<select>[0-9]{1,3})$");
+        if (!match.Success)
             throw new InputException(
                 $"An SPI bridge's Counter:Address is a device such as /dev/spidev0.0, not {UserText.Quote(path)}."
             );
-        var settings = new SpiConnectionSettings(int.Parse(match.Groups[1].Value), int.Parse(match.Groups[2].Value))
+        int busId = int.Parse(match.Groups["bus"].Value);
+        int chipSelect = int.Parse(match.Groups["select"].Value);
+        var settings = new SpiConnectionSettings(busId, chipSelect)
         {
             ClockFrequency = (int)clockHz,
             Mode = SpiMode.Mode0,
         };
-        return new SpiPort(
-            path,
-            () =>
-            {
-                DeviceFile.Require(path, "spi", "Put dtparam=spi=on into /boot/firmware/config.txt, and restart.");
-                return SpiDevice.Create(settings);
-            },
-            readyPin is null ? null : () => GpioChips.OpenController(chipLabel),
-            readyPin ?? 0
-        );
+
+        SpiDevice OpenBus()
+        {
+            DeviceFile.Require(path, "spi", "Put dtparam=spi=on into /boot/firmware/config.txt, and restart.");
+            return SpiDevice.Create(settings);
+        }
+
+        if (readyPin is null)
+            return new SpiPort(path, OpenBus);
+        return new SpiPort(path, OpenBus, () => GpioChips.OpenController(chipLabel), readyPin.Value);
     }
 
     public void Exchange(ReadOnlySpan<byte> request, ReadOnlySpan<byte> start, Span<byte> reply)
     {
         // One more byte passes while the bridge checks the request.
-        byte[] padded = [.. request, 0],
-            answer = new byte[reply.Length];
-        Guarded(() =>
+        byte[] padded = [.. request, 0];
+        try
         {
             bus ??= openBus();
-            if (pins is null && openPins is not null)
-                (pins = openPins()).OpenPin(readyPin, PinMode.Input);
+            OpenReadyLine();
             bus.Write(padded);
-            for (int done = 0; done < answer.Length; done += MaxTransferBytes)
+            for (int done = 0; done < reply.Length; done += MaxTransferBytes)
             {
-                int count = Math.Min(MaxTransferBytes, answer.Length - done);
-                bus.TransferFullDuplex(Zeros.AsSpan(0, count), answer.AsSpan(done, count));
+                int count = Math.Min(MaxTransferBytes, reply.Length - done);
+                bus.TransferFullDuplex(Zeros.AsSpan(0, count), reply.Slice(done, count));
             }
-            return true;
-        });
-        answer.CopyTo(reply);
+        }
+        catch (Exception error) when (IsFailure(error))
+        {
+            throw Failed(error);
+        }
     }
 
     public virtual Task WaitAsync(TimeSpan time, CancellationToken cancellation) =>
@@ -77,27 +93,27 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
     {
         bus?.Dispose();
         pins?.Dispose();
-        (bus, pins) = (null, null);
+        bus = null;
+        pins = null;
     }
 
     public virtual void Dispose() => Close();
 
-    private bool Guarded(Func<bool> work)
+    private static bool IsFailure(Exception error) =>
+        error
+            is IOException
+                or UnauthorizedAccessException
+                or PlatformNotSupportedException
+                or DllNotFoundException
+                or InvalidOperationException;
+
+    private BenchFaultException Failed(Exception error) => new($"The {Description} failed: {error.Message}", error);
+
+    private void OpenReadyLine()
     {
-        try
-        {
-            return work();
-        }
-        catch (Exception error)
-            when (error
-                    is IOException
-                        or UnauthorizedAccessException
-                        or PlatformNotSupportedException
-                        or DllNotFoundException
-                        or InvalidOperationException
-            )
-        {
-            throw new BenchFaultException($"The {Description} failed: {error.Message}", error);
-        }
+        if (pins is not null || openPins is null)
+            return;
+        pins = openPins();
+        pins.OpenPin(readyPin, PinMode.Input);
     }
 }

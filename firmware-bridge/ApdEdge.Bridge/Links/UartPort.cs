@@ -27,29 +27,19 @@ internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
         try
         {
             port ??= DeviceFile.OpenSerial(path, Baud, Handshake.None);
-            port.ReadTimeout = port.WriteTimeout = (int)patience.TotalMilliseconds;
+            int patienceMs = (int)patience.TotalMilliseconds;
+            port.WriteTimeout = patienceMs;
+            port.ReadTimeout = patienceMs;
             Stream stream = port.BaseStream;
             stream.Write(request);
-            stream.ReadExactly(reply[..2]);
-            for (int skipped = 0; !reply.StartsWith(start) && skipped < MaxSkippedBytes; skipped++)
-            {
-                reply[0] = reply[1];
-                stream.ReadExactly(reply[1..2]);
-            }
-            stream.ReadExactly(reply[2..]);
+            SkipTo(stream, start, reply[..start.Length]);
+            stream.ReadExactly(reply[start.Length..]);
         }
         catch (TimeoutException) when (File.Exists(path))
         {
             // The reply is short, and fails its check.
         }
-        catch (Exception error)
-            when (error
-                    is IOException
-                        or TimeoutException
-                        or InvalidOperationException
-                        or UnauthorizedAccessException
-                        or OperationCanceledException
-            )
+        catch (Exception error) when (IsLoss(error))
         {
             throw new BenchFaultException($"The {Description} was unplugged. Plug it back in.", error);
         }
@@ -65,4 +55,23 @@ internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
     }
 
     public void Dispose() => Close();
+
+    /// <summary>Slides a window along the stream, until it holds the reply's start.</summary>
+    private static void SkipTo(Stream stream, ReadOnlySpan<byte> start, Span<byte> window)
+    {
+        stream.ReadExactly(window);
+        for (int skipped = 0; skipped < MaxSkippedBytes && !window.SequenceEqual(start); skipped++)
+        {
+            window[1..].CopyTo(window);
+            stream.ReadExactly(window[^1..]);
+        }
+    }
+
+    private static bool IsLoss(Exception error) =>
+        error
+            is IOException
+                or TimeoutException
+                or InvalidOperationException
+                or UnauthorizedAccessException
+                or OperationCanceledException;
 }

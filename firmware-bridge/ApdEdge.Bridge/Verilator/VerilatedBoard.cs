@@ -4,13 +4,19 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Bridge;
 
-/// <summary>The real gateware in a Verilator process, whose protocol sim/bench.cpp describes. Its time passes only inside a call.</summary>
+/// <summary>
+/// The real gateware in a Verilator process, whose protocol sim/bench.cpp describes. Its time passes only inside a
+/// call.
+/// </summary>
 internal sealed class VerilatedBoard : IDisposable
 {
-    /// <summary>What the detector does at a gate; 0 is nothing. A long click lasts beyond the next gate.</summary>
-    public const byte Click = 1,
-        Stray = 2,
-        Long = 4;
+    // What the detector does at a gate; 0 is nothing. A long click lasts beyond the next gate.
+    public const byte Click = 1;
+    public const byte Stray = 2;
+    public const byte Long = 4;
+
+    private const char NeedsOutcomes = 'N';
+    private const int OutcomesAtOnce = 64;
 
     private readonly Process process;
     private readonly BinaryWriter commands;
@@ -25,14 +31,14 @@ internal sealed class VerilatedBoard : IDisposable
         this.detector = detector;
         try
         {
-            process = Process.Start(
-                new ProcessStartInfo(program) { RedirectStandardInput = true, RedirectStandardOutput = true }
-            )!;
+            var start = new ProcessStartInfo(program) { RedirectStandardInput = true, RedirectStandardOutput = true };
+            process = Process.Start(start)!;
         }
         catch (Win32Exception error)
         {
             throw new BenchFaultException(
-                $"Cannot run the Verilated gateware {program}. Build it with `make -C firmware-bridge sim`, or set Counter:Address.",
+                $"Cannot run the Verilated gateware {program}. "
+                    + "Build it with `make -C firmware-bridge sim`, or set Counter:Address.",
                 error
             );
         }
@@ -82,23 +88,40 @@ internal sealed class VerilatedBoard : IDisposable
         {
             try
             {
-                commands.Write((byte)command);
-                commands.Write(number);
-                commands.Write(bytes.Length);
-                commands.Write(bytes);
-                for (commands.Flush(); answers.ReadByte() == 'N'; commands.Flush())
-                {
-                    byte[] outcomes = new byte[64];
-                    detector(outcomes);
-                    commands.Write(outcomes);
-                }
-                (DataReady, FirstCountedGate) = (answers.ReadBoolean(), answers.ReadInt64());
-                return answers.ReadBytes(answers.ReadInt32());
+                SendCommand(command, number, bytes);
+                while (answers.ReadByte() == NeedsOutcomes)
+                    SendOutcomes();
+                return ReadAnswer();
             }
             catch (IOException error)
             {
                 throw new BenchFaultException("The Verilated gateware has ended.", error);
             }
         }
+    }
+
+    private void SendCommand(char command, double number, ReadOnlySpan<byte> bytes)
+    {
+        commands.Write((byte)command);
+        commands.Write(number);
+        commands.Write(bytes.Length);
+        commands.Write(bytes);
+        commands.Flush();
+    }
+
+    private void SendOutcomes()
+    {
+        byte[] outcomes = new byte[OutcomesAtOnce];
+        detector(outcomes);
+        commands.Write(outcomes);
+        commands.Flush();
+    }
+
+    private byte[] ReadAnswer()
+    {
+        DataReady = answers.ReadBoolean();
+        FirstCountedGate = answers.ReadInt64();
+        int length = answers.ReadInt32();
+        return answers.ReadBytes(length);
     }
 }

@@ -6,6 +6,11 @@ namespace ApdEdge.Wire;
 /// <summary>Opens the files under /dev, and says what to do when they are absent or forbidden.</summary>
 internal static class DeviceFile
 {
+    private const string UsbSerialFolder = "/dev/serial/by-id";
+
+    /// <summary>EBUSY, which a serial port reports as a lack of permission.</summary>
+    private const int Busy = 16;
+
     public static void Require(string path, string group, string ifAbsent)
     {
         try
@@ -14,7 +19,7 @@ internal static class DeviceFile
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            throw Explain(path, group, ifAbsent, error);
+            throw new BenchFaultException(Explain(path, group, ifAbsent, error), error);
         }
     }
 
@@ -30,16 +35,9 @@ internal static class DeviceFile
             when (error is IOException or UnauthorizedAccessException or ArgumentException or InvalidOperationException)
         {
             port.Dispose();
-            string seen = string.Join(
-                ", ",
-                Directory.Exists("/dev/serial/by-id") ? Directory.GetFiles("/dev/serial/by-id") : ["none"]
-            );
-            throw Explain(
-                path,
-                "dialout",
-                $"Plug it in, or correct the address. USB serial ports seen: {seen}.",
-                error
-            );
+            string[] seen = Directory.Exists(UsbSerialFolder) ? Directory.GetFiles(UsbSerialFolder) : ["none"];
+            string ifAbsent = $"Plug it in, or correct the address. USB serial ports seen: {string.Join(", ", seen)}.";
+            throw new BenchFaultException(Explain(path, "dialout", ifAbsent, error), error);
         }
     }
 
@@ -53,13 +51,26 @@ internal static class DeviceFile
         catch (Exception error) when (error is IOException or UnauthorizedAccessException) { }
     }
 
-    private static BenchFaultException Explain(string path, string group, string ifAbsent, Exception error) =>
-        new(
-            !Path.Exists(path) || new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true) is { Exists: false }
-                    ? $"{path} does not exist. {ifAbsent}".TrimEnd()
-                : error is UnauthorizedAccessException && error.InnerException?.HResult != 16
-                    ? $"{path} may not be opened by the user {Environment.UserName}. Run `sudo usermod -aG {group} {Environment.UserName}`, and log in again."
-                : $"{path} cannot be opened: {error.GetBaseException().Message.TrimEnd('.')}. Another program may have it.",
-            error
-        );
+    private static string Explain(string path, string group, string ifAbsent, Exception error)
+    {
+        if (IsAbsent(path))
+            return $"{path} does not exist. {ifAbsent}".TrimEnd();
+        if (error is UnauthorizedAccessException && error.InnerException?.HResult != Busy)
+        {
+            string user = Environment.UserName;
+            return $"{path} may not be opened by the user {user}. "
+                + $"Run `sudo usermod -aG {group} {user}`, and log in again.";
+        }
+        string cause = error.GetBaseException().Message.TrimEnd('.');
+        return $"{path} cannot be opened: {cause}. Another program may have it.";
+    }
+
+    /// <summary>A link may outlast the device that it points to.</summary>
+    private static bool IsAbsent(string path)
+    {
+        if (!Path.Exists(path))
+            return true;
+        FileSystemInfo? target = new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true);
+        return target is { Exists: false };
+    }
 }

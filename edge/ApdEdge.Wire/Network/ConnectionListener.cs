@@ -6,9 +6,18 @@ using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Wire;
 
-/// <summary>Accepts TCP clients up to a limit, and serves each by itself. Whatever goes wrong with one costs only that one.</summary>
+/// <summary>
+/// Accepts TCP clients up to a limit, and serves each by itself. Whatever goes wrong with one costs only that one.
+/// </summary>
 internal sealed class ConnectionListener : IAsyncDisposable
 {
+    private const int Backlog = 128;
+
+    private static readonly TimeSpan RetryAfter = TimeSpan.FromMilliseconds(100);
+
+    private readonly int maxClients;
+    private readonly Func<Socket, CancellationToken, Task> serve;
+    private readonly ILogger log;
     private readonly Socket socket;
     private readonly CancellationTokenSource closing = new();
     private readonly ConcurrentDictionary<Socket, Task> clients = [];
@@ -27,29 +36,35 @@ internal sealed class ConnectionListener : IAsyncDisposable
         ILogger log
     )
     {
+        this.maxClients = maxClients;
+        this.serve = serve;
+        this.log = log;
         socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
         try
         {
             socket.Bind(endpoint);
-            socket.Listen(128);
+            socket.Listen(Backlog);
         }
         catch (SocketException error)
         {
             socket.Dispose();
             throw CannotListen(endpoint, setting, error);
         }
-        accepting = AcceptAsync(maxClients, serve, log);
+        accepting = AcceptAsync();
     }
 
     public IPEndPoint EndPoint => (IPEndPoint)socket.LocalEndPoint!;
 
-    public static BenchFaultException CannotListen(IPEndPoint endpoint, string setting, SocketException error) =>
-        new(
-            error.SocketErrorCode == SocketError.AddressAlreadyInUse
-                ? $"Port {endpoint.Port} on {endpoint.Address} is taken. Stop the program that has it, or change {setting}."
-                : $"Cannot listen on {endpoint}: {error.Message}. Check Listen and {setting}.",
-            error
-        );
+    public static BenchFaultException CannotListen(IPEndPoint endpoint, string setting, SocketException error)
+    {
+        if (error.SocketErrorCode == SocketError.AddressAlreadyInUse)
+            return new(
+                $"Port {endpoint.Port} on {endpoint.Address} is taken. "
+                    + $"Stop the program that has it, or change {setting}.",
+                error
+            );
+        return new($"Cannot listen on {endpoint}: {error.Message}. Check Listen and {setting}.", error);
+    }
 
     public async ValueTask DisposeAsync()
     {
@@ -61,31 +76,35 @@ internal sealed class ConnectionListener : IAsyncDisposable
         await Task.WhenAll(clients.Values);
     }
 
-    private async Task AcceptAsync(int maxClients, Func<Socket, CancellationToken, Task> serve, ILogger log)
+    private async Task AcceptAsync()
     {
         while (!closing.IsCancellationRequested)
         {
             try
             {
                 Socket client = await socket.AcceptAsync(closing.Token);
-                if (clients.Count >= maxClients)
-                {
+                if (clients.Count < maxClients)
+                    StartServing(client);
+                else
                     client.Dispose();
-                    continue;
-                }
-                var start = new Task<Task>(() => ServeAsync(client, serve, log));
-                clients[client] = start.Unwrap();
-                start.Start(TaskScheduler.Default);
             }
             catch (Exception error) when (error is SocketException or OperationCanceledException)
             {
                 // Closing, or out of handles for the moment.
-                await Task.Delay(100, closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await Task.Delay(RetryAfter, closing.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
         }
     }
 
-    private async Task ServeAsync(Socket client, Func<Socket, CancellationToken, Task> serve, ILogger log)
+    /// <summary>The client is listed before its task starts, since the task's end takes it off the list.</summary>
+    private void StartServing(Socket client)
+    {
+        var serving = new Task<Task>(() => ServeAsync(client));
+        clients[client] = serving.Unwrap();
+        serving.Start(TaskScheduler.Default);
+    }
+
+    private async Task ServeAsync(Socket client)
     {
         try
         {

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using ApdEdge.Instrument;
 using ApdEdge.Wire;
 
@@ -15,23 +16,23 @@ internal sealed class BenchMemory(string dataDirectory) : IBenchMemory
         Dictionary<string, string?> all = Read();
         all[what] = value;
         WholeFile.PrepareFolder(dataDirectory);
-        WholeFile.Write(
-            path,
-            ValueJson.Object(
-                json =>
-                {
-                    foreach (var (key, text) in all.Where(entry => entry.Value is not null))
-                        json.WriteString(key, text);
-                },
-                indented: true
-            )
-        );
+        WholeFile.Write(path, ValueJson.Object(json => WriteTexts(json, all), indented: true));
     }
 
-    private Dictionary<string, string?> Read() =>
-        File.Exists(path)
-            ? JsonFields
-                .Parse(UserFile.ReadSmall(path), path)
-                .All.ToDictionary(entry => entry.Key, string? (entry) => entry.Value.ToString())
-            : [];
+    private static void WriteTexts(Utf8JsonWriter json, Dictionary<string, string?> all)
+    {
+        foreach (var (key, text) in all)
+        {
+            if (text is not null)
+                json.WriteString(key, text);
+        }
+    }
+
+    private Dictionary<string, string?> Read()
+    {
+        if (!File.Exists(path))
+            return [];
+        JsonFields fields = JsonFields.Parse(UserFile.ReadSmall(path), path);
+        return fields.All.ToDictionary(entry => entry.Key, string? (entry) => entry.Value.ToString());
+    }
 }

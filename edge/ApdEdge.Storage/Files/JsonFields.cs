@@ -6,6 +6,8 @@ namespace ApdEdge.Storage;
 /// <summary>A JSON object that users may have typed. Its errors name the file and the key.</summary>
 internal sealed class JsonFields
 {
+    private const int MaxKeysListed = 20;
+
     private static readonly JsonDocumentOptions Lenient = new()
     {
         CommentHandling = JsonCommentHandling.Skip,
@@ -41,10 +43,10 @@ internal sealed class JsonFields
         }
         catch (JsonException error)
         {
+            // Its own message ends in the place, counted from 0.
             string cause = UserText.Printable(error.Message.Split(" LineNumber")[0]);
-            throw new InputException(
-                $"{where} is not valid JSON at line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}: {cause}"
-            );
+            string place = $"line {error.LineNumber + 1}, column {error.BytePositionInLine + 1}";
+            throw new InputException($"{where} is not valid JSON at {place}: {cause}");
         }
         catch (InvalidOperationException)
         {
@@ -55,14 +57,21 @@ internal sealed class JsonFields
     public JsonElement? Find(string key)
     {
         asked.Add(key);
-        return fields.TryGetValue(key, out JsonElement value) && value.ValueKind != JsonValueKind.Null ? value : null;
+        if (!fields.TryGetValue(key, out JsonElement value) || value.ValueKind == JsonValueKind.Null)
+            return null;
+        return value;
     }
 
     public double Number(string key, Dimension? dimension = null) =>
         OptionalNumber(key, dimension) ?? throw Missing(key);
 
-    public double? OptionalNumber(string key, Dimension? dimension = null) =>
-        Find(key) is { } value ? (dimension ?? Dimension.Number).Parse(value.ToString(), $"In {where}, {key}") : null;
+    public double? OptionalNumber(string key, Dimension? dimension = null)
+    {
+        if (OptionalText(key) is not { } text)
+            return null;
+        dimension ??= Dimension.Number;
+        return dimension.Parse(text, $"In {where}, {key}");
+    }
 
     public string Text(string key) => OptionalText(key) ?? throw Missing(key);
 
@@ -90,14 +99,16 @@ internal sealed class JsonFields
     public void RefuseOthers(params ReadOnlySpan<string> ignored)
     {
         asked.UnionWith(ignored.ToArray());
-        if (fields.Keys.FirstOrDefault(key => !asked.Contains(key)) is { } unknown)
-            throw new InputException(
-                $"{where} has the unknown key {UserText.Quote(unknown)}. The nearest is {UserText.Nearest(unknown, asked)}."
-            );
+        string? unknown = fields.Keys.FirstOrDefault(key => !asked.Contains(key));
+        if (unknown is null)
+            return;
+        string nearest = UserText.Nearest(unknown, asked);
+        throw new InputException($"{where} has the unknown key {UserText.Quote(unknown)}. The nearest is {nearest}.");
     }
 
-    private InputException Missing(string key) =>
-        new(
-            $"{where} lacks the key {key}; it has {UserText.Printable(string.Join(", ", fields.Keys.Take(20).DefaultIfEmpty("none")))}."
-        );
+    private InputException Missing(string key)
+    {
+        string found = string.Join(", ", fields.Keys.Take(MaxKeysListed).DefaultIfEmpty("none"));
+        return new($"{where} lacks the key {key}; it has {UserText.Printable(found)}.");
+    }
 }

@@ -7,12 +7,15 @@ namespace ApdEdge.Storage;
 internal static class UserFile
 {
     private const int MaxSmallBytes = 1 << 20;
+    private const int WesternCodePage = 1252;
+    private const char ByteOrderMark = '\uFEFF';
+
     private static readonly Encoding StrictUtf8 = new UTF8Encoding(false, throwOnInvalidBytes: true);
 
     static UserFile()
     {
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-        Windows = Encoding.GetEncoding(1252);
+        Windows = Encoding.GetEncoding(WesternCodePage);
     }
 
     public static Encoding Windows { get; }
@@ -21,15 +24,11 @@ internal static class UserFile
     {
         try
         {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, 0);
+            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            string cause =
-                Directory.Exists(path) ? "it is a folder"
-                : error is FileNotFoundException or DirectoryNotFoundException ? "there is no such file"
-                : error.Message.TrimEnd('.');
-            throw new InputException($"Cannot read {UserText.Printable(path)}: {cause}.");
+            throw new InputException($"Cannot read {UserText.Printable(path)}: {WhyUnreadable(path, error)}.");
         }
     }
 
@@ -42,10 +41,13 @@ internal static class UserFile
         if (length > MaxSmallBytes)
             throw new InputException($"{path} is larger than the 1 MB that such a file may be.");
         ReadOnlySpan<byte> content = bytes.AsSpan(0, length);
-        return (WideEncoding(content)?.GetString(content) ?? Narrow(content)).TrimStart('\uFEFF');
+        string text = WideEncoding(content)?.GetString(content) ?? Narrow(content);
+        return text.TrimStart(ByteOrderMark);
     }
 
-    /// <summary>UTF-16 or UTF-32 by the byte-order mark or the zeros of ASCII text; null for an 8-bit encoding.</summary>
+    /// <summary>
+    /// UTF-16 or UTF-32 by the byte-order mark or the zeros of ASCII text; null for an 8-bit encoding.
+    /// </summary>
     public static Encoding? WideEncoding(ReadOnlySpan<byte> start) =>
         start switch
         {
@@ -55,7 +57,18 @@ internal static class UserFile
             _ => null,
         };
 
-    /// <summary>UTF-8 where it is valid, else the Western code page, whose µ the other Windows code pages share.</summary>
+    /// <summary>
+    /// UTF-8 where it is valid, else the Western code page, whose µ the other Windows code pages share.
+    /// </summary>
     public static string Narrow(ReadOnlySpan<byte> bytes) =>
         System.Text.Unicode.Utf8.IsValid(bytes) ? StrictUtf8.GetString(bytes) : Windows.GetString(bytes);
+
+    private static string WhyUnreadable(string path, Exception error)
+    {
+        if (Directory.Exists(path))
+            return "it is a folder";
+        if (error is FileNotFoundException or DirectoryNotFoundException)
+            return "there is no such file";
+        return error.Message.TrimEnd('.');
+    }
 }

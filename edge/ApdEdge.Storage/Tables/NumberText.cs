@@ -14,36 +14,46 @@ internal enum DecimalMark
 /// <summary>Numbers as labs write them: with either decimal mark, and with or without grouped thousands.</summary>
 internal static partial class NumberText
 {
+    private const string Sign = @"[-+\u2212]?";
+    private const string Exponent = $"([eE]{Sign}[0-9]+)?";
+
+    /// <summary>What may group thousands under either mark: apostrophes and spaces.</summary>
+    private const string Gaps = @"' \u00A0\u202F\u2019";
+
+    // Plain digits, or groups of three. Nobody groups a number that has an exponent and no fraction.
+    private const string WholeBeforePoint = "([0-9]+|[1-9][0-9]{0,2}([," + Gaps + "][0-9]{3})+(?![eE]))";
+    private const string WholeBeforeComma = "([0-9]+|[1-9][0-9]{0,2}([." + Gaps + "][0-9]{3})+(?![eE]))";
+
     private static readonly SearchValues<char> Plain = SearchValues.Create("0123456789.eE+-");
 
     public static bool IsNumber(string text) =>
         Normal(text, DecimalMark.Point) is not null || Normal(text, DecimalMark.Comma) is not null;
 
-    /// <summary>The number with a decimal point and no groups, or null if the text is no number under this mark.</summary>
+    /// <summary>
+    /// The number with a decimal point and no groups, or null if the text is no number under this mark.
+    /// </summary>
     public static string? Normal(string text, DecimalMark mark)
     {
         if (IsDigits(text))
             return text;
-        bool point = mark != DecimalMark.Comma;
-        if (!(point ? WithPoint() : WithComma()).IsMatch(text))
+        if (mark == DecimalMark.Comma)
+            return WithComma().IsMatch(text) ? Tidy(text.Replace(".", "").Replace(',', '.')) : null;
+        if (!WithPoint().IsMatch(text))
             return null;
-        return point && !text.AsSpan().ContainsAnyExcept(Plain)
-            ? text
-            : Groups()
-                .Replace(point ? text.Replace(",", "") : text.Replace(".", "").Replace(',', '.'), "")
-                .Replace('\u2212', '-');
+        return text.AsSpan().ContainsAnyExcept(Plain) ? Tidy(text.Replace(",", "")) : text;
     }
 
     /// <summary>The only mark under which the text is a number, if there is just one.</summary>
-    public static DecimalMark Evidence(string text) =>
-        IsDigits(text)
-            ? DecimalMark.Unknown
-            : (WithPoint().IsMatch(text), WithComma().IsMatch(text)) switch
-            {
-                (true, false) => DecimalMark.Point,
-                (false, true) => DecimalMark.Comma,
-                _ => DecimalMark.Unknown,
-            };
+    public static DecimalMark Evidence(string text)
+    {
+        if (IsDigits(text))
+            return DecimalMark.Unknown;
+        bool fitsPoint = WithPoint().IsMatch(text);
+        bool fitsComma = WithComma().IsMatch(text);
+        if (fitsPoint == fitsComma)
+            return DecimalMark.Unknown;
+        return fitsPoint ? DecimalMark.Point : DecimalMark.Comma;
+    }
 
     /// <summary>Whether the two marks give two different numbers, as for 1,234.</summary>
     public static bool IsAmbiguous(string text) =>
@@ -53,18 +63,15 @@ internal static partial class NumberText
 
     private static bool IsDigits(string text) => text.Length > 0 && !text.AsSpan().ContainsAnyExceptInRange('0', '9');
 
-    [GeneratedRegex(
-        @"^[-+\u2212]?(([0-9]+|[1-9][0-9]{0,2}([,' \u00A0\u202F\u2019][0-9]{3})+(?![eE]))(\.[0-9]*)?|\.[0-9]+)([eE][-+\u2212]?[0-9]+)?\z",
-        RegexOptions.ExplicitCapture
-    )]
+    /// <summary>Closes the gaps between groups, and replaces a typeset minus.</summary>
+    private static string Tidy(string text) => Gap().Replace(text, "").Replace('\u2212', '-');
+
+    [GeneratedRegex($@"^{Sign}({WholeBeforePoint}(\.[0-9]*)?|\.[0-9]+){Exponent}\z", RegexOptions.ExplicitCapture)]
     private static partial Regex WithPoint();
 
-    [GeneratedRegex(
-        @"^[-+\u2212]?(([0-9]+|[1-9][0-9]{0,2}([.' \u00A0\u202F\u2019][0-9]{3})+(?![eE]))(,[0-9]*)?|,[0-9]+)([eE][-+\u2212]?[0-9]+)?\z",
-        RegexOptions.ExplicitCapture
-    )]
+    [GeneratedRegex($@"^{Sign}({WholeBeforeComma}(,[0-9]*)?|,[0-9]+){Exponent}\z", RegexOptions.ExplicitCapture)]
     private static partial Regex WithComma();
 
-    [GeneratedRegex(@"[' \u00A0\u202F\u2019]")]
-    private static partial Regex Groups();
+    [GeneratedRegex($"[{Gaps}]")]
+    private static partial Regex Gap();
 }

@@ -3,7 +3,9 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
 
-/// <summary>A column that was recognised: its place, its factor to the base unit, and whether it is per second.</summary>
+/// <summary>
+/// A column that was recognised: its place, its factor to the base unit, and whether it is per second.
+/// </summary>
 internal sealed record Column(Quantity Quantity, int Index, string Header, decimal Factor, bool PerSecond);
 
 /// <summary>Something that a table's column may hold, and the headers that it goes by.</summary>
@@ -19,14 +21,16 @@ internal sealed partial class Quantity(
         "counts",
         "--counts-column",
         Dimension.Number,
-        "(apd|raw|total|mean|avg|average|measured|detector|n|numberof)*(counts?|cnts?|cts|clicks|detections)(mean|avg|persample)?"
+        "(apd|raw|total|mean|avg|average|measured|detector|n|numberof)*"
+            + "(counts?|cnts?|cts|clicks|detections)(mean|avg|persample)?"
     );
 
     public static readonly Quantity CountRate = new(
         "count rate",
         "--counts-column",
         Dimension.Frequency,
-        "(apd|raw|total|mean|avg|average|measured|detector)*((count|counts|click|detection)rate|rate|k?cps|(counts|clicks)(persecond|persec|pers))"
+        "(apd|raw|total|mean|avg|average|measured|detector)*"
+            + "((count|counts|click|detection)rate|rate|k?cps|(counts|clicks)(persecond|persec|pers))"
     );
 
     public static readonly Quantity Gates = new(
@@ -48,7 +52,8 @@ internal sealed partial class Quantity(
         "sample time",
         "--sample-time-column",
         Dimension.Time,
-        "(sample|sampling|integration|int|dwell|exposure|acquisition|acq|count|counting|measurement|bin)(time|duration|period)|dwell|exposure|duration|tint|tsample",
+        "(sample|sampling|integration|int|dwell|exposure|acquisition|acq|count|counting|measurement|bin)"
+            + "(time|duration|period)|dwell|exposure|duration|tint|tsample",
         hints: "sampl.*time|integ|dwell|expos|gatetime|^dt$"
     );
 
@@ -72,98 +77,98 @@ internal sealed partial class Quantity(
 
     public string Option => option;
 
-    /// <summary>Whether a header that was not recognised may still mean this, so that a default would be a guess.</summary>
-    public bool IsHintedBy(string header) => hints is not null && Regex.IsMatch(Letters(header), hints);
+    /// <summary>
+    /// Whether a header that was not recognised may still mean this, so that a default would be a guess.
+    /// </summary>
+    public bool IsHintedBy(string header) => hints is not null && Regex.IsMatch(HeaderReading.Letters(header), hints);
 
-    public bool IsNamedBy(string header) => Parts(header).Any(IsNamed);
+    public bool IsNamedBy(string header) => HeaderReading.Of(header).Any(IsNamedIn);
 
-    /// <summary>Reads the header's unit. One that it does not know is an error, since ignoring it would scale every result.</summary>
+    /// <summary>
+    /// Reads the header's unit. One that it does not know is an error, since ignoring it would scale every result.
+    /// </summary>
     public Column At(int index, string header, string where)
     {
-        var parts = Parts(header).ToList();
-        string unit = parts
-            .Where(IsNamed)
-            .Concat(parts.Where(part => part.Marked && this != Counts))
-            .Concat(parts.Where(part => part.Unit.Length > 0 && Unit(part.Unit) is not null))
-            .Select(part => part.Unit)
-            .FirstOrDefault("");
-        if (unit.Length == 0 && Letters(header).EndsWith("cps", StringComparison.Ordinal))
-            unit = Letters(header).EndsWith("kcps", StringComparison.Ordinal) ? "kcps" : "cps";
-        var (factor, perSecond) = Unit(unit)
-            ?? throw new InputException(
-                $"In {where}, the column {UserText.Quote(header)} has the unit {UserText.Quote(unit)}, which is not one of {name}."
+        string written = WrittenUnit(header);
+        if (FindUnit(written) is not { } unit)
+            throw new InputException(
+                $"In {where}, the column {UserText.Quote(header)} has the unit {UserText.Quote(written)}, "
+                    + $"which is not one of {name}."
             );
-        return new Column(this, index, header, factor, perSecond || (this == Counts && CountRate.IsNamedBy(header)));
+        bool namedAsRate = this == Counts && CountRate.IsNamedBy(header);
+        return new Column(this, index, header, unit.Factor, unit.PerSecond || namedAsRate);
     }
 
-    private static string Letters(string text) =>
-        string.Concat(text.Where(char.IsLetterOrDigit)).ToLowerInvariant().Replace('μ', 'µ');
-
-    /// <summary>Each way to read a header as a name and a unit, the likeliest first.</summary>
-    private static IEnumerable<(string Stem, string Unit, bool Marked)> Parts(string header)
+    /// <summary>The unit of a header such as <c>kcps</c>, which is its name too.</summary>
+    private static string UnitInName(string header)
     {
-        if (Bracketed().Match(header) is { Success: true } bracketed)
+        string letters = HeaderReading.Letters(header);
+        if (letters.EndsWith("kcps", StringComparison.Ordinal))
+            return "kcps";
+        return letters.EndsWith("cps", StringComparison.Ordinal) ? "cps" : "";
+    }
+
+    private static Unit? FindCountsUnit(string unit)
+    {
+        if (unit is "counts" or "count" or "cts" or "#" or "/sample")
+            return Unit.Base;
+
+        Match rate = RateUnit().Match(unit);
+        if (rate.Success)
         {
-            yield return (Letters(bracketed.Groups[1].Value), bracketed.Groups[2].Value.Trim(), true);
-            yield break;
+            decimal factor = rate.Groups["prefix"].Value switch
+            {
+                "k" => 1e3m,
+                "m" => 1e6m,
+                _ => 1,
+            };
+            return new Unit(factor, PerSecond: true);
         }
-        if (!header.Contains('/'))
-            yield return (Letters(header), "", false);
-        if (Suffixed().Match(header) is { Success: true } suffixed)
-            yield return (
-                Letters(suffixed.Groups[1].Value),
-                (suffixed.Groups[2].Value.Contains('/') ? "/" : "") + suffixed.Groups[3].Value,
-                suffixed.Groups[2].Value.Contains('/')
-            );
-        if (CamelUnit().Match(header) is { Success: true } camel)
-            yield return (Letters(camel.Groups[1].Value), camel.Groups[2].Value, false);
+
+        int slash = unit.IndexOf('/');
+        if (slash >= 0 && Dimension.Time.Factor(unit[(slash + 1)..]) is { } seconds)
+            return new Unit(1 / seconds, PerSecond: true);
+        return null;
     }
 
     /// <summary>A last word that is no unit, as in "counts_error", makes it another column.</summary>
-    private bool IsNamed((string Stem, string Unit, bool Marked) part) =>
-        names.IsMatch(part.Stem) && (part.Marked || Unit(part.Unit) is not null);
+    private bool IsNamedIn(HeaderReading reading) =>
+        names.IsMatch(reading.Stem) && (reading.Marked || FindUnit(reading.Unit) is not null);
 
-    private (decimal Factor, bool PerSecond)? Unit(string text)
+    private string WrittenUnit(string header)
     {
-        string unit = text.ToLowerInvariant().Replace(" ", "");
-        if (unit is "" or "-")
-            return (1, false);
-        if (this == Counts || this == CountRate)
-        {
-            Match rate = RateUnit().Match(unit);
-            return unit is "counts" or "count" or "cts" or "#" or "/sample" ? (1, false)
-                : rate.Success
-                    ? (
-                        rate.Groups[1].Value switch
-                        {
-                            "k" => 1e3m,
-                            "m" => 1e6m,
-                            _ => 1,
-                        },
-                        true
-                    )
-                : Dimension.Time.Factor(unit[(unit.IndexOf('/') + 1)..]) is { } per && unit.Contains('/')
-                    ? (1 / per, true)
-                : null;
-        }
-        if (this == MeanPhotonNumber)
-            return unit.TrimStart('/') is "photons/gate" or "photons/pulse" or "photons" or "gate" or "pulse"
-                ? (1, false)
-                : null;
-        return dimension.Factor(unit.TrimStart('/') is "seconds" or "secs" ? "s" : unit.TrimStart('/')) is { } factor
-            ? (factor, false)
-            : null;
+        List<HeaderReading> readings = [.. HeaderReading.Of(header)];
+        // A column that the user has chosen may have any name, so a reading may also count for its unit alone.
+        var named = readings.Where(IsNamedIn);
+        var marked = readings.Where(reading => reading.Marked && this != Counts);
+        var known = readings.Where(reading => reading.Unit.Length > 0 && FindUnit(reading.Unit) is not null);
+        string unit = named.Concat(marked).Concat(known).Select(reading => reading.Unit).FirstOrDefault("");
+        return unit.Length > 0 ? unit : UnitInName(header);
     }
 
-    [GeneratedRegex(@"^(.+?)\s*[(\[]([^)\]]*)[)\]]\s*$")]
-    private static partial Regex Bracketed();
+    /// <summary>Null if this quantity has no such unit.</summary>
+    private Unit? FindUnit(string written)
+    {
+        string unit = written.ToLowerInvariant().Replace(" ", "");
+        if (unit is "" or "-")
+            return Unit.Base;
+        if (this == Counts || this == CountRate)
+            return FindCountsUnit(unit);
 
-    [GeneratedRegex(@"^(.+?)(\s+in\s+|_in_|\s*/\s*|[\s_,.-]+)([^\s_/,.-]+)\s*$")]
-    private static partial Regex Suffixed();
+        // The slash of "f / kHz" only sets the unit apart.
+        unit = unit.TrimStart('/');
+        if (this == MeanPhotonNumber)
+            return unit is "photons/gate" or "photons/pulse" or "photons" or "gate" or "pulse" ? Unit.Base : null;
+        if (unit is "seconds" or "secs")
+            unit = "s";
+        return dimension.Factor(unit) is { } factor ? new Unit(factor, PerSecond: false) : null;
+    }
 
-    [GeneratedRegex("^(.+?)((?i:[kMG]?Hz)|(?<=[a-z])(?:[MUN]s|S))$")]
-    private static partial Regex CamelUnit();
-
-    [GeneratedRegex(@"^/?(k|m)?(hz|cps|s-1|s\^-1|s⁻¹|persecond)$")]
+    [GeneratedRegex(@"^/?(?<prefix>k|m)?(hz|cps|s-1|s\^-1|s⁻¹|persecond)$")]
     private static partial Regex RateUnit();
+
+    private readonly record struct Unit(decimal Factor, bool PerSecond)
+    {
+        public static readonly Unit Base = new(1, PerSecond: false);
+    }
 }

@@ -1,6 +1,8 @@
 namespace ApdEdge.Storage;
 
-/// <summary>A stream with the bytes that were read to recognise it put back in front, since a pipe cannot seek.</summary>
+/// <summary>
+/// A stream with the bytes that were read to recognise it put back in front, since a pipe cannot seek.
+/// </summary>
 internal sealed class RewoundStream(byte[] start, Stream rest) : Stream
 {
     private int used;

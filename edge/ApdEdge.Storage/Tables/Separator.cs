@@ -10,14 +10,19 @@ namespace ApdEdge.Storage;
 /// </summary>
 internal sealed partial record Separator(char Mark, bool Wide = false)
 {
+    private const int MaxQuotedLines = 100;
+
     public static readonly Separator Tab = new('\t');
     public static readonly Separator Spaces = new(' ');
+
+    /// <summary>Two spaces or more, for cells with spaces of their own.</summary>
+    public static readonly Separator WideSpaces = new(' ', Wide: true);
 
     /// <summary>A line that is one cell.</summary>
     public static readonly Separator None = new('\0');
 
-    /// <summary>In order of preference. The wide one takes two spaces or more, for cells with spaces of their own.</summary>
-    public static readonly Separator[] All = [Tab, new(';'), new(','), new('|'), new(' ', Wide: true), Spaces, None];
+    /// <summary>In order of preference.</summary>
+    public static readonly Separator[] All = [Tab, new(';'), new(','), new('|'), WideSpaces, Spaces, None];
 
     /// <summary>Joins the lines of a quoted cell that has line breaks in it.</summary>
     public static IEnumerable<SourceLine> JoinQuoted(IEnumerable<SourceLine> lines, string name)
@@ -26,16 +31,10 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
         foreach (SourceLine line in lines)
         {
             SourceLine whole = begun is { } first ? first with { Text = first.Text + "\n" + line.Text } : line;
-            begun =
-                whole.Cells is null
-                && whole.Text.Count('"') % 2 == 1
-                && OpenQuote().IsMatch(whole.Text)
-                && !TableLayout.IsBlankOrComment(whole)
-                    ? whole
-                    : null;
+            begun = EndsInsideQuote(whole) ? whole : null;
             if (begun is null)
                 yield return whole;
-            else if (line.Number - whole.Number > 100)
+            else if (line.Number - whole.Number > MaxQuotedLines)
                 break;
         }
         if (begun is { } open)
@@ -44,33 +43,52 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
 
     public string[] Split(SourceLine line) => line.Cells ?? Split(line.Text);
 
+    private static bool EndsInsideQuote(SourceLine line) =>
+        line.Cells is null
+        && line.Text.Count('"') % 2 == 1
+        && OpenQuote().IsMatch(line.Text)
+        && !TableLayout.IsBlankOrComment(line);
+
     private string[] Split(string text)
     {
-        bool open = false;
         if (Mark == ' ')
-            return
-            [
-                .. (Wide ? WideCell() : Word())
-                    .Matches(TrailingComment().Replace(text, ""))
-                    .Select(cell => cell.Value.Trim('"')),
-            ];
-        if (!text.Contains('"'))
-            return text.Split(Mark, StringSplitOptions.TrimEntries);
+            return SplitAtSpaces(text);
+        return text.Contains('"') ? SplitQuoted(text) : text.Split(Mark, StringSplitOptions.TrimEntries);
+    }
 
+    private string[] SplitAtSpaces(string text)
+    {
+        string withoutComment = TrailingComment().Replace(text, "");
+        Regex cellForm = Wide ? WideCell() : Word();
+        return [.. cellForm.Matches(withoutComment).Select(cell => cell.Value.Trim('"'))];
+    }
+
+    private string[] SplitQuoted(string text)
+    {
         List<string> cells = [];
         var cell = new StringBuilder();
+        bool inQuotes = false;
         for (int i = 0; i < text.Length; i++)
         {
-            if (text[i] == '"' && open && i + 1 < text.Length && text[i + 1] == '"')
-                cell.Append(text[i++]);
-            else if (text[i] == '"' && (open || string.IsNullOrWhiteSpace(cell.ToString())))
-                open = !open;
-            else if (text[i] != Mark || open)
-                cell.Append(text[i]);
-            else
+            char letter = text[i];
+            if (inQuotes && text.AsSpan(i) is ['"', '"', ..])
+            {
+                // A doubled quote stands for one.
+                cell.Append('"');
+                i++;
+            }
+            else if (letter == '"' && (inQuotes || string.IsNullOrWhiteSpace(cell.ToString())))
+            {
+                inQuotes = !inQuotes;
+            }
+            else if (letter == Mark && !inQuotes)
             {
                 cells.Add(cell.ToString().Trim());
                 cell.Clear();
+            }
+            else
+            {
+                cell.Append(letter);
             }
         }
         return [.. cells, cell.ToString().Trim()];

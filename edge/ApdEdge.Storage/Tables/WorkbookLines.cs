@@ -23,54 +23,77 @@ internal static class WorkbookLines
 
     private static IExcelDataReader Open(Stream stream, string name)
     {
-        var whole = new MemoryStream();
-        byte[] buffer = new byte[1 << 16];
-        for (int read; (read = stream.Read(buffer)) > 0 && whole.Length <= MaxBytes; )
-            whole.Write(buffer, 0, read);
-        if (
-            whole.Length > MaxBytes
-            || (
-                whole.GetBuffer()[0] == 'P'
-                && new ZipArchive(whole, ZipArchiveMode.Read, true).Entries.Sum(entry => entry.Length)
-                    > MaxUnpackedBytes
-            )
-        )
+        MemoryStream whole = ReadToLimit(stream);
+        if (whole.Length > MaxBytes || UnpackedBytes(whole) > MaxUnpackedBytes)
             throw new InputException(
                 $"{name} is larger than a workbook may be: 100 MB, or 1 GB unpacked. Save it as CSV."
             );
 
         whole.Position = 0;
-        IExcelDataReader reader = ExcelReaderFactory.CreateReader(
-            whole,
-            new ExcelReaderConfiguration { FallbackEncoding = UserFile.Windows }
-        );
-        List<string> withData = [];
-        do
-        {
-            while (reader.VisibleState == "visible" && reader.Read())
-            {
-                if (
-                    Enumerable
-                        .Range(0, reader.FieldCount)
-                        .Any(column =>
-                            reader.GetValue(column) is double or int || NumberText.IsNumber(Text(reader, column))
-                        )
-                )
-                {
-                    withData.Add(reader.Name);
-                    break;
-                }
-            }
-        } while (reader.NextResult());
+        var configuration = new ExcelReaderConfiguration { FallbackEncoding = UserFile.Windows };
+        IExcelDataReader reader = ExcelReaderFactory.CreateReader(whole, configuration);
+        List<string> withData = SheetsWithNumbers(reader);
         if (withData.Count > 1)
             throw new InputException(
-                $"{name} has numbers on several sheets: {UserText.Printable(string.Join(", ", withData))}. Save the one you mean by itself."
+                $"{name} has numbers on several sheets: {UserText.Printable(string.Join(", ", withData))}. "
+                    + "Save the one you mean by itself."
             );
 
         reader.Reset();
-        while (withData.Count == 1 && reader.Name != withData[0])
-            reader.NextResult();
+        if (withData is [var only])
+        {
+            while (reader.Name != only)
+                reader.NextResult();
+        }
         return reader;
+    }
+
+    /// <summary>All of the stream, or enough to show that it is too large.</summary>
+    private static MemoryStream ReadToLimit(Stream stream)
+    {
+        var whole = new MemoryStream();
+        byte[] buffer = new byte[1 << 16];
+        while (whole.Length <= MaxBytes)
+        {
+            int read = stream.Read(buffer);
+            if (read == 0)
+                break;
+            whole.Write(buffer, 0, read);
+        }
+        return whole;
+    }
+
+    private static long UnpackedBytes(MemoryStream workbook)
+    {
+        bool isZip = workbook.GetBuffer()[0] == 'P';
+        if (!isZip)
+            return workbook.Length;
+        using var archive = new ZipArchive(workbook, ZipArchiveMode.Read, leaveOpen: true);
+        return archive.Entries.Sum(entry => entry.Length);
+    }
+
+    private static List<string> SheetsWithNumbers(IExcelDataReader reader)
+    {
+        List<string> names = [];
+        do
+        {
+            if (reader.VisibleState == "visible" && HasNumbers(reader))
+                names.Add(reader.Name);
+        } while (reader.NextResult());
+        return names;
+    }
+
+    private static bool HasNumbers(IExcelDataReader sheet)
+    {
+        while (sheet.Read())
+        {
+            for (int column = 0; column < sheet.FieldCount; column++)
+            {
+                if (sheet.GetValue(column) is double or int || NumberText.IsNumber(Text(sheet, column)))
+                    return true;
+            }
+        }
+        return false;
     }
 
     private static string Text(IExcelDataReader sheet, int column) =>

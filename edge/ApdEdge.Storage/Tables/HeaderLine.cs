@@ -1,0 +1,103 @@
+using ApdEdge.Instrument;
+
+namespace ApdEdge.Storage;
+
+/// <summary>A line that names the main column. Only a row beneath it shows which way to cut it is right.</summary>
+/// <param name="line">The line as it stands in the file.</param>
+/// <param name="cuts">The ways to cut it that name the main column, the likeliest first.</param>
+/// <param name="isMain">Whether a header names that column.</param>
+internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> isMain)
+{
+    private Cut[] candidates = cuts;
+
+    public string Text => line.Text;
+
+    public Cut LikeliestCut => candidates[0];
+
+    /// <summary>The first line beneath it that was neither a comment, nor units, nor a row.</summary>
+    public SourceLine? Stray { get; private set; }
+
+    /// <summary>Whether nothing speaks against it: it is no comment, and no stray line has followed.</summary>
+    public bool IsFirm => Stray is null && !TableLayout.IsBlankOrComment(line);
+
+    /// <summary>The rows' separator and the headers under which this line is a row; null if there are none.</summary>
+    public Cut? Fit(SourceLine row, bool labView)
+    {
+        foreach (Cut headers in candidates)
+        {
+            // Columns that are lined up for the eye may mix tabs and spaces, and have several between two cells.
+            bool linedUp = headers.Separator.Mark is ' ' or '\t' && !labView;
+            Separator[] separators = linedUp
+                ? [headers.Separator, Separator.Spaces, Separator.WideSpaces]
+                : [headers.Separator];
+            foreach (Separator separator in separators)
+            {
+                Cut cells = Cut.Of(row, separator);
+                if (linedUp && FitsByOrder(headers, cells))
+                    return new Cut(separator, HaveSameGaps(headers, cells) ? headers.Cells : headers.Filled);
+                if (FitsByPlace(headers, cells))
+                    return new Cut(separator, headers.Cells);
+            }
+        }
+        return null;
+    }
+
+    /// <summary>Takes a line of text beneath it, which is a row of units or else a stray.</summary>
+    public void TakeText(SourceLine text)
+    {
+        foreach (Cut headers in candidates)
+        {
+            string[] units = [.. headers.Separator.Split(text).Select(unit => unit.Trim('(', ')', '[', ']'))];
+            if (units.Length == headers.Cells.Length && AreUnits(units))
+            {
+                candidates = [new Cut(headers.Separator, [.. headers.Cells.Zip(units, WithUnit)])];
+                return;
+            }
+        }
+        Stray ??= text;
+    }
+
+    private static bool HaveSameGaps(Cut headers, Cut row)
+    {
+        if (row.Separator != Separator.Tab)
+            return false;
+        return headers.Cells.Select(string.IsNullOrEmpty).SequenceEqual(row.Cells.Select(string.IsNullOrEmpty));
+    }
+
+    /// <summary>The only number that may be among them is 1, the unit of a plain number.</summary>
+    private static bool AreUnits(string[] cells) =>
+        cells.Any(IsKnownUnit) && !cells.Any(cell => cell != "1" && NumberText.IsNumber(cell));
+
+    private static bool IsKnownUnit(string text) =>
+        Dimension.Frequency.Factor(text) is not null
+        || Dimension.Time.Factor(text) is not null
+        || text is "1/s" or "cps" or "counts";
+
+    private static string WithUnit(string header, string unit) =>
+        unit is "" or "1" || EndsInUnit(header, unit) ? header : $"{header} ({unit})";
+
+    private static bool EndsInUnit(string header, string unit)
+    {
+        // Many names end in an s that is no unit.
+        if (unit == "s")
+            return header.EndsWith("_s", StringComparison.Ordinal);
+        return header.TrimEnd(')', ']').EndsWith(unit, StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Whether the main column has a number, with empty cells left out on both sides.</summary>
+    private bool FitsByOrder(Cut headers, Cut row)
+    {
+        string[] names = headers.Filled;
+        string[] values = row.Filled;
+        return names.Length == values.Length && NumberText.IsNumber(values[Array.FindIndex(names, isMain)]);
+    }
+
+    /// <summary>Whether the main column has a number, with empty cells counted, which spaces cannot show.</summary>
+    private bool FitsByPlace(Cut headers, Cut row)
+    {
+        if (row.Separator.Mark == ' ' || !row.Applies)
+            return false;
+        int place = Array.FindIndex(headers.Cells, isMain);
+        return place < row.Cells.Length && NumberText.IsNumber(row.Cells[place]);
+    }
+}

@@ -3,9 +3,18 @@ using System.Text.RegularExpressions;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>A kind of quantity: its base unit, and the others that users may write, as in <c>6MHz</c> or <c>10 µs</c>.</summary>
+/// <summary>
+/// A kind of quantity: its base unit, and the others that users may write, as in <c>6MHz</c> or <c>10 µs</c>.
+/// </summary>
 internal sealed partial class Dimension
 {
+    private const int MaxTextLength = 100;
+
+    private const char MicroSign = '\u00B5';
+    private const char GreekMu = '\u03BC';
+    private const char GreekCapitalMu = '\u039C';
+    private const char TypesetMinus = '\u2212';
+
     public static readonly Dimension Number = new("", "0.02");
     public static readonly Dimension Percent = new("%", "2%", ("%", 1));
     public static readonly Dimension Frequency = new(
@@ -45,48 +54,65 @@ internal sealed partial class Dimension
     public string Unit { get; }
 
     /// <summary>Scales in decimal, so that 10 µs is the very double that 10e-6 is.</summary>
-    public static double Scale(double value, decimal factor) =>
-        factor == 1 ? value
-        : Math.Abs(value) is > 1e-6 and < 1e12
-            ? double.Parse(
-                ((decimal)value * factor).ToString(CultureInfo.InvariantCulture),
-                CultureInfo.InvariantCulture
-            )
-        : value * (double)factor;
+    public static double Scale(double value, decimal factor)
+    {
+        if (factor == 1)
+            return value;
+        bool fitsDecimal = Math.Abs(value) is > 1e-6 and < 1e12;
+        if (!fitsDecimal)
+            return value * (double)factor;
+
+        // Parsing gives the nearest double, which a cast does not always.
+        decimal scaled = (decimal)value * factor;
+        return double.Parse(scaled.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    }
 
     /// <summary>Base units per <paramref name="unit"/>, or null. Case is ignored: nobody gates in millihertz.</summary>
-    public decimal? Factor(string unit) =>
-        factors.TryGetValue(
-            unit.Replace('\u00B5', 'u').Replace('\u03BC', 'u').Replace('\u039C', 'u').ToLowerInvariant(),
-            out decimal factor
-        )
-            ? factor
-            : null;
+    public decimal? Factor(string unit)
+    {
+        string plain = unit.Replace(MicroSign, 'u').Replace(GreekMu, 'u').Replace(GreekCapitalMu, 'u');
+        return factors.TryGetValue(plain.ToLowerInvariant(), out decimal factor) ? factor : null;
+    }
 
     /// <summary>A finite number in the base unit.</summary>
     public double Parse(string text, string what)
     {
-        Match match = NumberAndUnit().Match(text.Length <= 100 ? text.Trim().Replace('\u2212', '-') : "");
-        string unit = match.Groups[2].Value;
-        if (
-            match.Success
-            && (unit.Length == 0 ? 1 : Factor(unit)) is { } factor
-            && Scale(double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture), factor) is var value
-            && double.IsFinite(value)
-        )
-        {
+        if (Read(text) is { } value)
             return value;
-        }
-        string units =
-            factors.Count == 0
-                ? ""
-                : $", in {Unit} or with one of the units {string.Join(", ", factors.Keys).Replace("mhz", "MHz").Replace("ghz", "GHz").Replace("hz", "Hz")}";
         throw new InputException(
-            $"{what} cannot be {UserText.Quote(text)}. Write a number such as {example}, with a decimal point{units}.",
+            $"{what} cannot be {UserText.Quote(text)}. "
+                + $"Write a number such as {example}, with a decimal point{UnitsHint()}.",
             Refusal.WrongType
         );
     }
 
-    [GeneratedRegex(@"^([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(\S*)$")]
+    private double? Read(string text)
+    {
+        if (text.Length > MaxTextLength)
+            return null;
+        Match match = NumberAndUnit().Match(text.Trim().Replace(TypesetMinus, '-'));
+        if (!match.Success)
+            return null;
+
+        string unit = match.Groups["unit"].Value;
+        decimal? factor = unit.Length == 0 ? 1 : Factor(unit);
+        if (factor is null)
+            return null;
+
+        double number = double.Parse(match.Groups["number"].Value, CultureInfo.InvariantCulture);
+        double value = Scale(number, factor.Value);
+        return double.IsFinite(value) ? value : null;
+    }
+
+    private string UnitsHint()
+    {
+        if (factors.Count == 0)
+            return "";
+        string lowerCase = string.Join(", ", factors.Keys);
+        string units = lowerCase.Replace("mhz", "MHz").Replace("ghz", "GHz").Replace("hz", "Hz");
+        return $", in {Unit} or with one of the units {units}";
+    }
+
+    [GeneratedRegex(@"^(?<number>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(?<unit>\S*)$")]
     private static partial Regex NumberAndUnit();
 }

@@ -11,7 +11,9 @@ internal enum Refusal
     Conflict,
 }
 
-/// <summary>A request, file or setting that cannot be used. The message is for the user, and nothing has changed.</summary>
+/// <summary>
+/// A request, file or setting that cannot be used. The message is for the user, and nothing has changed.
+/// </summary>
 internal sealed class InputException(string message, Refusal refusal = Refusal.BadValue) : Exception(message)
 {
     public Refusal Refusal { get; } = refusal;

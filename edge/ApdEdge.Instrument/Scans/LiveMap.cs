@@ -27,13 +27,19 @@ internal sealed class LiveMap
         Interlocked.Increment(ref version);
     }
 
-    /// <summary>A copy that stays as it is. It is the same object until a cell changes, so watchers compare references.</summary>
+    /// <summary>
+    /// A copy that stays as it is. It is the same object until a cell changes, so watchers compare references.
+    /// </summary>
     public double[,] Snapshot()
     {
         long now = Interlocked.Read(ref version);
-        return (
-            copy is { } known && known.Version == now ? known : copy = new Copy(now, (double[,])Values.Clone())
-        ).Values;
+        Copy? latest = copy;
+        if (latest is null || latest.Version != now)
+        {
+            latest = new Copy(now, (double[,])Values.Clone());
+            copy = latest;
+        }
+        return latest.Values;
     }
 
     private sealed record Copy(long Version, double[,] Values);

@@ -1,31 +1,17 @@
-using System.Net;
 using System.Security.Cryptography.X509Certificates;
 using ApdEdge.Instrument;
 using MQTTnet;
 
 namespace ApdEdge.Mqtt;
 
-/// <param name="DeviceId">The Homie device's id.</param>
-/// <param name="Listen">Where the embedded broker listens.</param>
-/// <param name="Broker">A site's broker, which replaces the embedded one.</param>
-internal sealed record MqttOptions(string DeviceId, IPEndPoint Listen, Uri? Broker)
-{
-    /// <summary>The authorities that vouch for a site's broker; null for the system's.</summary>
-    public X509Certificate2Collection? Trusted { get; init; }
-
-    /// <summary>Whether to obey what comes through a site's broker, whose own rules then say who may send it.</summary>
-    public bool TrustBroker { get; init; }
-
-    /// <summary>What a client of the embedded broker must give to change anything; with none, only this machine may.</summary>
-    public string? Password { get; init; }
-
-    /// <summary>For the embedded broker's TLS, its own certificate first; null for none.</summary>
-    public X509Certificate2Collection? Certificates { get; init; }
-}
-
 /// <summary>How the bench connects to a broker.</summary>
 internal static class BrokerClient
 {
+    private const int PlainPort = 1883;
+    private const int TlsPort = 8883;
+    private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
+
     /// <summary>The address with no credentials in it.</summary>
     public static string Plain(Uri broker) => $"{broker.Scheme}://{broker.Host}:{PortOf(broker)}";
 
@@ -34,20 +20,12 @@ internal static class BrokerClient
         MqttClientOptionsBuilder builder = new MqttClientOptionsBuilder()
             .WithTcpServer(target.IdnHost, PortOf(target))
             .WithCleanStart()
-            .WithKeepAlivePeriod(TimeSpan.FromSeconds(5))
-            .WithTimeout(TimeSpan.FromSeconds(5))
+            .WithKeepAlivePeriod(KeepAlive)
+            .WithTimeout(Patience)
             .WithMaximumPacketSize(EmbeddedBroker.MaxPacketBytes);
         if (target.Scheme == "mqtts")
-        {
-            // A lab's own authority publishes no revocation list.
-            builder.WithTlsOptions(tls =>
-                _ = options.Trusted is { } trusted
-                    ? tls.UseTls().WithTrustChain(trusted).WithRevocationMode(X509RevocationMode.NoCheck)
-                    : tls.UseTls()
-            );
-        }
-        if (target.UserInfo.Split(':', 2) is [{ Length: > 0 } user, .. var password])
-            builder.WithCredentials(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password.FirstOrDefault("")));
+            builder.WithTlsOptions(tls => UseTls(tls, options.Trusted));
+        AddCredentials(builder, target);
         return builder;
     }
 
@@ -66,25 +44,47 @@ internal static class BrokerClient
     /// <summary>Connects to the site's broker under an id of its own, and publishes nothing.</summary>
     public static async Task<string> ProbeAsync(MqttOptions options, CancellationToken cancellation)
     {
+        Uri broker = options.Broker!;
         using IMqttClient client = new MqttClientFactory().CreateMqttClient();
         try
         {
-            await ConnectAsync(client, Options(options.Broker!, options).Build(), cancellation)
-                .WaitAsync(TimeSpan.FromSeconds(5), cancellation);
+            MqttClientOptions connection = Options(broker, options).Build();
+            await ConnectAsync(client, connection, cancellation).WaitAsync(Patience, cancellation);
             await client.DisconnectAsync(cancellationToken: cancellation);
-            return $"{Plain(options.Broker!)} accepts the bench";
+            return $"{Plain(broker)} accepts the bench";
         }
         catch (Exception error) when (!cancellation.IsCancellationRequested)
         {
             throw new BenchFaultException(
-                $"No connection to {Plain(options.Broker!)}: {Cause(error)}. Start the broker, or correct Mqtt:Broker.",
+                $"No connection to {Plain(broker)}: {Cause(error)}. Start the broker, or correct Mqtt:Broker.",
                 error
             );
         }
     }
 
-    private static int PortOf(Uri broker) =>
-        broker.Port > 0 ? broker.Port
-        : broker.Scheme == "mqtts" ? 8883
-        : 1883;
+    private static void UseTls(MqttClientTlsOptionsBuilder tls, X509Certificate2Collection? trusted)
+    {
+        tls.UseTls();
+        if (trusted is null)
+            return;
+
+        // A lab's own authority publishes no revocation list.
+        tls.WithTrustChain(trusted).WithRevocationMode(X509RevocationMode.NoCheck);
+    }
+
+    private static void AddCredentials(MqttClientOptionsBuilder builder, Uri target)
+    {
+        string[] parts = target.UserInfo.Split(':', 2);
+        string user = parts[0];
+        string password = parts.Length > 1 ? parts[1] : "";
+        if (user.Length > 0)
+            builder.WithCredentials(Uri.UnescapeDataString(user), Uri.UnescapeDataString(password));
+    }
+
+    private static int PortOf(Uri broker)
+    {
+        if (broker.Port > 0)
+            return broker.Port;
+        return broker.Scheme == "mqtts" ? TlsPort : PlainPort;
+    }
 }

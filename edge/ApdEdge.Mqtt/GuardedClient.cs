@@ -16,8 +16,8 @@ namespace ApdEdge.Mqtt;
 /// <param name="password">What a client must give to change anything; with none, only this machine may.</param>
 internal sealed class GuardedClient(IMqttChannelAdapter inner, string? password) : IMqttChannelAdapter
 {
-    private const string Sender = "apd-edge-sender",
-        ReadOnly = "apd-edge-read-only";
+    private const string Sender = "apd-edge-sender";
+    private const string ReadOnly = "apd-edge-read-only";
 
     /// <summary>For a client with no keep-alive of its own.</summary>
     private static readonly TimeSpan Idle = TimeSpan.FromHours(24);
@@ -52,20 +52,8 @@ internal sealed class GuardedClient(IMqttChannelAdapter inner, string? password)
     {
         MqttPacket packet = await inner.ReceivePacketAsync(cancellationToken).WaitAsync(Idle, cancellationToken);
         if (packet is MqttConnectPacket connect)
-        {
-            mayChange = password is null
-                ? Access.IsThisMachine(Address)
-                : Access.Matches(Encoding.UTF8.GetString(connect.Password ?? []), password);
-            (connect.WillFlag, connect.WillUserProperties) = (
-                connect.WillFlag && mayChange,
-                Marked(connect.WillUserProperties)
-            );
-        }
-        // Values need no mark. An empty topic is an alias, which may stand for any.
-        if (
-            packet is MqttPublishPacket publish
-            && (!mayChange || publish.Topic is null or "" || publish.Topic.EndsWith("/set", StringComparison.Ordinal))
-        )
+            Admit(connect);
+        else if (packet is MqttPublishPacket publish && NeedsMark(publish))
             publish.UserProperties = Marked(publish.UserProperties);
         return packet;
     }
@@ -81,10 +69,30 @@ internal sealed class GuardedClient(IMqttChannelAdapter inner, string? password)
 
     public void Dispose() => inner.Dispose();
 
-    private List<MqttUserProperty> Marked(List<MqttUserProperty>? properties) =>
-        [
-            .. properties?.Where(property => property.Name is not (Sender or ReadOnly)) ?? [],
-            new(Sender, Encoding.UTF8.GetBytes(Address.ToString())),
-            .. mayChange ? [] : new MqttUserProperty[] { new(ReadOnly, "true"u8.ToArray()) },
-        ];
+    private void Admit(MqttConnectPacket connect)
+    {
+        if (password is null)
+            mayChange = Access.IsThisMachine(Address);
+        else
+            mayChange = Access.Matches(Encoding.UTF8.GetString(connect.Password ?? []), password);
+
+        if (!mayChange)
+            connect.WillFlag = false;
+        connect.WillUserProperties = Marked(connect.WillUserProperties);
+    }
+
+    /// <summary>Values need no mark. An empty topic is an alias, which may stand for any.</summary>
+    private bool NeedsMark(MqttPublishPacket publish) =>
+        !mayChange || string.IsNullOrEmpty(publish.Topic) || publish.Topic.EndsWith("/set", StringComparison.Ordinal);
+
+    private List<MqttUserProperty> Marked(List<MqttUserProperty>? properties)
+    {
+        // Marks that the client wrote itself are dropped.
+        List<MqttUserProperty> marked = properties?.FindAll(property => property.Name is not (Sender or ReadOnly))
+            ?? [];
+        marked.Add(new MqttUserProperty(Sender, Encoding.UTF8.GetBytes(Address.ToString())));
+        if (!mayChange)
+            marked.Add(new MqttUserProperty(ReadOnly, "true"u8.ToArray()));
+        return marked;
+    }
 }

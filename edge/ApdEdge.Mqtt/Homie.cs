@@ -9,47 +9,57 @@ namespace ApdEdge.Mqtt;
 /// <summary>The catalogue in the terms of the Homie 5 convention: topics, the description, and payloads.</summary>
 internal sealed class Homie(string deviceId, Catalogue catalogue)
 {
-    private static readonly (string Node, string Id, string Name)[] Records =
+    /// <summary>The properties that carry whole records, and are no members of the catalogue.</summary>
+    private static readonly (string Node, Property Property)[] Records =
     [
-        ("apd", "sample", "Each sample, whole"),
-        ("scan", "point", "Each stored point, whole"),
+        ("apd", new Property("sample", "Each sample, whole", "json")),
+        ("scan", new Property("point", "Each stored point, whole", "json")),
     ];
 
     public string Root { get; } = $"homie/5/{deviceId}";
 
     public string StateTopic => $"{Root}/$state";
 
+    public string DescriptionTopic => $"{Root}/$description";
+
+    public string SampleTopic => $"{Root}/apd/sample";
+
+    public string PointTopic => $"{Root}/scan/point";
+
     public string Topic(DeviceSpec device, Member member) => $"{Root}/{device.Name}/{member.Id}";
 
-    /// <summary>No value is an empty payload, which also clears the retained one; an empty string is one zero byte.</summary>
+    /// <summary>
+    /// No value is an empty payload, which also clears the retained one; an empty string is one zero byte.
+    /// </summary>
     public static byte[] Payload(object? value) =>
         value switch
         {
             null => [],
             "" => [0],
             double[] or double[,] => ValueJson.Build(json => json.Write(value)),
-            double number => Encoding.UTF8.GetBytes(ValueText.Format(number).Replace("E+", "e").Replace('E', 'e')),
+            double number => Encoding.UTF8.GetBytes(FloatText(number)),
             _ => Encoding.UTF8.GetBytes(ValueText.Format(value)),
         };
 
     public byte[] Description()
     {
         // The version must change whenever the description does, so it is the hash of the rest.
-        return Describe(Crc32.HashToUInt32(Describe(0)));
-
-        byte[] Describe(long version) =>
-            ValueJson.Object(json =>
-            {
-                json.WriteString("homie", "5.0");
-                json.WriteNumber("version", version);
-                json.WriteString("name", catalogue.Simulated ? $"{deviceId} (simulated)" : deviceId);
-                json.WriteString("type", "apd-edge");
-                json.WriteStartObject("nodes");
-                foreach (DeviceSpec device in catalogue.Devices)
-                    WriteNode(json, device);
-                json.WriteEndObject();
-            });
+        uint version = Crc32.HashToUInt32(Describe(version: 0));
+        return Describe(version);
     }
+
+    private byte[] Describe(long version) =>
+        ValueJson.Object(json =>
+        {
+            json.WriteString("homie", "5.0");
+            json.WriteNumber("version", version);
+            json.WriteString("name", catalogue.Simulated ? $"{deviceId} (simulated)" : deviceId);
+            json.WriteString("type", "apd-edge");
+            json.WriteStartObject("nodes");
+            foreach (DeviceSpec device in catalogue.Devices)
+                WriteNode(json, device);
+            json.WriteEndObject();
+        });
 
     private static void WriteNode(Utf8JsonWriter json, DeviceSpec device)
     {
@@ -57,46 +67,38 @@ internal sealed class Homie(string deviceId, Catalogue catalogue)
         json.WriteString("name", device.Description);
         json.WriteStartObject("properties");
         foreach (Member member in device.Members)
+            WriteProperty(json, PropertyOf(member));
+        foreach (var (node, property) in Records)
         {
-            WriteProperty(
-                json,
-                member.Id,
-                member.Label,
-                DataType(member.Kind),
-                member is not AttributeSpec { Write: null },
-                member is AttributeSpec,
-                member is AttributeSpec { Unit.Length: > 0 } attribute ? attribute.Unit : null,
-                Format(member)
-            );
+            if (node == device.Name)
+                WriteProperty(json, property);
         }
-        foreach (var record in Records.Where(record => record.Node == device.Name))
-            WriteProperty(json, record.Id, record.Name, "json", settable: false, retained: false, null, null);
         json.WriteEndObject();
         json.WriteEndObject();
     }
 
-    private static void WriteProperty(
-        Utf8JsonWriter json,
-        string id,
-        string name,
-        string type,
-        bool settable,
-        bool retained,
-        string? unit,
-        string? format
-    )
+    private static void WriteProperty(Utf8JsonWriter json, Property property)
     {
-        json.WriteStartObject(id);
-        json.WriteString("name", name);
-        json.WriteString("datatype", type);
-        json.WriteBoolean("settable", settable);
-        json.WriteBoolean("retained", retained);
-        if (unit is not null)
-            json.WriteString("unit", unit);
-        if (format is not null)
-            json.WriteString("format", format);
+        json.WriteStartObject(property.Id);
+        json.WriteString("name", property.Name);
+        json.WriteString("datatype", property.DataType);
+        json.WriteBoolean("settable", property.Settable);
+        json.WriteBoolean("retained", property.Retained);
+        if (property.Unit is not null)
+            json.WriteString("unit", property.Unit);
+        if (property.Format is not null)
+            json.WriteString("format", property.Format);
         json.WriteEndObject();
     }
+
+    private static Property PropertyOf(Member member) =>
+        new(member.Id, member.Label, DataType(member.Kind))
+        {
+            Settable = member is not AttributeSpec { Write: null },
+            Retained = member is AttributeSpec,
+            Unit = member is AttributeSpec { Unit.Length: > 0 } attribute ? attribute.Unit : null,
+            Format = Format(member),
+        };
 
     private static string DataType(ValueKind kind) =>
         kind switch
@@ -109,15 +111,27 @@ internal sealed class Homie(string deviceId, Catalogue catalogue)
             _ => "json",
         };
 
-    private static string? Format(Member member) =>
-        member switch
-        {
-            { Kind: ValueKind.State } => string.Join(
-                ',',
-                Enum.GetValues<DeviceState>().Select(state => ValueText.Format(state))
-            ),
-            { Kind: ValueKind.Integer or ValueKind.Real, Bounds: { } bounds } =>
-                $"{Encoding.UTF8.GetString(Payload(bounds.Min))}:{Encoding.UTF8.GetString(Payload(bounds.Max))}",
-            _ => null,
-        };
+    private static string? Format(Member member)
+    {
+        if (member.Kind == ValueKind.State)
+            return string.Join(',', Enum.GetValues<DeviceState>().Select(state => ValueText.Format(state)));
+        if (member is { Kind: ValueKind.Integer or ValueKind.Real, Bounds: { } bounds })
+            return $"{FloatText(bounds.Min)}:{FloatText(bounds.Max)}";
+        return null;
+    }
+
+    /// <summary>Homie's floats have no plus sign in the exponent.</summary>
+    private static string FloatText(double number) => ValueText.Format(number).Replace("E+", "e").Replace('E', 'e');
+
+    /// <summary>One entry among a node's properties in the description.</summary>
+    private sealed record Property(string Id, string Name, string DataType)
+    {
+        public bool Settable { get; init; }
+
+        public bool Retained { get; init; }
+
+        public string? Unit { get; init; }
+
+        public string? Format { get; init; }
+    }
 }

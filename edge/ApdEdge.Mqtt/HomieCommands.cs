@@ -37,52 +37,54 @@ internal sealed class HomieCommands(Homie homie, Catalogue catalogue, MqttOption
             error = refusal.Message;
         }
 
-        // An answer must never pass for a device's value or command.
-        if (
-            message.ResponseTopic is not { Length: > 0 } topic
-            || topic.StartsWith("homie/", StringComparison.Ordinal)
-            || topic[0] == '$'
-            || topic.AsSpan().ContainsAny('+', '#', '\0')
-        )
+        return MayAnswerOn(message.ResponseTopic) ? Answer(message, error) : null;
+    }
+
+    /// <summary>An answer must never pass for a device's value or command.</summary>
+    private static bool MayAnswerOn(string? topic) =>
+        !string.IsNullOrEmpty(topic)
+        && !topic.StartsWith("homie/", StringComparison.Ordinal)
+        && !topic.StartsWith('$')
+        && !topic.AsSpan().ContainsAny('+', '#', '\0');
+
+    private static MqttApplicationMessage Answer(MqttApplicationMessage command, string? error)
+    {
+        byte[] outcome = ValueJson.Object(json =>
         {
-            return null;
-        }
+            json.WriteBoolean("ok", error is null);
+            json.WriteString("error", error);
+        });
         return new MqttApplicationMessageBuilder()
-            .WithTopic(topic)
-            .WithCorrelationData(message.CorrelationData)
+            .WithTopic(command.ResponseTopic)
+            .WithCorrelationData(command.CorrelationData)
             .WithContentType("application/json")
             .WithQualityOfServiceLevel(MqttQualityOfServiceLevel.AtLeastOnce)
-            .WithPayload(
-                ValueJson.Object(json =>
-                {
-                    json.WriteBoolean("ok", error is null);
-                    json.WriteString("error", error);
-                })
-            )
+            .WithPayload(outcome)
             .Build();
     }
 
     private void Apply(MqttApplicationMessage message)
     {
-        DeviceSpec device;
-        Member member;
-        object? value;
         string origin = options.Broker is { } broker
             ? $"MQTT through {broker.Host}"
             : $"MQTT {GuardedClient.SenderOf(message.UserProperties)}";
+        var (device, member, value) = Admit(message, origin);
+        catalogue.Set(device, member, value, origin);
+    }
+
+    /// <summary>Logs what it refuses, since the catalogue logs only what reaches it.</summary>
+    private (DeviceSpec Device, Member Member, string? Value) Admit(MqttApplicationMessage message, string origin)
+    {
         try
         {
-            if (options.Broker is not null && !options.TrustBroker)
-                throw new InputException("Commands through this broker are refused, until Access:TrustBroker is set.");
-            if (options.Broker is null && GuardedClient.IsReadOnly(message.UserProperties))
-                throw new InputException(
-                    options.Password is null
-                        ? "Only this machine may change the bench, until Access:Password is set."
-                        : "A change needs the bench's password."
-                );
+            Authorize(message);
+
+            // The topic ends in DEVICE/MEMBER/set.
             string[] levels = message.Topic.Split('/');
-            (device, member) = catalogue.Find(levels[^3], levels[^2]);
-            value = Value(member, message);
+            string deviceName = levels[^3];
+            string memberName = levels[^2];
+            var (device, member) = catalogue.Find(deviceName, memberName);
+            return (device, member, Value(member, message));
         }
         catch (InputException refusal)
         {
@@ -94,7 +96,19 @@ internal sealed class HomieCommands(Homie homie, Catalogue catalogue, MqttOption
             );
             throw;
         }
-        catalogue.Set(device, member, value, origin);
+    }
+
+    private void Authorize(MqttApplicationMessage message)
+    {
+        if (options.Broker is not null && !options.TrustBroker)
+            throw new InputException("Commands through this broker are refused, until Access:TrustBroker is set.");
+        if (options.Broker is null && GuardedClient.IsReadOnly(message.UserProperties))
+        {
+            string reason = options.Password is null
+                ? "Only this machine may change the bench, until Access:Password is set."
+                : "A change needs the bench's password.";
+            throw new InputException(reason);
+        }
     }
 
     private static string? Value(Member member, MqttApplicationMessage message)
@@ -103,17 +117,29 @@ internal sealed class HomieCommands(Homie homie, Catalogue catalogue, MqttOption
             throw new InputException(
                 "A retained message would act again at each restart, so it is ignored. Send it without the retain flag."
             );
-        if (
-            message.Payload.Length is 0 or > MaxPayloadBytes
-            || message.Payload.ToArray() is var bytes && !Utf8.IsValid(bytes)
-        )
-            throw new InputException($"The payload must be 1 to {MaxPayloadBytes} bytes of UTF-8.", Refusal.WrongType);
-        string text = bytes is [0] ? "" : Encoding.UTF8.GetString(bytes);
-        return member.Kind != ValueKind.None ? text
-            : text.Trim().Equals("true", StringComparison.OrdinalIgnoreCase) ? null
-            : throw new InputException(
+        string text = Text(message.Payload);
+        if (member.Kind != ValueKind.None)
+            return text;
+        if (!text.Trim().Equals("true", StringComparison.OrdinalIgnoreCase))
+            throw new InputException(
                 $"{member.Name} is run by the payload true, not {UserText.Quote(text)}.",
                 Refusal.WrongType
             );
+        return null;
     }
+
+    private static string Text(ReadOnlySequence<byte> payload)
+    {
+        if (payload.Length is 0 or > MaxPayloadBytes)
+            throw BadPayload();
+        byte[] bytes = payload.ToArray();
+        if (!Utf8.IsValid(bytes))
+            throw BadPayload();
+
+        // In Homie, one zero byte is the empty string.
+        return bytes is [0] ? "" : Encoding.UTF8.GetString(bytes);
+    }
+
+    private static InputException BadPayload() =>
+        new($"The payload must be 1 to {MaxPayloadBytes} bytes of UTF-8.", Refusal.WrongType);
 }

@@ -7,7 +7,9 @@ using MQTTnet.Protocol;
 
 namespace ApdEdge.Mqtt;
 
-/// <summary>What is published during one connection. A new one publishes everything again, since the broker may have lost it.</summary>
+/// <summary>
+/// What is published during one connection. A new one publishes everything again, since the broker may have lost it.
+/// </summary>
 internal sealed class HomieSession(
     IMqttClient client,
     Homie homie,
@@ -20,53 +22,57 @@ internal sealed class HomieSession(
     /// <summary>A map is sent at most at this rate, in cells a second.</summary>
     private const double MapCellsPerSecond = 20_000;
 
-    /// <summary>Larger maps are left out: their JSON would pass what brokers take, and <c>scan/point</c> has the same values.</summary>
+    /// <summary>
+    /// Larger maps are left out: their JSON would pass what brokers take, and <c>scan/point</c> has the same values.
+    /// </summary>
     private const int MaxMapCells = 300_000;
+
+    /// <summary>Mosquitto takes 20 unacknowledged messages.</summary>
+    private const int MaxUnacknowledged = 16;
 
     private static readonly TimeSpan Timeout = TimeSpan.FromSeconds(10);
 
-    private readonly Dictionary<AttributeSpec, (object? Value, long Time)> published = new(
-        ReferenceEqualityComparer.Instance
-    );
+    private readonly Dictionary<AttributeSpec, Publication> published = new(ReferenceEqualityComparer.Instance);
 
     public async Task AnnounceAsync(MqttClientSubscribeOptions commands)
     {
         await SetStateAsync("init");
-        await SendAsync($"{homie.Root}/$description", homie.Description(), retain: true);
+        await SendAsync(homie.DescriptionTopic, homie.Description(), retain: true);
         MqttClientSubscribeResult result = await client.SubscribeAsync(commands, broken).WaitAsync(Timeout, broken);
         if (result.Items.Any(item => item.ResultCode > MqttClientSubscribeResultCode.GrantedQoS2))
             throw new IOException("the broker does not let this user subscribe to the set topics");
-        await PublishValuesAsync([.. catalogue.Devices.Select(device => device.Status)], final: true);
+        await PublishValuesAsync(ReadStates(), mayHoldMaps: false);
         await SetStateAsync("ready");
     }
 
     public Task SetStateAsync(string state) => SendAsync(homie.StateTopic, Homie.Payload(state), retain: true);
 
-    /// <summary>States are read first and sent last: whoever sees a scan end has all its points and maps. Returns whether a map was held back.</summary>
+    /// <summary>
+    /// States are read first and sent last: whoever sees a scan end has all its points and maps. Returns whether a map
+    /// was held back.
+    /// </summary>
     public async Task<bool> PublishChangesAsync()
     {
-        DeviceStatus[] states = [.. catalogue.Devices.Select(device => device.Status)];
-        await outbox.SendAsync(journal.LastSequence, point =>
-            SendAsync($"{homie.Root}/scan/point", point, retain: false)
-        );
-        return await PublishValuesAsync(states, final: false);
+        DeviceStatus[] states = ReadStates();
+        await outbox.SendAsync(journal.LastSequence, point => SendAsync(homie.PointTopic, point, retain: false));
+        return await PublishValuesAsync(states, mayHoldMaps: true);
     }
 
     public async Task PublishSamplesAsync(ChannelReader<Sample> samples, CancellationToken until)
     {
-        string topic = $"{homie.Root}/apd/sample";
+        string topic = homie.SampleTopic;
         await foreach (Sample sample in samples.ReadAllAsync(until))
-            await client.PublishAsync(
-                new MqttApplicationMessage
-                {
-                    Topic = topic,
-                    PayloadSegment = ValueJson.Of(sample, catalogue.Simulated),
-                },
-                broken
-            );
+        {
+            byte[] payload = ValueJson.Of(sample, catalogue.Simulated);
+            var message = new MqttApplicationMessage { Topic = topic, PayloadSegment = payload };
+            await client.PublishAsync(message, broken);
+        }
     }
 
-    private async Task<bool> PublishValuesAsync(DeviceStatus[] states, bool final)
+    private DeviceStatus[] ReadStates() => [.. catalogue.Devices.Select(device => device.Status)];
+
+    /// <summary>Returns whether a map was held back.</summary>
+    private async Task<bool> PublishValuesAsync(DeviceStatus[] states, bool mayHoldMaps)
     {
         bool held = false;
         List<Task> sending = [];
@@ -74,34 +80,17 @@ internal sealed class HomieSession(
         {
             foreach (AttributeSpec attribute in device.Attributes)
             {
-                bool known = published.TryGetValue(attribute, out var last);
-                if (
-                    !final
-                    && status.State == DeviceState.Running
-                    && last.Value is double[,] map
-                    && Stopwatch.GetElapsedTime(last.Time).TotalSeconds < map.Length / MapCellsPerSecond
-                )
+                if (mayHoldMaps && status.State == DeviceState.Running && IsMapSentLately(attribute))
                 {
                     held = true;
                     continue;
                 }
-                object? value =
-                    attribute.Kind == ValueKind.State ? status.State
-                    : attribute.Name == "Status" ? status.Text
-                    : attribute.Read().Value;
-                if (known && Equals(value, last.Value))
+                object? value = ValueOf(attribute, status);
+                if (IsPublished(attribute, value))
                     continue;
-                published[attribute] = (value, Stopwatch.GetTimestamp());
-                sending.Add(
-                    SendAsync(
-                        homie.Topic(device, attribute),
-                        Homie.Payload(value is double[,] { Length: > MaxMapCells } ? null : value),
-                        retain: true
-                    )
-                );
 
-                // Mosquitto takes 20 unacknowledged messages.
-                if (sending.Count == 16)
+                sending.Add(PublishValueAsync(device, attribute, value));
+                if (sending.Count == MaxUnacknowledged)
                 {
                     await Task.WhenAll(sending);
                     sending.Clear();
@@ -110,6 +99,33 @@ internal sealed class HomieSession(
         }
         await Task.WhenAll(sending);
         return held;
+    }
+
+    private bool IsMapSentLately(AttributeSpec attribute)
+    {
+        if (!published.TryGetValue(attribute, out Publication last) || last.Value is not double[,] map)
+            return false;
+        return Stopwatch.GetElapsedTime(last.Timestamp).TotalSeconds < map.Length / MapCellsPerSecond;
+    }
+
+    private bool IsPublished(AttributeSpec attribute, object? value) =>
+        published.TryGetValue(attribute, out Publication last) && Equals(value, last.Value);
+
+    /// <summary>The state and the status are those that were read before the points were sent.</summary>
+    private static object? ValueOf(AttributeSpec attribute, DeviceStatus status) =>
+        attribute switch
+        {
+            { Kind: ValueKind.State } => status.State,
+            { Name: "Status" } => status.Text,
+            _ => attribute.Read().Value,
+        };
+
+    private Task PublishValueAsync(DeviceSpec device, AttributeSpec attribute, object? value)
+    {
+        published[attribute] = new Publication(value, Stopwatch.GetTimestamp());
+        bool tooLarge = value is double[,] { Length: > MaxMapCells };
+        byte[] payload = Homie.Payload(tooLarge ? null : value);
+        return SendAsync(homie.Topic(device, attribute), payload, retain: true);
     }
 
     private async Task SendAsync(string topic, byte[] payload, bool retain)
@@ -127,4 +143,6 @@ internal sealed class HomieSession(
         if (!result.IsSuccess)
             throw new IOException($"the broker refused {topic}: {result.ReasonCode}");
     }
+
+    private readonly record struct Publication(object? Value, long Timestamp);
 }

@@ -5,13 +5,27 @@ using MQTTnet.Channel;
 
 namespace ApdEdge.Mqtt;
 
-/// <summary>Follows the packets' length fields, and drops a client before the broker reserves more than a packet may have.</summary>
+/// <summary>
+/// Follows the packets' length fields, and drops a client before the broker reserves more than a packet may have.
+/// </summary>
 internal sealed class LimitedChannel(IMqttChannel inner, int maxPacketBytes) : IMqttChannel
 {
-    /// <summary>Bits of the length field read so far; negative before a packet's first byte.</summary>
-    private int shift = -1;
-    private long length;
-    private long bodyLeft;
+    // A length field has up to four bytes, lowest first. Each holds seven bits, and a flag that another follows.
+    private const int MaxLengthBytes = 4;
+    private const int BitsPerLengthByte = 7;
+    private const long LengthBits = 0x7F;
+    private const int MoreFollows = 0x80;
+
+    private Part expected = Part.Type;
+    private int lengthBytesRead;
+    private long bodyBytesLeft;
+
+    private enum Part
+    {
+        Type,
+        Length,
+        Body,
+    }
 
     public X509Certificate2 ClientCertificate => inner.ClientCertificate;
 
@@ -25,16 +39,7 @@ internal sealed class LimitedChannel(IMqttChannel inner, int maxPacketBytes) : I
     {
         int read = await inner.ReadAsync(buffer, offset, count, cancellationToken);
         for (int i = 0; i < read; i++)
-        {
-            if (bodyLeft > 0)
-                bodyLeft--;
-            else if (shift < 0)
-                (shift, length) = (0, 0);
-            else if ((length |= (buffer[offset + i] & 0x7FL) << shift) > maxPacketBytes || shift > 21)
-                throw new IOException($"A packet is larger than {maxPacketBytes} bytes.");
-            else
-                (shift, bodyLeft) = buffer[offset + i] >= 0x80 ? (shift + 7, 0) : (-1, length);
-        }
+            Follow(buffer[offset + i]);
         return read;
     }
 
@@ -46,4 +51,33 @@ internal sealed class LimitedChannel(IMqttChannel inner, int maxPacketBytes) : I
     public Task DisconnectAsync(CancellationToken cancellationToken) => inner.DisconnectAsync(cancellationToken);
 
     public void Dispose() => inner.Dispose();
+
+    private void Follow(byte next)
+    {
+        switch (expected)
+        {
+            case Part.Type:
+                lengthBytesRead = 0;
+                expected = Part.Length;
+                break;
+            case Part.Length:
+                FollowLength(next);
+                break;
+            case Part.Body:
+                bodyBytesLeft--;
+                if (bodyBytesLeft == 0)
+                    expected = Part.Type;
+                break;
+        }
+    }
+
+    private void FollowLength(byte next)
+    {
+        bodyBytesLeft |= (next & LengthBits) << (BitsPerLengthByte * lengthBytesRead);
+        lengthBytesRead++;
+        if (bodyBytesLeft > maxPacketBytes || lengthBytesRead > MaxLengthBytes)
+            throw new IOException($"A packet is larger than {maxPacketBytes} bytes.");
+        if ((next & MoreFollows) == 0)
+            expected = bodyBytesLeft > 0 ? Part.Body : Part.Type;
+    }
 }

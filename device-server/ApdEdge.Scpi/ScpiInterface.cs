@@ -1,7 +1,5 @@
 using System.Net;
 using System.Net.Sockets;
-using System.Text;
-using System.Text.Unicode;
 using ApdEdge.Instrument;
 using ApdEdge.Wire;
 using Microsoft.Extensions.Logging;
@@ -18,10 +16,8 @@ internal sealed class ScpiInterface(
     ILogger<ScpiInterface> log
 ) : IControlInterface
 {
-    private const int MaxClients = 64,
-        MaxLineBytes = 8192;
-    private static readonly TimeSpan Idle = TimeSpan.FromHours(24),
-        Stall = TimeSpan.FromSeconds(10);
+    private const int MaxClients = 64;
+    private static readonly TimeSpan Stall = TimeSpan.FromSeconds(10);
 
     private ConnectionListener? listener;
 
@@ -40,38 +36,21 @@ internal sealed class ScpiInterface(
         var session = new ScpiSession(options.Name, $"SCPI {client}", options.MayChange(client), catalogue, operations);
         using var stream = new NetworkStream(socket);
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(closing);
-        byte[] buffer = new byte[MaxLineBytes];
-        for (int filled = 0; ; )
+        var lines = new LineReader(stream);
+        while (await lines.ReadAsync(deadline) is { } line)
         {
-            int end = buffer.AsSpan(0, filled).IndexOf((byte)'\n');
-            if (end < 0)
-            {
-                deadline.CancelAfter(Idle);
-                int read = filled < buffer.Length ? await stream.ReadAsync(buffer.AsMemory(filled), deadline.Token) : 0;
-                if (read == 0)
-                    return;
-                filled += read;
-                continue;
-            }
-
-            string line = (Utf8.IsValid(buffer.AsSpan(0, end)) ? Encoding.UTF8 : Encoding.Latin1).GetString(
-                buffer,
-                0,
-                end
-            );
-            buffer.AsSpan(end + 1, filled -= end + 1).CopyTo(buffer);
-
             // A web page can make a browser post to this port, with commands in the body.
-            if (
-                line.TrimEnd() is var request
-                && (
-                    request.EndsWith(" HTTP/1.1", StringComparison.Ordinal)
-                    || request.EndsWith(" HTTP/1.0", StringComparison.Ordinal)
-                )
-            )
+            if (IsHttpRequest(line))
                 return;
             await AnswerAsync(session, line, stream, deadline);
         }
+    }
+
+    private static bool IsHttpRequest(string line)
+    {
+        string request = line.TrimEnd();
+        return request.EndsWith(" HTTP/1.1", StringComparison.Ordinal)
+            || request.EndsWith(" HTTP/1.0", StringComparison.Ordinal);
     }
 
     private static async Task AnswerAsync(
@@ -81,26 +60,29 @@ internal sealed class ScpiInterface(
         CancellationTokenSource deadline
     )
     {
-        async Task SendAsync(byte[] answer, char end)
-        {
-            deadline.CancelAfter(Stall);
-            await stream.WriteAsync((byte[])[.. answer, (byte)end], deadline.Token);
-            deadline.CancelAfter(Timeout.InfiniteTimeSpan);
-        }
-
         deadline.CancelAfter(Timeout.InfiniteTimeSpan);
-        byte[]? last = null;
         await using IAsyncEnumerator<byte[]> answers = session
             .RunAsync(line, deadline.Token)
             .GetAsyncEnumerator(deadline.Token);
+
+        // Each answer is held until it is known whether a semicolon or the line's end follows it.
+        byte[]? held = null;
         while (await WhileConnectedAsync(answers.MoveNextAsync().AsTask(), stream.Socket, deadline))
         {
-            if (last is not null)
-                await SendAsync(last, ';');
-            last = answers.Current;
+            if (held is not null)
+                await SendAsync(stream, held, ';', deadline);
+            held = answers.Current;
         }
-        if (last is not null)
-            await SendAsync(last, '\n');
+        if (held is not null)
+            await SendAsync(stream, held, '\n', deadline);
+    }
+
+    private static async Task SendAsync(NetworkStream stream, byte[] answer, char end, CancellationTokenSource deadline)
+    {
+        byte[] bytes = [.. answer, (byte)end];
+        deadline.CancelAfter(Stall);
+        await stream.WriteAsync(bytes, deadline.Token);
+        deadline.CancelAfter(Timeout.InfiniteTimeSpan);
     }
 
     /// <summary>A client that gives up on a long <c>*OPC?</c> must not keep its place until the scan ends.</summary>
@@ -110,11 +92,15 @@ internal sealed class ScpiInterface(
         CancellationTokenSource deadline
     )
     {
-        while (!step.IsCompleted && await Task.WhenAny(step, Task.Delay(Stall)) != step)
+        while (!step.IsCompleted)
         {
-            if (socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0)
+            await Task.WhenAny(step, Task.Delay(Stall));
+            if (!step.IsCompleted && HasHungUp(socket))
                 await deadline.CancelAsync();
         }
         return await step;
     }
+
+    /// <summary>A socket that is readable and has nothing to read is closed at the other end.</summary>
+    private static bool HasHungUp(Socket socket) => socket.Poll(0, SelectMode.SelectRead) && socket.Available == 0;
 }

@@ -6,12 +6,6 @@ namespace ApdEdge.Scpi;
 /// <param name="Argument">Its parameters as typed, or a string's content; null if it has none.</param>
 internal readonly record struct ScpiUnit(string Header, bool IsQuery, string? Argument);
 
-/// <summary>An entry for the error queue.</summary>
-internal sealed class ScpiException(int code, string message) : Exception(message)
-{
-    public int Code => code;
-}
-
 /// <summary>Cuts an IEEE 488.2 program message into its commands.</summary>
 internal static class ScpiParser
 {
@@ -20,53 +14,75 @@ internal static class ScpiParser
     {
         List<ScpiUnit> units = [];
         int start = 0;
-        char quote = '\0';
-        for (int i = 0; i <= line.Length; i++)
+        while (start < line.Length)
         {
-            if (i == line.Length && quote != '\0')
-                throw new ScpiException(-151, "A string has no closing quote.");
-            if (i == line.Length || (line[i] == ';' && quote == '\0'))
-            {
-                if (line[start..i].Trim() is { Length: > 0 } text)
-                    units.Add(Unit(text));
-                start = i + 1;
-            }
-            else if (line[i] is '"' or '\'')
-            {
-                quote =
-                    quote == '\0' ? line[i]
-                    : quote == line[i] ? '\0'
-                    : quote;
-            }
+            int end = EndOfUnit(line, start);
+            string text = line[start..end].Trim();
+            if (text.Length > 0)
+                units.Add(Unit(text));
+            start = end + 1;
         }
         return units;
     }
 
     public static string Quote(string text) => $"\"{text.Replace("\"", "\"\"").ReplaceLineEndings(" ")}\"";
 
-    private static ScpiUnit Unit(string text)
+    /// <summary>The place of the next semicolon that is outside a string, or else the line's end.</summary>
+    private static int EndOfUnit(string line, int start)
     {
-        int end = text.AsSpan().IndexOfAny(' ', '\t');
-        var (header, argument) = end < 0 ? (text, null) : (text[..end], text[end..].Trim());
-        bool isQuery = header.EndsWith('?');
-        header = isQuery ? header[..^1] : header;
-        if (header.Length == 0 || !header.All(c => char.IsAsciiLetterOrDigit(c) || c is ':' or '*' or '_'))
-            throw new ScpiException(
-                -102,
-                "A header has only letters, digits and colons, and a space before its value."
-            );
-        return new ScpiUnit(header, isQuery, argument is ['"' or '\'', ..] ? Unquote(argument) : argument);
+        char? openQuote = null;
+        for (int i = start; i < line.Length; i++)
+        {
+            char next = line[i];
+            if (next == openQuote)
+                openQuote = null;
+            else if (openQuote is null && IsQuote(next))
+                openQuote = next;
+            else if (openQuote is null && next == ';')
+                return i;
+        }
+        if (openQuote is not null)
+            throw new ScpiException(ScpiError.InvalidStringData, "A string has no closing quote.");
+        return line.Length;
     }
 
+    private static ScpiUnit Unit(string text)
+    {
+        int space = text.AsSpan().IndexOfAny(' ', '\t');
+        string header = space < 0 ? text : text[..space];
+        bool isQuery = header.EndsWith('?');
+        if (isQuery)
+            header = header[..^1];
+        if (header.Length == 0 || !header.All(IsHeaderCharacter))
+            throw new ScpiException(
+                ScpiError.SyntaxError,
+                "A header has only letters, digits and colons, and a space before its value."
+            );
+
+        string? argument = space < 0 ? null : text[space..].Trim();
+        if (argument is [var first, ..] && IsQuote(first))
+            argument = Unquote(argument);
+        return new ScpiUnit(header, isQuery, argument);
+    }
+
+    /// <summary>Inside a string, its own quotation mark is written twice.</summary>
     private static string Unquote(string quoted)
     {
         string mark = quoted[..1];
-        return
-            quoted.Length > 1
-            && quoted.EndsWith(mark, StringComparison.Ordinal)
-            && quoted[1..^1] is var inside
-            && !inside.Replace(mark + mark, "").Contains(mark)
-            ? inside.Replace(mark + mark, mark)
-            : throw new ScpiException(-151, "Text follows a string's closing quote.");
+        string doubled = mark + mark;
+        bool isClosed = quoted.Length > 1 && quoted.EndsWith(mark, StringComparison.Ordinal);
+        if (isClosed)
+        {
+            string inside = quoted[1..^1];
+            bool closesEarly = inside.Replace(doubled, "").Contains(mark);
+            if (!closesEarly)
+                return inside.Replace(doubled, mark);
+        }
+        throw new ScpiException(ScpiError.InvalidStringData, "Text follows a string's closing quote.");
     }
+
+    private static bool IsQuote(char character) => character is '"' or '\'';
+
+    private static bool IsHeaderCharacter(char character) =>
+        char.IsAsciiLetterOrDigit(character) || character is ':' or '*' or '_';
 }

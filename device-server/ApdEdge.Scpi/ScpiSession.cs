@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 using ApdEdge.Instrument;
@@ -24,104 +25,146 @@ internal sealed partial class ScpiSession(
     private bool bigEndian = true;
     private bool awaitingCompletion;
 
-    /// <summary>The answers to the line's queries. The first error drops the rest of the line, which may depend on what failed.</summary>
-    public async IAsyncEnumerable<byte[]> RunAsync(
-        string line,
-        [System.Runtime.CompilerServices.EnumeratorCancellation] CancellationToken cancellation
-    )
+    /// <summary>
+    /// The answers to the line's queries. The first error drops the rest of the line, which may depend on what failed.
+    /// </summary>
+    public async IAsyncEnumerable<byte[]> RunAsync(string line, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        List<ScpiUnit> units = [];
-        if (!Attempt(() => units = ScpiParser.Parse(line)))
-            yield break;
         string path = "";
-        foreach (ScpiUnit unit in units)
+        foreach (ScpiUnit unit in Parse(line))
         {
-            // As in SCPI, a header with no colon goes on from the one before.
-            string header =
-                unit.Header.Contains(':') || unit.Header[0] == '*' || Same(unit.Header, "READ")
-                    ? unit.Header.TrimStart(':')
-                    : path + unit.Header;
-            path = header.StartsWith('*') ? path : header[..(header.LastIndexOf(':') + 1)];
-            Task<byte[]?> running = ExecuteAsync(unit with { Header = header }, cancellation);
-            await ((Task)running).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (!Attempt(() => running.GetAwaiter().GetResult()))
+            string header = FullHeader(unit.Header, path);
+            if (!header.StartsWith('*'))
+                path = header[..(header.LastIndexOf(':') + 1)];
+
+            byte[]? answer;
+            try
+            {
+                answer = await ExecuteAsync(unit with { Header = header }, cancellation);
+            }
+            catch (ScpiException error)
+            {
+                status.Add(error.Code, error.Message);
                 yield break;
-            if (await running is { } answer)
+            }
+            catch (InputException refusal)
+            {
+                status.Add(ErrorOf(refusal.Refusal), refusal.Message);
+                yield break;
+            }
+            if (answer is not null)
                 yield return answer;
         }
     }
 
-    private static bool Same(string a, string b) => a.Equals(b, StringComparison.OrdinalIgnoreCase);
+    /// <summary>As in SCPI, a header with no colon goes on from the one before.</summary>
+    private static string FullHeader(string header, string path)
+    {
+        bool standsAlone =
+            header.Contains(':') || header.StartsWith('*') || header.Equals("READ", StringComparison.OrdinalIgnoreCase);
+        return standsAlone ? header.TrimStart(':') : path + header;
+    }
 
-    private bool Attempt(Action step)
+    private static ScpiError ErrorOf(Refusal refusal) =>
+        refusal switch
+        {
+            Refusal.WrongType => ScpiError.DataTypeError,
+            Refusal.OutOfRange => ScpiError.DataOutOfRange,
+            Refusal.UnknownName or Refusal.ReadOnly => ScpiError.UndefinedHeader,
+            Refusal.Conflict => ScpiError.SettingsConflict,
+            _ => ScpiError.IllegalParameterValue,
+        };
+
+    /// <summary>The header in capitals and short forms, with its question mark if it has one.</summary>
+    private static string ShortForm(ScpiUnit unit)
+    {
+        string header = LongForms().Replace(unit.Header.ToUpperInvariant(), "");
+        return unit.IsQuery ? header + "?" : header;
+    }
+
+    /// <summary>A line with a syntax error has no commands, and its error is queued.</summary>
+    private List<ScpiUnit> Parse(string line)
     {
         try
         {
-            step();
-            return true;
+            return ScpiParser.Parse(line);
         }
         catch (ScpiException error)
         {
             status.Add(error.Code, error.Message);
+            return [];
         }
-        catch (InputException refusal)
-        {
-            status.Add(
-                refusal.Refusal switch
-                {
-                    Refusal.WrongType => -104,
-                    Refusal.OutOfRange => -222,
-                    Refusal.UnknownName or Refusal.ReadOnly => -113,
-                    Refusal.Conflict => -221,
-                    _ => -224,
-                },
-                refusal.Message
-            );
-        }
-        return false;
     }
 
     private async Task<byte[]?> ExecuteAsync(ScpiUnit unit, CancellationToken cancellation)
     {
-        if (awaitingCompletion && operations.IsSettled)
-            (awaitingCompletion, status.Events) = (false, status.Events | StatusModel.OperationComplete);
-        string command = LongForms().Replace(unit.Header.ToUpperInvariant(), "") + (unit.IsQuery ? "?" : "");
+        NoteCompletion();
+        string command = ShortForm(unit);
         if (command is "*ESE" or "*SRE" or "FORM:BORD")
         {
-            Configure(command, unit.Argument ?? throw new ScpiException(-109, $"{command} takes a value."));
+            Configure(command, unit.Argument);
             return null;
         }
         if (unit.Argument is not null && (unit.IsQuery || command.StartsWith('*')))
-            throw new ScpiException(-108, $"{command} takes no value.");
+            throw new ScpiException(ScpiError.ParameterNotAllowed, $"{command} takes no value.");
 
         switch (command)
         {
-            case "*OPC?" or "*WAI":
+            case "*OPC?":
                 await operations.SettledAsync(cancellation);
-                return unit.IsQuery ? "1"u8.ToArray() : null;
-            case "*OPC" or "*CLS":
-                awaitingCompletion = command == "*OPC";
-                if (command == "*CLS")
-                    status.Clear();
+                return "1"u8.ToArray();
+            case "*WAI":
+                await operations.SettledAsync(cancellation);
+                return null;
+            case "*OPC":
+                awaitingCompletion = true;
+                return null;
+            case "*CLS":
+                awaitingCompletion = false;
+                status.Clear();
                 return null;
             case "*RST":
-                Authorize();
-                (bigEndian, awaitingCompletion) = (true, false);
-                await operations.ResetAsync(origin, cancellation);
+                await ResetAsync(cancellation);
                 return null;
             case "READ?":
-                Sample? sample = await operations.FreshSampleAsync(cancellation);
-                if (sample?.Result.Quality != Physics.Quality.Ok)
-                    status.Add(
-                        -230,
-                        sample is null
-                            ? catalogue.Devices[0].Status.Text
-                            : $"The sample is flagged: {Physics.QualityText.ToText(sample.Result.Quality)}."
-                    );
-                return ScpiValues.Encode(ValueKind.Real, sample?.Result.PhotonRateHz, bigEndian);
+                return await ReadFreshRateAsync(cancellation);
             default:
-                return Ask(command) is { } answer ? Encoding.UTF8.GetBytes(answer) : Address(unit);
+                string? answer = Ask(command);
+                return answer is null ? Address(unit) : Encoding.UTF8.GetBytes(answer);
         }
+    }
+
+    /// <summary>Only a command can see the registers, so <c>*OPC</c> need not set its bit any sooner.</summary>
+    private void NoteCompletion()
+    {
+        if (!awaitingCompletion || !operations.IsSettled)
+            return;
+        awaitingCompletion = false;
+        status.SetOperationComplete();
+    }
+
+    private async Task ResetAsync(CancellationToken cancellation)
+    {
+        Authorize();
+        bigEndian = true;
+        awaitingCompletion = false;
+        await operations.ResetAsync(origin, cancellation);
+    }
+
+    private async Task<byte[]> ReadFreshRateAsync(CancellationToken cancellation)
+    {
+        Sample? sample = await operations.FreshSampleAsync(cancellation);
+        if (sample is null)
+        {
+            DeviceSpec detector = catalogue.Devices[0];
+            status.Add(ScpiError.DataCorruptOrStale, detector.Status.Text);
+        }
+        else if (sample.Result.Quality != Physics.Quality.Ok)
+        {
+            string flags = Physics.QualityText.ToText(sample.Result.Quality);
+            status.Add(ScpiError.DataCorruptOrStale, $"The sample is flagged: {flags}.");
+        }
+        return ScpiValues.Encode(ValueKind.Real, sample?.Result.PhotonRateHz, bigEndian);
     }
 
     private string? Ask(string query) =>
@@ -140,38 +183,43 @@ internal sealed partial class ScpiSession(
             _ => null,
         };
 
-    private void Configure(string command, string value)
+    private void Configure(string command, string? value)
     {
+        if (value is null)
+            throw new ScpiException(ScpiError.MissingParameter, $"{command} takes a value.");
         if (command == "*ESE")
             status.EventEnable = (int)Register.Parse(value, command);
         else if (command == "*SRE")
-            status.ServiceEnable = (int)Register.Parse(value, command) & ~64;
+            status.ServiceEnable = (int)Register.Parse(value, command);
         else
-            bigEndian = value.ToUpperInvariant() switch
-            {
-                "NORM" or "NORMAL" => true,
-                "SWAP" or "SWAPPED" => false,
-                _ => throw new ScpiException(-224, "The byte order is NORM or SWAP."),
-            };
+            bigEndian = IsBigEndian(value);
     }
+
+    private static bool IsBigEndian(string byteOrder) =>
+        byteOrder.ToUpperInvariant() switch
+        {
+            "NORM" or "NORMAL" => true,
+            "SWAP" or "SWAPPED" => false,
+            _ => throw new ScpiException(ScpiError.IllegalParameterValue, "The byte order is NORM or SWAP."),
+        };
 
     private byte[]? Address(ScpiUnit unit)
     {
         if (unit.Header.Split(':') is not [var deviceName, var memberName])
             throw new ScpiException(
-                -113,
+                ScpiError.UndefinedHeader,
                 $"{UserText.Quote(unit.Header)} is neither a common command nor DEVICE:Name."
             );
         var (device, member) = catalogue.Find(deviceName, memberName);
         if (unit.IsQuery)
         {
-            return member is AttributeSpec attribute
-                ? ScpiValues.Encode(attribute.Kind, attribute.Read().Value, bigEndian)
-                : throw new ScpiException(-113, $"{member.Name} is a command, and has no query.");
+            if (member is not AttributeSpec attribute)
+                throw new ScpiException(ScpiError.UndefinedHeader, $"{member.Name} is a command, and has no query.");
+            return ScpiValues.Encode(attribute.Kind, attribute.Read().Value, bigEndian);
         }
         Authorize();
         if (unit.Argument is null && member.Kind != ValueKind.None)
-            throw new ScpiException(-109, $"{member.Name} takes a value, or a question mark.");
+            throw new ScpiException(ScpiError.MissingParameter, $"{member.Name} takes a value, or a question mark.");
         catalogue.Set(device, member, unit.Argument, origin);
         return null;
     }
@@ -179,7 +227,10 @@ internal sealed partial class ScpiSession(
     private void Authorize()
     {
         if (!mayChange)
-            throw new ScpiException(-203, "This address may read, but is not among those that may change the bench.");
+            throw new ScpiException(
+                ScpiError.CommandProtected,
+                "This address may read, but is not among those that may change the bench."
+            );
     }
 
     /// <summary>What the long forms of the standard's mnemonics add to the short ones.</summary>

@@ -3,69 +3,97 @@ namespace ApdEdge.Scpi;
 /// <summary>One client's error queue and IEEE 488.2 status registers.</summary>
 internal sealed class StatusModel
 {
-    public const int OperationComplete = 1;
     private const int MaxErrors = 32;
 
-    private readonly List<string> errors = [];
+    // The bits of the standard event status register.
+    private const int OperationComplete = 1;
+    private const int ExecutionError = 16;
+    private const int CommandError = 32;
 
-    public int Events { get; set; }
+    // The bits of the status byte.
+    private const int ErrorAvailable = 4;
+    private const int EventSummary = 32;
+    private const int MasterSummary = 64;
+
+    private readonly List<string> errors = [];
+    private int events;
 
     public int EventEnable { get; set; }
 
-    public int ServiceEnable { get; set; }
+    /// <summary>The master summary is the result of this mask, so it cannot be part of it.</summary>
+    public int ServiceEnable
+    {
+        get;
+        set => field = value & ~MasterSummary;
+    }
 
     public int ErrorCount => errors.Count;
 
-    public int StatusByte =>
-        ((errors.Count > 0 ? 4 : 0) | ((Events & EventEnable) != 0 ? 32 : 0)) is var summary
-            ? summary | ((summary & ServiceEnable) != 0 ? 64 : 0)
-            : 0;
-
-    public void Add(int code, string cause)
+    public int StatusByte
     {
-        Events |= code switch
+        get
         {
-            > -200 => 32,
-            > -300 => 16,
-            _ => 8,
-        };
-        string title = code switch
-        {
-            -102 => "Syntax error",
-            -104 => "Data type error",
-            -108 => "Parameter not allowed",
-            -109 => "Missing parameter",
-            -113 => "Undefined header",
-            -151 => "Invalid string data",
-            -203 => "Command protected",
-            -221 => "Settings conflict",
-            -222 => "Data out of range",
-            -230 => "Data corrupt or stale",
-            _ => "Illegal parameter value",
-        };
+            int bits = 0;
+            if (errors.Count > 0)
+                bits |= ErrorAvailable;
+            if ((events & EventEnable) != 0)
+                bits |= EventSummary;
+            if ((bits & ServiceEnable) != 0)
+                bits |= MasterSummary;
+            return bits;
+        }
+    }
+
+    public void SetOperationComplete() => events |= OperationComplete;
+
+    public void Add(ScpiError code, string cause)
+    {
+        int number = (int)code;
+        bool isCommandError = number > -200;
+        events |= isCommandError ? CommandError : ExecutionError;
+
+        string text = ScpiParser.Quote($"{TitleOf(code)};{cause}");
         if (errors.Count < MaxErrors)
-            errors.Add($"{code},{ScpiParser.Quote($"{title};{cause}")}");
+            errors.Add($"{number},{text}");
         else
             errors[^1] = "-350,\"Queue overflow\"";
     }
 
     public string NextError()
     {
-        string oldest = errors.FirstOrDefault("0,\"No error\"");
-        errors.Remove(oldest);
+        if (errors.Count == 0)
+            return "0,\"No error\"";
+        string oldest = errors[0];
+        errors.RemoveAt(0);
         return oldest;
     }
 
     public int TakeEvents()
     {
-        int events = Events;
-        Events = 0;
-        return events;
+        int taken = events;
+        events = 0;
+        return taken;
     }
 
     public void Clear()
     {
         errors.Clear();
-        Events = 0;
+        events = 0;
     }
+
+    private static string TitleOf(ScpiError code) =>
+        code switch
+        {
+            ScpiError.SyntaxError => "Syntax error",
+            ScpiError.DataTypeError => "Data type error",
+            ScpiError.ParameterNotAllowed => "Parameter not allowed",
+            ScpiError.MissingParameter => "Missing parameter",
+            ScpiError.UndefinedHeader => "Undefined header",
+            ScpiError.InvalidStringData => "Invalid string data",
+            ScpiError.CommandProtected => "Command protected",
+            ScpiError.SettingsConflict => "Settings conflict",
+            ScpiError.DataOutOfRange => "Data out of range",
+            ScpiError.DataCorruptOrStale => "Data corrupt or stale",
+            _ => "Illegal parameter value",
+        };
 }

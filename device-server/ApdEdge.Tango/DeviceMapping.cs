@@ -14,6 +14,7 @@ internal static class DeviceMapping
             State = () => Enum.Parse<DevState>(spec.Status.State.ToString()),
             Status = () => spec.Status.Text,
         };
+
         void Set(Member member, object? value)
         {
             try
@@ -26,47 +27,50 @@ internal static class DeviceMapping
             }
         }
 
-        foreach (
-            AttributeSpec attribute in spec.Attributes.Where(attribute => attribute.Name is not ("State" or "Status"))
-        )
-            device.AddAttribute(
-                Config(attribute),
-                () => Value(attribute, attribute.Read()),
-                attribute.Write is null ? null : value => Set(attribute, value)
-            );
+        foreach (AttributeSpec attribute in spec.Attributes)
+        {
+            // Every Tango device has these two already.
+            if (attribute.Name is "State" or "Status")
+                continue;
+            Action<object>? write = attribute.Write is null ? null : value => Set(attribute, value);
+            device.AddAttribute(Config(attribute), () => Value(attribute, attribute.Read()), write);
+        }
         foreach (CommandSpec command in spec.Commands)
         {
-            device.AddCommand(
-                command.Name,
-                command.Kind switch
-                {
-                    ValueKind.None => new Action(() => Set(command, null)),
-                    ValueKind.Text => new Action<string>(text => Set(command, text)),
-                    _ => new Action<double[]>(numbers => Set(command, numbers)),
-                },
-                command.Description
-            );
+            Delegate run = command.Kind switch
+            {
+                ValueKind.None => new Action(() => Set(command, null)),
+                ValueKind.Text => new Action<string>(text => Set(command, text)),
+                _ => new Action<double[]>(numbers => Set(command, numbers)),
+            };
+            device.AddCommand(command.Name, run, command.Description);
         }
         return device;
     }
 
     public static AttributeValue Value(AttributeSpec attribute, Reading reading) =>
-        new(
-            reading.Value,
-            reading.Quality switch
-            {
-                ReadingQuality.Valid => AttrQuality.Valid,
-                ReadingQuality.Alarm => AttrQuality.Alarm,
-                ReadingQuality.Changing => AttrQuality.Changing,
-                _ => AttrQuality.Invalid,
-            }
-        )
+        new(reading.Value, QualityOf(reading.Quality))
         {
             Time = reading.Time ?? DateTimeOffset.UtcNow,
-
-            // Not the value that Tango last wrote: another interface may have set it since.
-            SetPoint = attribute.Write is null ? null : attribute.SetPoint?.Invoke() ?? reading.Value,
+            SetPoint = SetPointOf(attribute, reading),
         };
+
+    private static AttrQuality QualityOf(ReadingQuality quality) =>
+        quality switch
+        {
+            ReadingQuality.Valid => AttrQuality.Valid,
+            ReadingQuality.Alarm => AttrQuality.Alarm,
+            ReadingQuality.Changing => AttrQuality.Changing,
+            _ => AttrQuality.Invalid,
+        };
+
+    /// <summary>Not the value that Tango last wrote: another interface may have set it since.</summary>
+    private static object? SetPointOf(AttributeSpec attribute, Reading reading)
+    {
+        if (attribute.Write is null)
+            return null;
+        return attribute.SetPoint?.Invoke() ?? reading.Value;
+    }
 
     private static AttributeConfig Config(AttributeSpec attribute)
     {

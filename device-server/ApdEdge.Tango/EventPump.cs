@@ -1,13 +1,20 @@
+using System.Threading.Channels;
 using ApdEdge.Instrument;
 using TangoCS;
 
 namespace ApdEdge.Tango;
 
-/// <summary>Turns the instrument's changes into Tango events: one for each sample, and conflated ones for all else.</summary>
+/// <summary>
+/// Turns the instrument's changes into Tango events: one for each sample, and conflated ones for all else.
+/// </summary>
 internal sealed class EventPump
 {
     /// <summary>While its device runs, a map is sent at most at this rate, in cells a second.</summary>
     private const double MapCellsPerSecond = 100_000;
+
+    private const int QueuedSamples = 20_000;
+    private static readonly TimeSpan Pace = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan HeldMapRetry = TimeSpan.FromMilliseconds(100);
 
     private readonly List<Entry> entries = [];
     private readonly Entry[] sampled;
@@ -28,25 +35,31 @@ internal sealed class EventPump
 
     public async Task RunAsync(Feed<Sample> feed, ChangeSignal changes, CancellationToken closing)
     {
-        using Feed<Sample>.Subscription samples = feed.Subscribe(20_000);
-        for (bool last = false; !last; )
+        using Feed<Sample>.Subscription samples = feed.Subscribe(QueuedSamples);
+        bool last = false;
+        while (!last)
         {
+            // The round that begins after closing sends the final values.
             last = closing.IsCancellationRequested;
             Task change = changes.Next;
-            for (int waiting = samples.Items.Count; waiting > 0 && samples.Items.TryRead(out Sample? sample); waiting--)
-                Push(sample);
-            bool held = false;
-            foreach (
-                Entry entry in entries.Where(entry =>
-                    entry.Attribute.OfSample is null || entry.Attribute.Read().Value is null
-                )
-            )
-                held |= !TryPush(entry);
+            PushWaitingSamples(samples.Items);
+            bool held = PushChanges();
 
-            await Task.Delay(5, CancellationToken.None);
-            await change
-                .WaitAsync(held ? TimeSpan.FromMilliseconds(100) : Timeout.InfiniteTimeSpan, closing)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Pace, CancellationToken.None);
+            TimeSpan longestWait = held ? HeldMapRetry : Timeout.InfiniteTimeSpan;
+            await change.WaitAsync(longestWait, closing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    /// <summary>Only those that wait now, so that a fast detector cannot starve the other attributes.</summary>
+    private void PushWaitingSamples(ChannelReader<Sample> samples)
+    {
+        int waiting = samples.Count;
+        for (int i = 0; i < waiting; i++)
+        {
+            if (!samples.TryRead(out Sample? sample))
+                return;
+            Push(sample);
         }
     }
 
@@ -60,40 +73,59 @@ internal sealed class EventPump
         }
     }
 
-    private static bool TryPush(Entry entry)
+    /// <summary>Returns whether a map was held back.</summary>
+    private bool PushChanges()
     {
-        if (entry.Attribute.OfSample is not null)
+        bool held = false;
+        foreach (Entry entry in entries)
         {
-            entry.Source.Push(new AttributeValue(null, AttrQuality.Invalid));
-            return true;
+            if (entry.Attribute.OfSample is not null)
+                PushIfValueIsLost(entry);
+            else if (entry.Attribute.Kind != ValueKind.Map)
+                entry.Source.Push();
+            else if (!TryPushMap(entry))
+                held = true;
         }
-        if (entry.Attribute.Kind != ValueKind.Map)
-        {
-            entry.Source.Push();
-            return true;
-        }
+        return held;
+    }
 
-        // Reading a map copies it, so nothing is read for nobody.
-        if (entry.Attribute.Revision!() is var revision && revision == entry.Revision)
+    /// <summary>Samples bring such an attribute's values, but none says that there are no more.</summary>
+    private static void PushIfValueIsLost(Entry entry)
+    {
+        if (entry.Attribute.Read().Value is null)
+            entry.Source.Push(new AttributeValue(null, AttrQuality.Invalid));
+    }
+
+    /// <summary>False if the map has changed, and it is too soon to send it again.</summary>
+    private static bool TryPushMap(Entry entry)
+    {
+        long revision = entry.Attribute.Revision!();
+        if (revision == entry.Revision)
             return true;
-        if (entry.Device.Status.State == DeviceState.Running && Environment.TickCount64 < entry.Due)
+        if (entry.Device.Status.State == DeviceState.Running && Environment.TickCount64 < entry.DueMs)
             return false;
         entry.Revision = revision;
-        entry.Source.PushDataReady(++entry.Updates);
-        if (entry.Source.IsWatched && entry.Attribute.Read() is var reading)
+        entry.Updates++;
+        entry.Source.PushDataReady(entry.Updates);
+
+        // Reading a map copies it, so nothing is read for nobody.
+        if (entry.Source.IsWatched)
         {
+            Reading reading = entry.Attribute.Read();
             entry.Source.Push(DeviceMapping.Value(entry.Attribute, reading));
-            entry.Due =
-                Environment.TickCount64 + (long)(1000 * ((reading.Value as Array)?.Length ?? 0) / MapCellsPerSecond);
+            int cells = reading.Value is Array map ? map.Length : 0;
+            long restMs = (long)(1000 * cells / MapCellsPerSecond);
+            entry.DueMs = Environment.TickCount64 + restMs;
         }
         return true;
     }
 
+    /// <summary>An attribute and its source of events. What can be set concerns maps only.</summary>
     private sealed record Entry(DeviceSpec Device, AttributeSpec Attribute, AttributeSource Source)
     {
         public long Revision { get; set; }
 
-        public long Due { get; set; }
+        public long DueMs { get; set; }
 
         public int Updates { get; set; }
     }

@@ -19,6 +19,8 @@ internal sealed class TangoInterface(
     ILogger<TangoInterface> log
 ) : IControlInterface
 {
+    private const int MaxRequestBytes = 1 << 18;
+
     private readonly CancellationTokenSource closing = new();
     private TangoServer? server;
     private Task pumping = Task.CompletedTask;
@@ -30,37 +32,9 @@ internal sealed class TangoInterface(
             .. catalogue.Devices.Select(spec => DeviceMapping.Build(spec, site.NameOf(spec.Name), catalogue)),
         ];
         var pump = new EventPump(catalogue.Devices.Zip(devices));
-        try
-        {
-            server = await TangoServer.StartAsync(
-                options with
-                {
-                    MaxRequestBytes = 1 << 18,
-                    OnDatabaseTrouble = Report,
-                },
-                devices
-            );
-        }
-        catch (SocketException error)
-        {
-            int port = (int)error.Data["port"]!;
-            throw ConnectionListener.CannotListen(
-                new IPEndPoint(options.Listen, port),
-                port == options.Port ? "Tango:Port"
-                    : port == options.EventPort ? "Tango:EventPort"
-                    : "Tango:HeartbeatPort",
-                error
-            );
-        }
+        server = await StartServerAsync(devices);
         pumping = Task.Run(() => pump.RunAsync(acquisition.Samples, changes, closing.Token));
-        _ = server.Killed.ContinueWith(
-            _ =>
-            {
-                log.LogInformation("Tango: a client has sent Kill.");
-                lifetime.StopApplication();
-            },
-            TaskScheduler.Default
-        );
+        _ = server.Killed.ContinueWith(_ => ObeyKill(), TaskScheduler.Default);
         return $"tango://{server.Host}:{server.Port}/{devices[0].Name}#dbase=no";
     }
 
@@ -72,13 +46,43 @@ internal sealed class TangoInterface(
             await server.DisposeAsync();
     }
 
+    private async Task<TangoServer> StartServerAsync(TangoDevice[] devices)
+    {
+        TangoServerOptions ours = options with { MaxRequestBytes = MaxRequestBytes, OnDatabaseTrouble = Report };
+        try
+        {
+            return await TangoServer.StartAsync(ours, devices);
+        }
+        catch (SocketException error)
+        {
+            int port = (int)error.Data["port"]!;
+            throw ConnectionListener.CannotListen(new IPEndPoint(options.Listen, port), SettingOf(port), error);
+        }
+    }
+
+    private string SettingOf(int port)
+    {
+        if (port == options.Port)
+            return "Tango:Port";
+        if (port == options.EventPort)
+            return "Tango:EventPort";
+        return "Tango:HeartbeatPort";
+    }
+
+    private void ObeyKill()
+    {
+        log.LogInformation("Tango: a client has sent Kill.");
+        lifetime.StopApplication();
+    }
+
     private void Report(DevFailedException? trouble)
     {
         if (trouble is null)
             log.LogInformation("Tango: the devices are exported in the database.");
         else if (trouble.Reason == "DB_DeviceNotDefined")
             log.LogWarning(
-                "Tango: {Server} is not fully defined in the database. Run `apd-edge tango register`; no restart is needed.",
+                "Tango: {Server} is not fully defined in the database. "
+                    + "Run `apd-edge tango register`; no restart is needed.",
                 site.ServerName
             );
         else

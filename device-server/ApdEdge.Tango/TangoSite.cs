@@ -18,64 +18,63 @@ internal sealed record TangoSite(string Instance, string DevicePattern)
     public string NameOf(string device) => DevicePattern.Replace("{device}", device).Replace("{name}", Instance);
 
     /// <summary>Defines the devices that are missing.</summary>
-    public Task RegisterAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation) =>
-        WithMissingAsync(
-            host,
-            devices,
-            async (database, missing) =>
-            {
-                foreach (string device in missing)
-                    await database.AddDeviceAsync(ServerName, NameOf(device), ClassOf(device), cancellation);
-            },
-            cancellation
-        );
-
-    public async Task<string> ProbeAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation)
-    {
-        await WithMissingAsync(
-            host,
-            devices,
-            (_, missing) =>
-                missing.Count == 0
-                    ? Task.CompletedTask
-                    : throw new BenchFaultException(
-                        $"{string.Join(", ", missing.Select(NameOf))} must be defined at {host}. Run `apd-edge tango register`."
-                    ),
-            cancellation
-        );
-        return $"{ServerName} is defined at {host}";
-    }
-
-    /// <summary>Devices of another server are refused, since defining would take them over.</summary>
-    private async Task WithMissingAsync(
-        string host,
-        IReadOnlyList<string> devices,
-        Func<Database, List<string>, Task> act,
-        CancellationToken cancellation
-    )
+    public async Task RegisterAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation)
     {
         try
         {
             using var database = new Database(host);
-            List<string> missing = [];
-            foreach (string device in devices)
-            {
-                string? owner = await database.GetServerAsync(NameOf(device), cancellation);
-                if (owner is null)
-                    missing.Add(device);
-                else if (!owner.Equals(ServerName, StringComparison.OrdinalIgnoreCase))
-                    throw new InputException(
-                        $"{NameOf(device)} belongs to the server {owner}. Give this bench other names with Tango:Devices."
-                    );
-            }
-            await act(database, missing);
+            List<string> missing = await FindMissingAsync(database, devices, cancellation);
+            foreach (string device in missing)
+                await database.AddDeviceAsync(ServerName, NameOf(device), ClassOf(device), cancellation);
         }
         catch (DevFailedException failure)
         {
-            throw new BenchFaultException(
-                $"{failure.Message} Start the Tango database, or correct Tango:Database.",
-                failure
-            );
+            throw DatabaseFault(failure);
         }
+    }
+
+    public async Task<string> ProbeAsync(string host, IReadOnlyList<string> devices, CancellationToken cancellation)
+    {
+        List<string> missing;
+        try
+        {
+            using var database = new Database(host);
+            missing = await FindMissingAsync(database, devices, cancellation);
+        }
+        catch (DevFailedException failure)
+        {
+            throw DatabaseFault(failure);
+        }
+        if (missing.Count > 0)
+        {
+            string names = string.Join(", ", missing.Select(NameOf));
+            throw new BenchFaultException($"{names} must be defined at {host}. Run `apd-edge tango register`.");
+        }
+        return $"{ServerName} is defined at {host}";
+    }
+
+    private static BenchFaultException DatabaseFault(DevFailedException failure) =>
+        new($"{failure.Message} Start the Tango database, or correct Tango:Database.", failure);
+
+    /// <summary>Devices of another server are refused, since defining would take them over.</summary>
+    private async Task<List<string>> FindMissingAsync(
+        Database database,
+        IReadOnlyList<string> devices,
+        CancellationToken cancellation
+    )
+    {
+        List<string> missing = [];
+        foreach (string device in devices)
+        {
+            string name = NameOf(device);
+            string? owner = await database.GetServerAsync(name, cancellation);
+            if (owner is null)
+                missing.Add(device);
+            else if (!owner.Equals(ServerName, StringComparison.OrdinalIgnoreCase))
+                throw new InputException(
+                    $"{name} belongs to the server {owner}. Give this bench other names with Tango:Devices."
+                );
+        }
+        return missing;
     }
 }

@@ -2,10 +2,24 @@
 import { one, showProblem } from './page.js';
 
 /** @typedef {string | number | boolean | null} Value */
-/** @typedef {{time: string, photon_rate_hz: number, photon_rate_error_hz: number, afterpulse_rate_hz: number, noise_rate_hz: number, gate_frequency_hz: number}} Sample */
+
+/**
+ * @typedef {object} Sample
+ * @property {string} time
+ * @property {number} photon_rate_hz
+ * @property {number} photon_rate_error_hz
+ * @property {number} afterpulse_rate_hz
+ * @property {number} noise_rate_hz
+ * @property {number} gate_frequency_hz
+ */
 
 /** The bench speaks at least once a second. */
 const SILENCE_MS = 2500;
+const RECONNECT_MS = 1000;
+const REQUEST_TIMEOUT_MS = 10000;
+
+/** How long a refused edit goes on holding back commands. */
+const REFUSAL_MS = 300;
 
 /** @type {Map<string, Value>} Empty while there is no connection. */
 export const values = new Map();
@@ -34,13 +48,11 @@ export function connect() {
 
   function lose() {
     clearTimeout(silence);
-    socket.onmessage = socket.onclose = null;
+    socket.onmessage = null;
+    socket.onclose = null;
     socket.close();
-    values.clear();
-    setOnline(false);
-    watchers.forEach((watcher) => watcher.act());
-    sampleWatchers.forEach((watcher) => watcher(null));
-    setTimeout(connect, 1000);
+    forgetValues();
+    setTimeout(connect, RECONNECT_MS);
   }
 
   socket.onclose = lose;
@@ -48,14 +60,30 @@ export function connect() {
     clearTimeout(silence);
     silence = setTimeout(lose, SILENCE_MS);
     const message = JSON.parse(event.data);
-    if (message.sample) {
-      sampleWatchers.forEach((watcher) => watcher(message.sample));
-      return;
-    }
-    if (values.size === 0) setOnline(true);
-    for (const [key, value] of Object.entries(message.values)) values.set(key, value);
-    watchers.filter((watcher) => watcher.keys.some((key) => key in message.values)).forEach((watcher) => watcher.act());
+    if (message.sample) announceSample(message.sample);
+    else takeValues(message.values);
   };
+}
+
+/** @param {Sample | null} sample */
+function announceSample(sample) {
+  for (const watcher of sampleWatchers) watcher(sample);
+}
+
+/** @param {Record<string, Value>} changed */
+function takeValues(changed) {
+  if (values.size === 0) setOnline(true);
+  for (const [key, value] of Object.entries(changed)) values.set(key, value);
+  for (const watcher of watchers) {
+    if (watcher.keys.some((key) => key in changed)) watcher.act();
+  }
+}
+
+function forgetValues() {
+  values.clear();
+  setOnline(false);
+  for (const watcher of watchers) watcher.act();
+  announceSample(null);
 }
 
 /** @param {boolean} online */
@@ -73,49 +101,63 @@ function setOnline(online) {
 export async function read(path, accept = 'application/json') {
   try {
     const response = await fetch(path, { headers: { accept } });
-    if (!response.ok) showProblem((await response.json()).detail);
-    return response.ok ? response : null;
+    if (response.ok) return response;
+    await showRefusal(response);
+    return null;
   } catch {
     return null;
   }
 }
 
 /** @param {string} path */
-export const readJson = async (path) => (await read(path))?.json().catch(() => null) ?? null;
+export async function readJson(path) {
+  const response = await read(path);
+  if (!response) return null;
+  return response.json().catch(() => null);
+}
 
+/** Whether the latest change was accepted. */
 let earlier = Promise.resolve(true);
 
 /**
- * Writes or commands, and tells whether that was accepted. A start waits for the edit before it, and is dropped if that is refused.
+ * Writes or commands, and tells whether that was accepted. A start waits for the edit before it, and is dropped if
+ * that is refused.
  * @param {'PUT' | 'POST'} method
  * @param {string} key
  * @param {Value | number[]} [value]
  * @returns {Promise<boolean>}
  */
 export function change(method, key, value) {
-  if (/\/(stop|abort|pause)$/.test(key)) return send(method, key, value);
-  const sent = earlier.then((accepted) => (accepted || method === 'PUT') && send(method, key, value));
+  const isUrgent = /\/(stop|abort|pause)$/.test(key);
+  if (isUrgent) return send(method, key, value);
+
+  const sent = earlier.then((accepted) => {
+    if (!accepted && method === 'POST') return false;
+    return send(method, key, value);
+  });
   earlier = sent;
-  sent.then(() =>
-    setTimeout(() => {
-      if (earlier === sent) earlier = Promise.resolve(true);
-    }, 300),
-  );
+  sent.then(() => setTimeout(() => forgetOutcome(sent), REFUSAL_MS));
   return sent;
+}
+
+/** @param {Promise<boolean>} sent */
+function forgetOutcome(sent) {
+  if (earlier === sent) earlier = Promise.resolve(true);
 }
 
 /** @type {typeof change} */
 async function send(method, key, value) {
   const token = sessionStorage.getItem('token');
+  /** @type {Record<string, string>} */
+  const headers = { 'content-type': 'application/json' };
+  if (token) headers.authorization = `Bearer ${token}`;
+  const body = value === undefined ? null : JSON.stringify({ value });
   try {
-    const response = await fetch(`api/${key}`, {
-      method,
-      headers: { 'content-type': 'application/json', ...(token ? { authorization: `Bearer ${token}` } : {}) },
-      body: value === undefined ? null : JSON.stringify({ value }),
-      signal: AbortSignal.timeout(10000),
-    });
+    const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
+    const response = await fetch(`api/${key}`, { method, headers, body, signal });
     if (response.status === 401 && (await askForToken())) return send(method, key, value);
-    showProblem(response.ok ? null : (await response.json()).detail);
+    if (response.ok) showProblem(null);
+    else await showRefusal(response);
     return response.ok;
   } catch {
     showProblem('The bench did not answer, so that may not have been carried out.');
@@ -123,22 +165,25 @@ async function send(method, key, value) {
   }
 }
 
-/** @returns {Promise<boolean>} */
-function askForToken() {
+/** @param {Response} response */
+async function showRefusal(response) {
+  const problem = await response.json();
+  showProblem(problem.detail);
+}
+
+/** Tells whether the operator gave one. */
+async function askForToken() {
   /** @type {HTMLDialogElement} */
   const dialog = one('#login');
   /** @type {HTMLInputElement} */
   const input = one('#login input');
-  dialog.returnValue = input.value = '';
+  input.value = '';
+  dialog.returnValue = '';
   dialog.showModal();
-  return new Promise((resolve) =>
-    dialog.addEventListener(
-      'close',
-      () => {
-        if (dialog.returnValue) sessionStorage.setItem('token', input.value.replace(/[^!-~]/g, ''));
-        resolve(dialog.returnValue !== '');
-      },
-      { once: true },
-    ),
-  );
+  await new Promise((resolve) => dialog.addEventListener('close', resolve, { once: true }));
+  if (dialog.returnValue === '') return false;
+
+  // Only visible ASCII is safe in a header.
+  sessionStorage.setItem('token', input.value.replace(/[^!-~]/g, ''));
+  return true;
 }

@@ -3,33 +3,51 @@ import { change, readJson, values, watch } from './bench.js';
 import { date, time } from './format.js';
 import { make, one, row } from './page.js';
 
-/** @typedef {{name: string, report: boolean, model?: string, date?: string | null, dead_time_s?: number, simulated?: boolean, error?: string}} Calibration */
+/**
+ * @typedef {object} Calibration
+ * @property {string} name
+ * @property {boolean} report
+ * @property {string} [model]
+ * @property {string | null} [date]
+ * @property {number} [dead_time_s]
+ * @property {boolean} [simulated]
+ * @property {string} [error] Why it cannot be read.
+ */
 
 /** @param {unknown} name */
 const reportOf = (name) => `api/calibrations/${encodeURIComponent(String(name))}/report.html`;
 
 export function startCalibrations() {
-  watch(['calibration/result'], () => one('#report').setAttribute('href', reportOf(values.get('calibration/result'))));
-  watch(['calibration/stored', 'apd/calibration'], async () => {
-    /** @type {Calibration[]} */
-    const stored = (values.size > 0 ? await readJson('api/calibrations') : null)?.calibrations ?? [];
-    one('#calibrations').replaceChildren(
-      ...stored.map((entry) =>
-        row([
-          entry.name + (entry.simulated ? ' (simulated)' : ''),
-          entry.date ? date(entry.date) : '',
-          entry.error ?? entry.model ?? '',
-          entry.dead_time_s ? time(entry.dead_time_s) : 'none',
-          entry.report ? make('a', { href: reportOf(entry.name), target: '_blank' }, 'report') : '',
-          entry.name === values.get('apd/calibration')
-            ? make('span', { className: 'badge RUNNING' }, 'in use')
-            : make(
-                'button',
-                { onclick: () => change('POST', 'calibration/use', entry.name), ariaLabel: `Use ${entry.name}` },
-                'Use',
-              ),
-        ]),
-      ),
-    );
-  });
+  watch(['calibration/result'], linkReport);
+  watch(['calibration/stored', 'apd/calibration'], listStored);
+}
+
+function linkReport() {
+  one('#report').setAttribute('href', reportOf(values.get('calibration/result')));
+}
+
+async function listStored() {
+  const answer = values.size > 0 ? await readJson('api/calibrations') : null;
+  /** @type {Calibration[]} */
+  const stored = answer?.calibrations ?? [];
+  one('#calibrations').replaceChildren(...stored.map(rowOf));
+}
+
+/** @param {Calibration} entry */
+function rowOf(entry) {
+  return row([
+    entry.simulated ? `${entry.name} (simulated)` : entry.name,
+    entry.date ? date(entry.date) : '',
+    entry.error ?? entry.model ?? '',
+    entry.dead_time_s ? time(entry.dead_time_s) : 'none',
+    entry.report ? make('a', { href: reportOf(entry.name), target: '_blank' }, 'report') : '',
+    useControl(entry.name),
+  ]);
+}
+
+/** @param {string} name */
+function useControl(name) {
+  if (name === values.get('apd/calibration')) return make('span', { className: 'badge RUNNING' }, 'in use');
+  const use = () => change('POST', 'calibration/use', name);
+  return make('button', { onclick: use, ariaLabel: `Use ${name}` }, 'Use');
 }

@@ -1,58 +1,30 @@
-// One map on a canvas. Both axes ascend, whichever way the stage went, and a millimetre is as long on both.
-import { brief } from './format.js';
+// One map on a canvas: its cells, colour bar, axes and marks.
+import { brief, rounded } from './format.js';
+import { Frame, descends } from './frame.js';
 import { colour } from './page.js';
+import { LAST_SHADE, SHADES, addStops } from './viridis.js';
 
-/** @typedef {{x: number[], y: number[]}} Axes The centres of the columns and rows, in the order scanned. */
-/** @typedef {{column: number, row: number}} Cell */
-/** @typedef {{cursor: Cell | null, stage: number[] | null, ring: number[] | null}} Marks */
-
-/** Nine even steps along viridis. */
-const STOPS = [
-  [68, 1, 84],
-  [71, 45, 123],
-  [59, 82, 139],
-  [44, 114, 142],
-  [33, 145, 140],
-  [40, 174, 128],
-  [94, 201, 98],
-  [173, 220, 48],
-  [253, 231, 37],
-];
-const SHADES = Array.from({ length: 256 }, (_, shade) => {
-  const place = (shade / 255) * 8,
-    below = Math.min(7, Math.floor(place));
-  return STOPS[below].map((level, channel) =>
-    Math.round(level + (place - below) * (STOPS[below + 1][channel] - level)),
-  );
-});
-const MARGIN = { left: 52, right: 66, top: 28, bottom: 40 };
+/** @typedef {import('./frame.js').Axes} Axes */
+/** @typedef {import('./frame.js').Cell} Cell */
+/** @typedef {import('./frame.js').Range} Range */
+/** @typedef {CanvasRenderingContext2D} Pen */
 
 /**
- * Round numbers from low to high.
- * @param {number} low
- * @param {number} high
- * @param {number} most
+ * @typedef {object} Marks
+ * @property {Cell | null} cursor
+ * @property {number[] | null} stage Its x and y, in millimetres.
+ * @property {number[] | null} ring Its centre's x and y, and its radius, in millimetres.
  */
-function ticks(low, high, most) {
-  const rough = (high - low) / Math.max(2, most),
-    unit = 10 ** Math.floor(Math.log10(rough));
-  const step = unit * ([1, 2, 5].find((factor) => factor * unit >= rough) ?? 10),
-    first = Math.ceil(low / step);
-  return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, i) =>
-    Number(((first + i) * step).toPrecision(9)),
-  );
-}
 
-/**
- * The outer edges of a row of cells.
- * @param {number[]} centres
- */
-function edges(centres) {
-  const first = centres[0],
-    last = centres[centres.length - 1],
-    half = centres.length > 1 ? Math.abs(centres[1] - first) / 2 : 0.5;
-  return [Math.min(first, last) - half, Math.max(first, last) + half];
-}
+const BYTES_PER_PIXEL = 4;
+const ALPHA = 3;
+const OPAQUE = 255;
+
+// In CSS pixels.
+const BAR = { gap: 10, width: 12, labelGap: 27 };
+const TICK = { length: 4, spacingX: 45, spacingY: 40 };
+const STAGE_MARK_RADIUS = 4;
+const MIN_CURSOR_SIZE = 5;
 
 export class Heatmap {
   /** @type {Axes} */
@@ -60,7 +32,8 @@ export class Heatmap {
   /** @type {Float64Array} */
   cells = new Float64Array();
   #picture = document.createElement('canvas');
-  #range = [0, 1];
+  /** @type {Range} */
+  #range = { low: 0, high: 1 };
 
   /**
    * @param {HTMLCanvasElement} canvas
@@ -78,134 +51,266 @@ export class Heatmap {
    * @param {Float64Array} cells Row after row; empty for none.
    */
   set(axes, cells) {
-    const columns = axes.x.length,
-      rows = axes.y.length,
-      image = new ImageData(columns, rows);
-    let low = 0,
-      high = -Infinity;
-    for (const value of cells) {
-      if (value < low) low = value;
-      if (value > high) high = value;
-    }
-    if (!(high > low)) high = low + 1;
-    const mirrored = axes.x[0] > axes.x[columns - 1],
-      upright = axes.y[0] > axes.y[rows - 1];
-    cells.forEach((value, i) => {
-      if (!Number.isFinite(value)) return;
-      const row = Math.floor(i / columns),
-        column = i % columns,
-        at = 4 * ((upright ? row : rows - 1 - row) * columns + (mirrored ? columns - 1 - column : column));
-      image.data.set(SHADES[Math.round((255 * (value - low)) / (high - low))], at);
-      image.data[at + 3] = 255;
-    });
-    Object.assign(this.#picture, { width: columns, height: rows }).getContext('2d')?.putImageData(image, 0, 0);
-    [this.axes, this.cells, this.#range] = [axes, cells, [low, high]];
+    const range = rangeOf(cells);
+    const image = paint(axes, cells, range);
+    this.#picture.width = image.width;
+    this.#picture.height = image.height;
+    this.#picture.getContext('2d')?.putImageData(image, 0, 0);
+    this.axes = axes;
+    this.cells = cells;
+    this.#range = range;
   }
 
   /** @param {MouseEvent} event */
   cellAt(event) {
-    const { left, top, width, height } = this.#frame(),
-      across = (event.offsetX - left) / width,
-      up = 1 - (event.offsetY - top) / height;
-    const index = (/** @type {number[]} */ centres, /** @type {number} */ share) =>
-      Math.floor(centres.length * (centres[0] > centres[centres.length - 1] ? 1 - share : share));
-    return across > 0 && across < 1 && up > 0 && up < 1
-      ? { column: index(this.axes.x, across), row: index(this.axes.y, up) }
-      : null;
+    return new Frame(this.canvas, this.axes).cellAt(event.offsetX, event.offsetY);
   }
 
   /** @param {Marks} marks */
   draw(marks) {
-    const { canvas } = this,
-      pen = canvas.getContext('2d'),
-      { left, top, width, height } = this.#frame();
-    if (!pen || width <= 0) return;
-    [canvas.width, canvas.height] = [canvas.clientWidth * devicePixelRatio, canvas.clientHeight * devicePixelRatio];
+    const pen = this.canvas.getContext('2d');
+    const frame = new Frame(this.canvas, this.axes);
+    if (!pen || frame.width <= 0) return;
+
+    // Setting the size also clears the canvas and resets the pen.
+    const { clientWidth, clientHeight } = this.canvas;
+    this.canvas.width = clientWidth * devicePixelRatio;
+    this.canvas.height = clientHeight * devicePixelRatio;
     pen.scale(devicePixelRatio, devicePixelRatio);
-    const [x0, x1] = edges(this.axes.x),
-      [y0, y1] = edges(this.axes.y);
-    const px = (/** @type {number} */ x) => left + ((x - x0) / (x1 - x0)) * width,
-      py = (/** @type {number} */ y) => top + ((y1 - y) / (y1 - y0)) * height;
+    pen.textBaseline = 'middle';
+
+    const unit = this.#unit();
+    this.#drawCells(pen, frame);
+    drawTitle(pen, frame, this.title + unit.label);
+    drawColourBar(pen, frame);
+    if (this.cells.length > 0) drawLevels(pen, frame, this.#range, unit.divisor);
+    drawYAxis(pen, frame);
+    drawXAxis(pen, frame);
+    drawMarks(pen, frame, marks);
+  }
+
+  #unit() {
+    if (!this.isRate) return { divisor: 1, label: '' };
+    if (this.#range.high >= 1e6) return { divisor: 1e6, label: ' (10⁶/s)' };
+    if (this.#range.high >= 1e3) return { divisor: 1e3, label: ' (10³/s)' };
+    return { divisor: 1, label: ' (1/s)' };
+  }
+
+  /**
+   * @param {Pen} pen
+   * @param {Frame} frame
+   */
+  #drawCells(pen, { left, top, width, height }) {
     pen.fillStyle = colour('empty');
     pen.fillRect(left, top, width, height);
     pen.imageSmoothingEnabled = this.#picture.width > width * devicePixelRatio;
     pen.drawImage(this.#picture, left, top, width, height);
+  }
+}
 
-    const [low, high] = this.#range,
-      [divisor, unit] = !this.isRate
-        ? [1, '']
-        : high >= 1e6
-          ? [1e6, ' (10⁶/s)']
-          : high >= 1e3
-            ? [1e3, ' (10³/s)']
-            : [1, ' (1/s)'];
-    const bar = pen.createLinearGradient(0, top + height, 0, top);
-    STOPS.forEach((stop, i) => bar.addColorStop(i / 8, `rgb(${stop})`));
-    pen.fillStyle = bar;
-    pen.fillRect(left + width + 10, top, 12, height);
-    Object.assign(pen, {
-      fillStyle: colour('text'),
-      font: '600 14px system-ui, sans-serif',
-      textBaseline: 'middle',
-    }).fillText(this.title + unit, left, top - 14);
-    Object.assign(pen, { fillStyle: colour('muted'), font: '12px system-ui, sans-serif' });
-    for (const level of this.cells.length > 0 ? ticks(low, high, 5) : [])
-      pen.fillText(brief(level / divisor), left + width + 27, top + ((high - level) / (high - low)) * height);
-    pen.textAlign = 'right';
-    for (const y of ticks(y0, y1, height / 40)) {
-      pen.fillText(String(y), left - 7, py(y));
-      pen.fillRect(left - 4, py(y), 4, 1);
-    }
-    pen.textAlign = 'center';
-    for (const x of ticks(x0, x1, width / 45)) {
-      pen.fillText(String(x), px(x), top + height + 13);
-      pen.fillRect(px(x), top + height, 1, 4);
-    }
-    pen.fillText('x (mm)', left + width / 2, top + height + 30);
-    pen.save();
-    pen.rotate(-Math.PI / 2);
-    pen.fillText('y (mm)', -top - height / 2, left - 40);
-    pen.restore();
+/**
+ * It starts at zero or below, and is never empty.
+ * @param {Float64Array} cells
+ * @returns {Range}
+ */
+function rangeOf(cells) {
+  let low = 0;
+  let high = -Infinity;
+  for (const value of cells) {
+    if (value < low) low = value;
+    if (value > high) high = value;
+  }
+  return { low, high: high > low ? high : low + 1 };
+}
 
-    const outline = new Path2D(),
-      crest = new Path2D(),
-      frame = new Path2D();
-    frame.rect(left, top, width, height);
-    pen.clip(frame);
-    if (marks.ring)
-      crest.ellipse(
-        px(marks.ring[0]),
-        py(marks.ring[1]),
-        px(x0 + marks.ring[2]) - left,
-        py(y1 - marks.ring[2]) - top,
-        0,
-        0,
-        2 * Math.PI,
-      );
-    if (marks.stage) outline.arc(px(marks.stage[0]), py(marks.stage[1]), 4, 0, 2 * Math.PI);
-    const across = Math.max(5, width / this.axes.x.length),
-      down = Math.max(5, height / this.axes.y.length);
-    if (marks.cursor)
-      outline.rect(
-        px(this.axes.x[marks.cursor.column]) - across / 2,
-        py(this.axes.y[marks.cursor.row]) - down / 2,
-        across,
-        down,
-      );
-    Object.assign(pen, { strokeStyle: '#000', lineWidth: 3.5 }).stroke(outline);
-    Object.assign(pen, { strokeStyle: '#fff', lineWidth: 1.5 }).stroke(outline);
+/**
+ * One pixel for each cell, the highest y first. A cell with no value stays transparent.
+ * @param {Axes} axes
+ * @param {Float64Array} cells
+ * @param {Range} range
+ */
+function paint(axes, cells, { low, high }) {
+  const columns = axes.x.length;
+  const rows = axes.y.length;
+  const image = new ImageData(columns, rows);
+  const xDescends = descends(axes.x);
+  const yDescends = descends(axes.y);
+  cells.forEach((value, i) => {
+    if (!Number.isFinite(value)) return;
+    const row = Math.floor(i / columns);
+    const column = i % columns;
+    const fromTop = yDescends ? row : rows - 1 - row;
+    const fromLeft = xDescends ? columns - 1 - column : column;
+    const pixel = BYTES_PER_PIXEL * (fromTop * columns + fromLeft);
+    const shade = Math.round((LAST_SHADE * (value - low)) / (high - low));
+    image.data.set(SHADES[shade], pixel);
+    image.data[pixel + ALPHA] = OPAQUE;
+  });
+  return image;
+}
+
+/**
+ * Round numbers from low to high.
+ * @param {Range} range
+ * @param {number} most
+ */
+function ticks({ low, high }, most) {
+  const roughStep = (high - low) / Math.max(2, most);
+  const decade = 10 ** Math.floor(Math.log10(roughStep));
+  const multiple = [1, 2, 5].find((factor) => factor * decade >= roughStep) ?? 10;
+  const step = decade * multiple;
+  const first = Math.ceil(low / step);
+  const last = Math.floor(high / step);
+  return Array.from({ length: last - first + 1 }, (_, i) => rounded((first + i) * step, 9));
+}
+
+/**
+ * @param {Pen} pen
+ * @param {CanvasTextAlign} align
+ */
+function useLabelStyle(pen, align) {
+  pen.fillStyle = colour('muted');
+  pen.font = '12px system-ui, sans-serif';
+  pen.textAlign = align;
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Frame} frame
+ * @param {string} title
+ */
+function drawTitle(pen, frame, title) {
+  pen.fillStyle = colour('text');
+  pen.font = '600 14px system-ui, sans-serif';
+  pen.fillText(title, frame.left, frame.top - 14);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Frame} frame
+ */
+function drawColourBar(pen, frame) {
+  const gradient = pen.createLinearGradient(0, frame.bottom, 0, frame.top);
+  addStops(gradient);
+  pen.fillStyle = gradient;
+  pen.fillRect(frame.right + BAR.gap, frame.top, BAR.width, frame.height);
+}
+
+/**
+ * The numbers beside the colour bar.
+ * @param {Pen} pen
+ * @param {Frame} frame
+ * @param {Range} range
+ * @param {number} divisor
+ */
+function drawLevels(pen, frame, range, divisor) {
+  useLabelStyle(pen, 'start');
+  for (const level of ticks(range, 5)) {
+    const shareFromTop = (range.high - level) / (range.high - range.low);
+    pen.fillText(brief(level / divisor), frame.right + BAR.labelGap, frame.top + shareFromTop * frame.height);
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Frame} frame
+ */
+function drawXAxis(pen, frame) {
+  useLabelStyle(pen, 'center');
+  for (const mm of ticks(frame.x, frame.width / TICK.spacingX)) {
+    const x = frame.pixelX(mm);
+    pen.fillText(String(mm), x, frame.bottom + 13);
+    pen.fillRect(x, frame.bottom, 1, TICK.length);
+  }
+  pen.fillText('x (mm)', frame.left + frame.width / 2, frame.bottom + 30);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Frame} frame
+ */
+function drawYAxis(pen, frame) {
+  useLabelStyle(pen, 'right');
+  for (const mm of ticks(frame.y, frame.height / TICK.spacingY)) {
+    const y = frame.pixelY(mm);
+    pen.fillText(String(mm), frame.left - 7, y);
+    pen.fillRect(frame.left - TICK.length, y, TICK.length, 1);
+  }
+  pen.save();
+  pen.textAlign = 'center';
+  pen.rotate(-Math.PI / 2);
+  pen.fillText('y (mm)', -frame.top - frame.height / 2, frame.left - 40);
+  pen.restore();
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Frame} frame
+ * @param {Marks} marks
+ */
+function drawMarks(pen, frame, marks) {
+  const border = new Path2D();
+  border.rect(frame.left, frame.top, frame.width, frame.height);
+  pen.clip(border);
+
+  const outline = new Path2D();
+  if (marks.stage) traceStage(outline, frame, marks.stage);
+  if (marks.cursor) traceCursor(outline, frame, marks.cursor);
+
+  // White on black shows on every shade.
+  stroke(pen, outline, '#000', 3.5);
+  stroke(pen, outline, '#fff', 1.5);
+
+  if (marks.ring) {
+    const crest = new Path2D();
+    traceRing(crest, frame, marks.ring);
     pen.setLineDash([6, 5]);
-    Object.assign(pen, { strokeStyle: '#000b' }).stroke(crest);
+    stroke(pen, crest, '#000b', 1.5);
   }
+}
 
-  /** A window too narrow to see at its true shape is drawn square. */
-  #frame() {
-    const [x0, x1] = edges(this.axes.x),
-      [y0, y1] = edges(this.axes.y),
-      ratio = (x1 - x0) / (y1 - y0),
-      aspect = ratio > 0.25 && ratio < 4 ? ratio : 1;
-    const room = this.canvas.clientWidth - MARGIN.left - MARGIN.right,
-      width = Math.min(room, aspect * (this.canvas.clientHeight - MARGIN.top - MARGIN.bottom));
-    return { left: MARGIN.left + (room - width) / 2, top: MARGIN.top, width, height: width / aspect };
-  }
+/**
+ * @param {Path2D} path
+ * @param {Frame} frame
+ * @param {number[]} stage
+ */
+function traceStage(path, frame, [x, y]) {
+  path.arc(frame.pixelX(x), frame.pixelY(y), STAGE_MARK_RADIUS, 0, 2 * Math.PI);
+}
+
+/**
+ * @param {Path2D} path
+ * @param {Frame} frame
+ * @param {Cell} cursor
+ */
+function traceCursor(path, frame, cursor) {
+  const width = Math.max(MIN_CURSOR_SIZE, frame.width / frame.axes.x.length);
+  const height = Math.max(MIN_CURSOR_SIZE, frame.height / frame.axes.y.length);
+  const x = frame.pixelX(frame.axes.x[cursor.column]);
+  const y = frame.pixelY(frame.axes.y[cursor.row]);
+  path.rect(x - width / 2, y - height / 2, width, height);
+}
+
+/**
+ * An ellipse, since a narrow window is not drawn at its true shape.
+ * @param {Path2D} path
+ * @param {Frame} frame
+ * @param {number[]} ring
+ */
+function traceRing(path, frame, [x, y, radius]) {
+  const radiusX = frame.pixelX(frame.x.low + radius) - frame.left;
+  const radiusY = frame.pixelY(frame.y.high - radius) - frame.top;
+  path.ellipse(frame.pixelX(x), frame.pixelY(y), radiusX, radiusY, 0, 0, 2 * Math.PI);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Path2D} path
+ * @param {string} style
+ * @param {number} width
+ */
+function stroke(pen, path, style, width) {
+  pen.strokeStyle = style;
+  pen.lineWidth = width;
+  pen.stroke(path);
 }

@@ -3,48 +3,38 @@ import { sampleWatchers, values, watch } from './bench.js';
 import { chart } from './charts.js';
 import { make, one } from './page.js';
 
+/** @typedef {import('./bench.js').Sample} Sample */
+/** @typedef {{at: number, sample: Sample | null}[]} History Null marks a break. */
+
 const KEPT_SAMPLES = 300;
 
 export function startLive() {
-  watch(['apd/quality'], () => {
-    const flags = String(values.get('apd/quality') ?? 'ok')
-      .split('+')
-      .filter((flag) => flag !== 'ok');
-    document.body.classList.toggle('flagged', flags.length > 0);
-    one('#flags').replaceChildren(...flags.map((flag) => make('span', { className: 'badge warning' }, flag)));
-  });
+  watch(['apd/quality'], showFlags);
+  startStripChart();
+}
 
+function showFlags() {
+  const quality = String(values.get('apd/quality') ?? 'ok');
+  const flags = quality.split('+').filter((flag) => flag !== 'ok');
+  const badges = flags.map((flag) => make('span', { className: 'badge warning' }, flag));
+  document.body.classList.toggle('flagged', flags.length > 0);
+  one('#flags').replaceChildren(...badges);
+}
+
+function startStripChart() {
   const draw = chart('#strip', 'Rates per second, ± 1σ', { type: 'time' });
-  /** @type {{at: number, sample: import('./bench.js').Sample | null}[]} */
+  /** @type {History} */
   const history = [];
-  let frame = 0;
+  let pendingFrame = 0;
 
-  /** @param {(sample: import('./bench.js').Sample) => number[]} of */
-  const points = (of) => history.map(({ at, sample }) => [at, ...(sample ? of(sample) : [null])]);
-
-  /** @param {import('./bench.js').Sample | null} sample */
+  /** @param {Sample | null} sample */
   function add(sample) {
     if (sample === null && !history.at(-1)?.sample) return;
     // By the browser's clock, since a Pi's may jump.
     history.push({ at: Date.now(), sample });
-    history.splice(0, history.length - KEPT_SAMPLES);
-    cancelAnimationFrame(frame);
-    frame = requestAnimationFrame(() =>
-      draw([
-        { name: 'photons', colour: 'photons', points: points((s) => [s.photon_rate_hz, s.photon_rate_error_hz]) },
-        // Afterpulses follow the clicks, so they have the relative error of all the seeds.
-        {
-          name: 'afterpulses',
-          colour: 'afterpulses',
-          points: points((s) => [
-            s.afterpulse_rate_hz,
-            (s.afterpulse_rate_hz * s.photon_rate_error_hz) /
-              Math.max(s.photon_rate_error_hz, s.photon_rate_hz + darkRate(s)),
-          ]),
-        },
-        { name: 'dark counts', colour: 'dark', points: points((s) => [darkRate(s)]) },
-      ]),
-    );
+    if (history.length > KEPT_SAMPLES) history.shift();
+    cancelAnimationFrame(pendingFrame);
+    pendingFrame = requestAnimationFrame(() => draw(linesOf(history)));
   }
 
   sampleWatchers.push(add);
@@ -53,9 +43,36 @@ export function startLive() {
   });
 }
 
+/** @param {History} history */
+function linesOf(history) {
+  /** @param {(sample: Sample) => number[]} of */
+  const points = (of) => history.map(({ at, sample }) => (sample ? [at, ...of(sample)] : [at, null]));
+
+  const photons = points((sample) => [sample.photon_rate_hz, sample.photon_rate_error_hz]);
+  const afterpulses = points((sample) => [sample.afterpulse_rate_hz, afterpulseError(sample)]);
+  const dark = points((sample) => [darkRate(sample)]);
+  return [
+    { name: 'photons', colour: 'photons', points: photons },
+    { name: 'afterpulses', colour: 'afterpulses', points: afterpulses },
+    { name: 'dark counts', colour: 'dark', points: dark },
+  ];
+}
+
+/**
+ * Afterpulses follow the clicks, so they have the relative error of all the seeds.
+ * @param {Sample} sample
+ */
+function afterpulseError(sample) {
+  const seedRate = sample.photon_rate_hz + darkRate(sample);
+  const seedError = sample.photon_rate_error_hz;
+  return (sample.afterpulse_rate_hz * seedError) / Math.max(seedError, seedRate);
+}
+
 /**
  * Noise is a dark count or an afterpulse, and the two can share a gate.
- * @param {import('./bench.js').Sample} sample
+ * @param {Sample} sample
  */
-const darkRate = (sample) =>
-  (sample.noise_rate_hz - sample.afterpulse_rate_hz) / (1 - sample.afterpulse_rate_hz / sample.gate_frequency_hz);
+function darkRate(sample) {
+  const afterpulseProbability = sample.afterpulse_rate_hz / sample.gate_frequency_hz;
+  return (sample.noise_rate_hz - sample.afterpulse_rate_hz) / (1 - afterpulseProbability);
+}

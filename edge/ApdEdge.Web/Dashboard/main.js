@@ -22,28 +22,44 @@ function showView() {
 /** @param {string} theme */
 function useTheme(theme) {
   document.documentElement.dataset.theme = theme;
-  Object.assign(one('#theme'), {
-    textContent: theme === 'dark' ? 'Light' : 'Dark',
-    ariaLabel: `${theme === 'dark' ? 'Light' : 'Dark'} theme`,
-  });
+  const other = theme === 'dark' ? 'Light' : 'Dark';
+  const button = one('#theme');
+  button.textContent = other;
+  button.ariaLabel = `${other} theme`;
   dispatchEvent(new Event('theme'));
 }
 
-useTheme(localStorage.getItem('theme') ?? (matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light'));
-one('#theme').onclick = () => {
+function preferredTheme() {
+  const systemTheme = matchMedia('(prefers-color-scheme: dark)').matches ? 'dark' : 'light';
+  return localStorage.getItem('theme') ?? systemTheme;
+}
+
+function switchTheme() {
   const other = document.documentElement.dataset.theme === 'dark' ? 'light' : 'dark';
   localStorage.setItem('theme', other);
   useTheme(other);
-};
-one('#problem button').onclick = () => showProblem(null);
-addEventListener('hashchange', showView);
-watch(['apd/simulated'], async () => {
+}
+
+async function showBenchName() {
   if (values.size === 0) return;
   one('#simulated').hidden = !values.get('apd/simulated');
-  const name = (await readJson('api'))?.name ?? 'apd-edge';
+  const bench = await readJson('api');
+  const name = bench?.name ?? 'apd-edge';
   one('#bench-name').textContent = name;
   document.title = values.get('apd/simulated') ? `${name} (simulated)` : name;
-});
+}
 
-for (const start of [bindAll, startLive, startMaps, startScan, startCalibrations, startRuns, showView, connect])
-  start();
+useTheme(preferredTheme());
+one('#theme').onclick = switchTheme;
+one('#problem button').onclick = () => showProblem(null);
+addEventListener('hashchange', showView);
+watch(['apd/simulated'], showBenchName);
+
+bindAll();
+startLive();
+startMaps();
+startScan();
+startCalibrations();
+startRuns();
+showView();
+connect();

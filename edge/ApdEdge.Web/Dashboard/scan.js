@@ -4,14 +4,8 @@ import { chart } from './charts.js';
 import { one } from './page.js';
 import { fileLinks } from './runs.js';
 
-/**
- * @param {string[]} ids
- * @returns {Promise<(number | null)[][]>}
- */
-const lists = (ids) =>
-  Promise.all(
-    ids.map(async (id) => (values.get('scan/run-id') ? (await readJson(`api/scan/${id}`))?.value : null) ?? []),
-  );
+/** @typedef {(number | null)[]} List */
+/** @typedef {ReturnType<typeof chart>} Draw */
 
 export function startScan() {
   const radial = chart('#radial', 'Photons per second by radius', { name: 'distance from the centre (mm)' });
@@ -23,37 +17,72 @@ export function startScan() {
   });
   const drift = chart('#drift', 'Drift since the first scan (µm)', { name: 'time (min)' });
 
-  watch(['scan/run-id', 'scan/outcome'], async () => {
-    const run = Number(values.get('scan/run-id') ?? 0),
-      ended = run > 0 && values.get('scan/outcome') !== 'none';
-    one('#scan-files').replaceChildren(...(ended ? fileLinks(run) : []));
-    const [radii, byRadius, angles, byAngle] = await lists([
-      'radial-positions',
-      'radial-profile',
-      'azimuthal-angles',
-      'azimuthal-profile',
-    ]);
-    one('#profiles').hidden = radii.length === 0;
-    radial([
-      { name: 'photons', colour: 'photons', dots: true, points: radii.map((radius, i) => [radius, byRadius[i]]) },
-    ]);
-    azimuthal([
-      { name: 'photons', colour: 'photons', dots: true, points: angles.map((angle, i) => [angle, byAngle[i]]) },
-    ]);
+  watch(['scan/run-id', 'scan/outcome'], showFiles);
+  watch(['scan/run-id', 'scan/outcome'], () => showProfiles(radial, azimuthal));
+  watch(['scan/state', 'scan/run-id'], () => showDrift(drift));
+}
+
+function showFiles() {
+  const run = Number(values.get('scan/run-id') ?? 0);
+  const hasEnded = run > 0 && values.get('scan/outcome') !== 'none';
+  const links = hasEnded ? fileLinks(run) : [];
+  one('#scan-files').replaceChildren(...links);
+}
+
+/**
+ * @param {Draw} drawRadial
+ * @param {Draw} drawAzimuthal
+ */
+async function showProfiles(drawRadial, drawAzimuthal) {
+  const ids = ['radial-positions', 'radial-profile', 'azimuthal-angles', 'azimuthal-profile'];
+  const [radii, byRadius, angles, byAngle] = await Promise.all(ids.map(readList));
+  one('#profiles').hidden = radii.length === 0;
+  drawRadial([profile(radii, byRadius)]);
+  drawAzimuthal([profile(angles, byAngle)]);
+}
+
+/**
+ * @param {List} places
+ * @param {List} rates
+ */
+function profile(places, rates) {
+  const points = places.map((place, i) => [place, rates[i]]);
+  return { name: 'photons', colour: 'photons', dots: true, points };
+}
+
+/** @param {Draw} draw */
+async function showDrift(draw) {
+  const ids = ['drift-times', 'drift-center-x', 'drift-center-y', 'drift-radius'];
+  const [seconds, centreX, centreY, radius] = await Promise.all(ids.map(readList));
+  one('#drift-card').hidden = seconds.length < 2;
+  draw([
+    { name: 'centre x', colour: 'photons', dots: true, points: driftPoints(seconds, centreX) },
+    { name: 'centre y', colour: 'afterpulses', dots: true, points: driftPoints(seconds, centreY) },
+    { name: 'radius', colour: 'dark', dots: true, points: driftPoints(seconds, radius) },
+  ]);
+}
+
+/**
+ * Minutes, and micrometres from the first value that there is.
+ * @param {List} seconds
+ * @param {List} millimetres
+ */
+function driftPoints(seconds, millimetres) {
+  const first = Number(millimetres.find((mm) => mm !== null));
+  return millimetres.map((mm, i) => {
+    const minutes = Number(seconds[i]) / 60;
+    const micrometres = mm === null ? null : 1000 * (mm - first);
+    return [minutes, micrometres];
   });
-  watch(['scan/state', 'scan/run-id'], async () => {
-    const [times, ...courses] = await lists(['drift-times', 'drift-center-x', 'drift-center-y', 'drift-radius']);
-    one('#drift-card').hidden = times.length < 2;
-    drift(
-      courses.map((course, k) => ({
-        name: ['centre x', 'centre y', 'radius'][k],
-        colour: ['photons', 'afterpulses', 'dark'][k],
-        dots: true,
-        points: course.map((mm, i) => [
-          Number(times[i]) / 60,
-          mm === null ? null : 1000 * (mm - Number(course.find((first) => first !== null))),
-        ]),
-      })),
-    );
-  });
+}
+
+/**
+ * Empty before any scan, or if there is no answer.
+ * @param {string} id
+ * @returns {Promise<List>}
+ */
+async function readList(id) {
+  if (!values.get('scan/run-id')) return [];
+  const reading = await readJson(`api/scan/${id}`);
+  return reading?.value ?? [];
 }

@@ -10,12 +10,14 @@ internal static class DashboardFiles
 
     public static Task SendAsync(HttpContext context, string name)
     {
-        Stream content = typeof(DashboardFiles).Assembly.GetManifestResourceStream(name)
-            ?? throw new ProblemException(
-                404,
-                $"There is nothing at {UserText.Quote(context.Request.Path.Value)}. /openapi.json lists what there is."
-            );
-        (context.Response.Headers.CacheControl, context.Response.Headers.ETag) = ("no-cache", Tag);
+        Stream? content = typeof(DashboardFiles).Assembly.GetManifestResourceStream(name);
+        if (content is null)
+        {
+            string path = UserText.Quote(context.Request.Path.Value);
+            throw new ProblemException(404, $"There is nothing at {path}. /openapi.json lists what there is.");
+        }
+        context.Response.Headers.CacheControl = "no-cache";
+        context.Response.Headers.ETag = Tag;
         if (context.Request.Headers.IfNoneMatch != Tag)
             return context.SendFileAsync(name, content);
         context.Response.StatusCode = 304;

@@ -15,36 +15,18 @@ internal sealed class Gatekeeper(WebOptions options)
 
     public void Admit(HttpContext context)
     {
+        AddSecurityHeaders(context.Response.Headers);
         HttpRequest request = context.Request;
-        IHeaderDictionary headers = context.Response.Headers;
-        (headers.XContentTypeOptions, headers.CacheControl, headers["Cross-Origin-Resource-Policy"]) = (
-            "nosniff",
-            "no-store",
-            "same-origin"
-        );
-        headers.ContentSecurityPolicy =
-            "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
-
-        // A site can point a name of its own at this machine, and is then the same origin. It cannot do that with an address.
-        if (!hosts.Contains(request.Host.Host) && !IPAddress.TryParse(request.Host.Host, out _))
+        if (!IsOwnHost(request.Host.Host))
+        {
+            string host = UserText.Quote(request.Host.Host);
             throw new ProblemException(
                 403,
-                $"This bench is not known as {UserText.Quote(request.Host.Host)}. Use its address, or add the name to Web:Hosts."
+                $"This bench is not known as {host}. Use its address, or add the name to Web:Hosts."
             );
-        if (
-            request.Headers.Origin is [var origin, ..]
-                && !(
-                    Uri.TryCreate(origin, UriKind.Absolute, out Uri? page)
-                    && page.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase)
-                )
-            || (
-                request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"]
-                && !(request.Method == "GET" && request.Headers["Sec-Fetch-Dest"] == "document")
-            )
-        )
-        {
-            throw new ProblemException(403, "A page of another site may not use this bench.");
         }
+        if (HasForeignOrigin(request) || IsFetchedByAnotherSite(request))
+            throw new ProblemException(403, "A page of another site may not use this bench.");
     }
 
     /// <summary>Returns who asks, for the log.</summary>
@@ -53,18 +35,51 @@ internal sealed class Gatekeeper(WebOptions options)
         IPAddress client = context.Connection.RemoteIpAddress!;
         if (options.Token is null && !Access.IsThisMachine(client))
             throw new ProblemException(403, "Only this machine may change the bench, until Access:Token is set.");
-        if (
-            options.Token is not null
-            && !(
-                context.Request.Headers.Authorization.ToString().Split(' ', 2) is [var scheme, var token]
-                && scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase)
-                && Access.Matches(token, options.Token)
-            )
-        )
+        if (options.Token is not null && !Bears(context.Request, options.Token))
         {
             context.Response.Headers.WWWAuthenticate = "Bearer";
             throw new ProblemException(401, "A change needs the bench's token, as Authorization: Bearer TOKEN.");
         }
         return $"HTTP {client}";
+    }
+
+    private static void AddSecurityHeaders(IHeaderDictionary headers)
+    {
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Cross-Origin-Resource-Policy"] = "same-origin";
+        headers.ContentSecurityPolicy =
+            "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+    }
+
+    /// <summary>
+    /// A site can point a name of its own at this machine, and is then the same origin. It cannot do that with an
+    /// address.
+    /// </summary>
+    private bool IsOwnHost(string host) => hosts.Contains(host) || IPAddress.TryParse(host, out _);
+
+    private static bool HasForeignOrigin(HttpRequest request)
+    {
+        if (request.Headers.Origin is not [var origin, ..])
+            return false;
+        if (!Uri.TryCreate(origin, UriKind.Absolute, out Uri? page))
+            return true;
+        return !page.Authority.Equals(request.Host.Value, StringComparison.OrdinalIgnoreCase);
+    }
+
+    /// <summary>Another site may link to a page here, and do nothing else.</summary>
+    private static bool IsFetchedByAnotherSite(HttpRequest request)
+    {
+        bool fromAnotherSite = request.Headers["Sec-Fetch-Site"] is ["cross-site" or "same-site"];
+        bool followsLink = request.Method == "GET" && request.Headers["Sec-Fetch-Dest"] == "document";
+        return fromAnotherSite && !followsLink;
+    }
+
+    private static bool Bears(HttpRequest request, string token)
+    {
+        string authorization = request.Headers.Authorization.ToString();
+        if (authorization.Split(' ', 2) is not [var scheme, var given])
+            return false;
+        return scheme.Equals("Bearer", StringComparison.OrdinalIgnoreCase) && Access.Matches(given, token);
     }
 }

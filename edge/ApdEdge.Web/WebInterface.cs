@@ -1,30 +1,17 @@
-using System.Net;
 using System.Net.Sockets;
-using System.Security.Cryptography.X509Certificates;
 using ApdEdge.Instrument;
 using ApdEdge.Wire;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
+using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
+using BadHttpRequestException = Microsoft.AspNetCore.Http.BadHttpRequestException;
 
 namespace ApdEdge.Web;
-
-/// <param name="Name">The bench's name.</param>
-/// <param name="Listen">Where to listen.</param>
-/// <param name="Token">What a change must bring; with none, only this machine may change the bench.</param>
-/// <param name="Hosts">The names by which browsers may reach it, beside its addresses and its own name.</param>
-/// <param name="Certificates">For TLS, its own certificate first; null for none.</param>
-internal sealed record WebOptions(
-    string Name,
-    IPEndPoint Listen,
-    string? Token,
-    IReadOnlyList<string> Hosts,
-    X509Certificate2Collection? Certificates
-);
 
 /// <summary>The HTTP API and the dashboard, on Kestrel.</summary>
 internal sealed class WebInterface(
@@ -43,38 +30,16 @@ internal sealed class WebInterface(
     private readonly CancellationTokenSource closing = new();
     private WebApplication? server;
 
+    /// <summary>Once the server has started, this has the port that it was given.</summary>
+    private ListenOptions? listening;
+
     public async Task<string> OpenAsync()
     {
-        ListenOptions? listening = null;
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(
             new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory }
         );
         builder.Services.AddSingleton<IHostLifetime, QuietLifetime>();
-        builder
-            .WebHost.UseKestrelCore()
-            .ConfigureKestrel(kestrel =>
-            {
-                KestrelServerLimits limits = kestrel.Limits;
-                (
-                    limits.MaxConcurrentConnections,
-                    limits.MaxRequestBodySize,
-                    limits.RequestHeadersTimeout,
-                    limits.KeepAliveTimeout
-                ) = (MaxConnections, DeviceApi.MaxBodyBytes, TimeSpan.FromSeconds(10), TimeSpan.FromMinutes(2));
-                kestrel.AddServerHeader = false;
-                kestrel.Listen(options.Listen, endpoint =>
-                {
-                    (listening, endpoint.Protocols) = (endpoint, HttpProtocols.Http1);
-                    if (options.Certificates is { } chain)
-                        endpoint.UseHttps(
-                            new Microsoft.AspNetCore.Server.Kestrel.Https.HttpsConnectionAdapterOptions
-                            {
-                                ServerCertificate = chain[0],
-                                ServerCertificateChain = chain,
-                            }
-                        );
-                });
-            });
+        builder.WebHost.UseKestrelCore().ConfigureKestrel(Configure);
         server = builder.Build();
         server.UseWebSockets().Run(AnswerAsync);
         try
@@ -86,7 +51,8 @@ internal sealed class WebInterface(
             await server.DisposeAsync();
             throw ConnectionListener.CannotListen(options.Listen, "Web:Port", cause);
         }
-        return $"{(options.Certificates is null ? "http" : "https")}://{listening!.IPEndPoint}/";
+        string scheme = options.Certificates is null ? "http" : "https";
+        return $"{scheme}://{listening!.IPEndPoint}/";
     }
 
     public async ValueTask DisposeAsync()
@@ -95,6 +61,31 @@ internal sealed class WebInterface(
         using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(2));
         await server!.StopAsync(patience.Token);
         await server.DisposeAsync();
+    }
+
+    private void Configure(KestrelServerOptions kestrel)
+    {
+        kestrel.Limits.MaxConcurrentConnections = MaxConnections;
+        kestrel.Limits.MaxRequestBodySize = DeviceApi.MaxBodyBytes;
+        kestrel.Limits.RequestHeadersTimeout = TimeSpan.FromSeconds(10);
+        kestrel.Limits.KeepAliveTimeout = TimeSpan.FromMinutes(2);
+        kestrel.AddServerHeader = false;
+        kestrel.Listen(options.Listen, ConfigureEndpoint);
+    }
+
+    private void ConfigureEndpoint(ListenOptions endpoint)
+    {
+        listening = endpoint;
+        endpoint.Protocols = HttpProtocols.Http1;
+        if (options.Certificates is { } chain)
+        {
+            var tls = new HttpsConnectionAdapterOptions
+            {
+                ServerCertificate = chain[0],
+                ServerCertificateChain = chain,
+            };
+            endpoint.UseHttps(tls);
+        }
     }
 
     private async Task AnswerAsync(HttpContext context)
@@ -106,31 +97,33 @@ internal sealed class WebInterface(
         }
         catch (Exception error) when (!context.Response.HasStarted && !context.RequestAborted.IsCancellationRequested)
         {
-            if (error is ProblemException { Status: 401 or 403 } && context.Request.Method is "PUT" or "POST")
-                log.LogWarning(
-                    "HTTP {Client}: {Path} refused. {Reason}",
-                    context.Connection.RemoteIpAddress,
-                    UserText.Quote(context.Request.Path.Value),
-                    error.Message
-                );
-            else if (
-                error
-                is not (
-                    ProblemException
-                    or InputException
-                    or BenchFaultException
-                    or Microsoft.AspNetCore.Http.BadHttpRequestException
-                )
-            )
-                log.LogError(error, "HTTP: {Path} failed.", UserText.Quote(context.Request.Path.Value));
+            Log(context, error);
             await context.SendProblemAsync(error);
         }
+    }
+
+    /// <summary>Logs the changes that were not allowed, and the program's own faults.</summary>
+    private void Log(HttpContext context, Exception error)
+    {
+        string path = UserText.Quote(context.Request.Path.Value);
+        bool isChange = context.Request.Method is "PUT" or "POST";
+        bool isDenied = error is ProblemException { Status: 401 or 403 };
+        bool isExpected = error is ProblemException or InputException or BenchFaultException or BadHttpRequestException;
+        if (isChange && isDenied)
+            log.LogWarning(
+                "HTTP {Client}: {Path} refused. {Reason}",
+                context.Connection.RemoteIpAddress,
+                path,
+                error.Message
+            );
+        else if (!isExpected)
+            log.LogError(error, "HTTP: {Path} failed.", path);
     }
 
     private Task RouteAsync(HttpContext context)
     {
         string[] path = context.Request.Path.Value!.Split('/', StringSplitOptions.RemoveEmptyEntries);
-        if (path is ["api", not ("runs" or "calibrations") and var device, var member])
+        if (path is ["api", var device, var member] && device is not ("runs" or "calibrations"))
             return devices.MemberAsync(context, device, member, gatekeeper);
         context.Allow("GET");
         return path switch
@@ -145,7 +138,8 @@ internal sealed class WebInterface(
             ["api", "calibrations"] => runs.CalibrationsAsync(context),
             ["api", "calibrations", var calibration, var file] => runs.CalibrationFileAsync(context, calibration, file),
             ["api", var name] => devices.DeviceAsync(context, name),
-            _ => DashboardFiles.SendAsync(context, path is [] ? "index.html" : string.Join('/', path)),
+            [] => DashboardFiles.SendAsync(context, "index.html"),
+            _ => DashboardFiles.SendAsync(context, string.Join('/', path)),
         };
     }
 }

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.InteropServices;
 using System.Text.Json;
 using ApdEdge.Instrument;
@@ -10,8 +11,11 @@ namespace ApdEdge.Web;
 internal sealed class DeviceApi(Catalogue catalogue, string benchName)
 {
     public const int MaxBodyBytes = 8192;
+    private const int CellsPerPiece = 8192;
 
-    /// <summary>Maps and the axes that go with them may have a million cells, and are only sent when asked for by name.</summary>
+    /// <summary>
+    /// Maps and the axes that go with them may have a million cells, and are only sent when asked for by name.
+    /// </summary>
     public static bool IsSmall(AttributeSpec attribute) => attribute.Kind is not (ValueKind.Map or ValueKind.Reals);
 
     public Task AllAsync(HttpContext context) =>
@@ -32,6 +36,8 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         context.SendObjectAsync(json =>
         {
             WriteValues(json, catalogue.Find(name, "State").Device);
+
+            // The detector has an attribute of this name.
             if (name != "apd")
                 json.WriteBoolean("simulated", catalogue.Simulated);
         });
@@ -64,13 +70,10 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         string origin = gatekeeper.AdmitChange(context);
         if (member is AttributeSpec { Write: null })
             context.Response.Headers.Allow = "GET";
-        using var body = new StreamReader(context.Request.Body);
-        catalogue.Set(
-            device,
-            member,
-            Value(await body.ReadToEndAsync(context.RequestAborted), member, context.Request.HasJsonContentType()),
-            origin
-        );
+        using var reader = new StreamReader(context.Request.Body);
+        string body = await reader.ReadToEndAsync(context.RequestAborted);
+        string? value = RequestValue.Parse(body, member.Kind, context.Request.HasJsonContentType());
+        catalogue.Set(device, member, value, origin);
         context.Response.StatusCode = 204;
     }
 
@@ -78,35 +81,6 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
     {
         foreach (AttributeSpec attribute in device.Attributes.Where(IsSmall))
             json.Write(attribute.Id, attribute.Read().Value);
-    }
-
-    /// <summary>JSON, bare or as <c>{"value": …}</c>, or else plain text such as <c>10 ms</c>.</summary>
-    private static string? Value(string body, Member member, bool declaredJson)
-    {
-        if (body.Trim().Length == 0 || (member.Kind == ValueKind.None && body.Trim() is "{}" or "true"))
-            return member.Kind == ValueKind.Text && !declaredJson ? "" : null;
-        try
-        {
-            JsonElement given = JsonElement.Parse(body, new JsonDocumentOptions { MaxDepth = 3 });
-            return (
-                given.ValueKind == JsonValueKind.Object && given.TryGetProperty("value", out JsonElement inner)
-                    ? inner
-                    : given
-            ) switch
-            {
-                { ValueKind: JsonValueKind.String } text => text.GetString(),
-                { ValueKind: JsonValueKind.Null } => null,
-                { ValueKind: JsonValueKind.Object } => throw new InputException(
-                    "An object must have the key value.",
-                    Refusal.WrongType
-                ),
-                var other => other.GetRawText(),
-            };
-        }
-        catch (Exception error) when (error is JsonException or InvalidOperationException)
-        {
-            return declaredJson ? throw new InputException("The body is not valid JSON.", Refusal.WrongType) : body;
-        }
     }
 
     private (DeviceSpec Device, Member Member) Find(string device, string member)
@@ -124,13 +98,9 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
     private Task ReadAsync(HttpContext context, AttributeSpec attribute)
     {
         Reading reading = attribute.Read();
-        if (attribute.Kind == ValueKind.Map && context.Request.Headers.Accept == "application/octet-stream")
+        if (attribute.Kind == ValueKind.Map && context.Request.Headers.Accept == Replies.Binary)
         {
             double[,] map = reading.Value as double[,] ?? new double[0, 0];
-            (context.Response.Headers["X-Rows"], context.Response.Headers["X-Columns"]) = (
-                $"{map.GetLength(0)}",
-                $"{map.GetLength(1)}"
-            );
             return SendCellsAsync(context, map);
         }
 
@@ -144,21 +114,22 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         });
     }
 
-    /// <summary>As little-endian doubles, in pieces, so that many readers of a large map cost no copies of it.</summary>
+    /// <summary>
+    /// As little-endian doubles, in pieces, so that many readers of a large map cost no copies of it.
+    /// </summary>
     private static async Task SendCellsAsync(HttpContext context, double[,] map)
     {
-        const int Piece = 8192;
-        (context.Response.ContentType, context.Response.ContentLength) = (
-            "application/octet-stream",
-            (long)map.Length * sizeof(double)
-        );
-        for (int at = 0; at < map.Length; at += Piece)
+        HttpResponse response = context.Response;
+        response.Headers["X-Rows"] = $"{map.GetLength(0)}";
+        response.Headers["X-Columns"] = $"{map.GetLength(1)}";
+        response.ContentType = Replies.Binary;
+        response.ContentLength = (long)map.Length * sizeof(double);
+        for (int start = 0; start < map.Length; start += CellsPerPiece)
         {
-            System.Buffers.BuffersExtensions.Write(
-                context.Response.BodyWriter,
-                MemoryMarshal.AsBytes(LiveMap.Flat(map).Slice(at, Math.Min(Piece, map.Length - at)))
-            );
-            await context.Response.BodyWriter.FlushAsync(context.RequestAborted);
+            int count = Math.Min(CellsPerPiece, map.Length - start);
+            ReadOnlySpan<double> piece = LiveMap.Flat(map).Slice(start, count);
+            response.BodyWriter.Write(MemoryMarshal.AsBytes(piece));
+            await response.BodyWriter.FlushAsync(context.RequestAborted);
         }
     }
 }

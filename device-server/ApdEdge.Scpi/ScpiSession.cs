@@ -162,7 +162,10 @@ internal sealed partial class ScpiSession(
         else if (sample.Result.Quality != Physics.Quality.Ok)
         {
             string flags = Physics.QualityText.ToText(sample.Result.Quality);
-            status.Add(ScpiError.DataCorruptOrStale, $"The sample is flagged: {flags}.");
+            status.Add(
+                ScpiError.DataCorruptOrStale,
+                $"The sample is flagged: {flags}. {sample.Result.Quality.Remedy()}"
+            );
         }
         return ScpiValues.Encode(ValueKind.Real, sample?.Result.PhotonRateHz, bigEndian);
     }
@@ -170,7 +173,7 @@ internal sealed partial class ScpiSession(
     private string? Ask(string query) =>
         query switch
         {
-            "*IDN?" => $"apd-edge,{(catalogue.Simulated ? "simulated bench" : "bench")},{name},{Product.Version}",
+            "*IDN?" => $"apd-edge,{catalogue.Provenance.BenchName},{name},{Product.Version}",
             "*TST?" => $"{catalogue.Devices.Count(device => device.Status.State == DeviceState.Fault)}",
             "*ESR?" => $"{status.TakeEvents()}",
             "*ESE?" => $"{status.EventEnable}",

@@ -10,7 +10,7 @@ internal static class DeviceMapping
     {
         var device = new TangoDevice(name, TangoSite.ClassOf(spec.Name))
         {
-            Description = (catalogue.Simulated ? "Simulated bench. " : "") + spec.Description,
+            Description = catalogue.Provenance.Label + spec.Description,
             State = () => Enum.Parse<DevState>(spec.Status.State.ToString()),
             Status = () => spec.Status.Text,
         };

@@ -53,7 +53,8 @@ internal sealed class Homie(string deviceId, Catalogue catalogue)
         {
             json.WriteString("homie", "5.0");
             json.WriteNumber("version", version);
-            json.WriteString("name", catalogue.Simulated ? $"{deviceId} (simulated)" : deviceId);
+            Provenance bench = catalogue.Provenance;
+            json.WriteString("name", bench.IsWhollyReal ? deviceId : $"{deviceId} ({bench.Word})");
             json.WriteString("type", "apd-edge");
             json.WriteStartObject("nodes");
             foreach (DeviceSpec device in catalogue.Devices)

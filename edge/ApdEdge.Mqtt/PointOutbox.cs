@@ -18,7 +18,9 @@ internal sealed class PointOutbox(IJournal journal, string? consumer)
     public long Sent { get; private set; } =
         (consumer is null ? null : journal.Bookmark(consumer)) ?? journal.LastSequence;
 
-    /// <summary>Sends the points up to a sequence number. One that was sent but not acknowledged is sent again later.</summary>
+    /// <summary>
+    /// Sends the points up to a sequence number. One that was sent but not acknowledged is sent again later.
+    /// </summary>
     public async Task SendAsync(long through, Func<byte[], Task> send)
     {
         while (Sent < through)

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace ApdEdge.Simulation;
 
-/// <summary>Bench time, which runs at a multiple of real time or, at infinite speed, jumps to whatever is waited for.</summary>
+/// <summary>
+/// Bench time, which runs at a multiple of real time or, at infinite speed, jumps to whatever is waited for.
+/// </summary>
 internal sealed class SimulatedClock(double speed, TimeProvider? calendar = null) : TimeProvider
 {
     private const double LongestSleepMilliseconds = 60_000;

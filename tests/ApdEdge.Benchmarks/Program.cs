@@ -11,7 +11,8 @@ if (args is ["--read", var address, var attribute])
     return;
 }
 
-// For tests/benchmarks/bench_fit.py, which times SciPy: the published fit's seconds and Q, and the gate-exact fit's seconds.
+// For tests/benchmarks/bench_fit.py, which times SciPy: the published fit's seconds and Q, and the gate-exact fit's
+// seconds.
 if (args is ["--fit"])
 {
     List<SweepPoint> published = Vectors.Sweep("sweep-id201-20.csv"),

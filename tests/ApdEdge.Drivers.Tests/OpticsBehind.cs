@@ -4,7 +4,9 @@ using ApdEdge.Simulation;
 
 namespace ApdEdge.Drivers.Tests;
 
-/// <summary>The simulated detector, lit and gated by what the emulators really do, whatever the drivers believe.</summary>
+/// <summary>
+/// The simulated detector, lit and gated by what the emulators really do, whatever the drivers believe.
+/// </summary>
 internal sealed class OpticsBehind(Func<double> flux, Func<double>? frequencyHz = null) : ICounter
 {
     private readonly SimulatedCounter inner = new(

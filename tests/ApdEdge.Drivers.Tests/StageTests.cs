@@ -140,7 +140,9 @@ public abstract class StageTests(string driver, string name) : IDisposable
 
     private static Task HomeAsync(TestBench bench) => bench.Host.MoveAsync(target: null, default);
 
-    /// <summary>Takes the light once, as counting begins, so that a trouble caused then cannot disturb the test's own view.</summary>
+    /// <summary>
+    /// Takes the light once, as counting begins, so that a trouble caused then cannot disturb the test's own view.
+    /// </summary>
     private sealed class Unmoved(OpticsBehind optics) : ICounter
     {
         public string Description => optics.Description;

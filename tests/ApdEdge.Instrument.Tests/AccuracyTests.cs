@@ -90,7 +90,8 @@ public class AccuracyTests
                 .Select(_ => corrector.Correct(detector.Count(gates, flux, default).Clicks, gates)),
         ];
 
-        // About the mean: on gate-level physics the published correction has a bias, which is no part of the statistical error.
+        // About the mean: on gate-level physics the published correction has a bias, which is no part of the
+        // statistical error.
         double mean = repeats.Average(result => result.PhotonRateHz);
         Assert.InRange(
             repeats.Count(result => Math.Abs(result.PhotonRateHz - mean) < result.PhotonRateErrorHz) / 1500.0,

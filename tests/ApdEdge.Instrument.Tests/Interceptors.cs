@@ -23,6 +23,15 @@ internal sealed class WatchedStage(IStage inner) : IStage
 
     public Position Position => inner.Position;
 
+    /// <summary>As if a hand moved it, until it is next asked for its position.</summary>
+    public bool IsMoving { get; set; }
+
+    public Task RefreshAsync(CancellationToken cancellation)
+    {
+        IsMoving = false;
+        return Task.CompletedTask;
+    }
+
     public async Task MoveAsync(Position target, CancellationToken cancellation)
     {
         Moves.Add(target);
@@ -43,7 +52,7 @@ internal sealed class WatchedCounter(ICounter inner) : ICounter
 
     public string Description => inner.Description;
 
-    public Nature Nature => Nature.Simulated;
+    public Nature Nature { get; init; } = Nature.Simulated;
 
     public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
         inner.RestartAsync(request, cancellation);

@@ -51,6 +51,32 @@ public sealed class JournalTests : IDisposable
     }
 
     [Fact]
+    public void Window_comes_back_with_all_its_fields()
+    {
+        var window = new CountWindow(600, 3, Quality.StrayPulses)
+        {
+            FirstGate = 1200,
+            QuietGates = 400,
+            QuietClicks = 2,
+            Strays = 9,
+            ShortestGap = 1,
+            MeasuredSeconds = 1.0001e-4,
+            PulsesLost = true,
+            StageMoved = true,
+        };
+        CountWindow read = WindowJson.Parse(WindowJson.ToText([window with { ClickGates = [7, 8, 599] }])).Single();
+        Assert.Equal([7, 8, 599], read.ClickGates!);
+        Assert.Equal(window, read with { ClickGates = null });
+    }
+
+    [Fact]
+    public void Window_with_a_field_of_a_later_version_is_read() =>
+        Assert.Equal(
+            [new CountWindow(600, 3)],
+            WindowJson.Parse("""[{"gates":600,"second_channel":{"clicks":[1]},"clicks":3}]""")
+        );
+
+    [Fact]
     public void Second_owner_is_refused()
     {
         using SqliteJournal first = SqliteJournal.Own(folder.Root);

@@ -6,7 +6,9 @@ using ApdEdge.Simulation;
 
 namespace ApdEdge.TestKit;
 
-/// <summary>The real driver on the real gateware, with a record of the pulse train and a wire that can be made to fail.</summary>
+/// <summary>
+/// The real driver on the real gateware, with a record of the pulse train and a wire that can be made to fail.
+/// </summary>
 internal sealed class GatewareRig : IDisposable
 {
     private readonly ScratchFolder folder = new();
@@ -58,7 +60,9 @@ internal sealed class GatewareRig : IDisposable
             );
     }
 
-    /// <summary>The windows and the histogram of the train, counted gate by gate from where the gateware began.</summary>
+    /// <summary>
+    /// The windows and the histogram of the train, counted gate by gate from where the gateware began.
+    /// </summary>
     public (List<CountWindow> Windows, long[] Bins) Expected(
         CountingRequest request,
         int count,

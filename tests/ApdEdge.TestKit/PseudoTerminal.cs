@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace ApdEdge.TestKit;
 
-/// <summary>A serial port for a driver to open by a path, with the instrument's end of the cable here. Disposing it unplugs it.</summary>
+/// <summary>
+/// A serial port for a driver to open by a path, with the instrument's end of the cable here. Disposing it unplugs it.
+/// </summary>
 public sealed class PseudoTerminal : IDisposable
 {
     private readonly int master;

@@ -5,6 +5,8 @@ public static class Repository
 {
     public static string Root { get; } = FindRoot();
 
+    public static string Program => PathOf("artifacts/bin/ApdEdge.Cli/release/apd-edge");
+
     public static string PathOf(string relative) => Path.Combine(Root, relative);
 
     private static string FindRoot()

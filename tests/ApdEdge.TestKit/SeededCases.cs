@@ -2,7 +2,9 @@ using CsCheck;
 
 namespace ApdEdge.TestKit;
 
-/// <summary>Property tests that draw the same cases on every run. CsCheck's own seed fixes only the first case.</summary>
+/// <summary>
+/// Property tests that draw the same cases on every run. CsCheck's own seed fixes only the first case.
+/// </summary>
 public static class SeededCases
 {
     public static void Check<T>(this Gen<T> generator, int cases, Action<T> assert)

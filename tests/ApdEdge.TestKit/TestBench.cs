@@ -8,7 +8,9 @@ using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.TestKit;
 
-/// <summary>The program as the command line assembles it, on a journal of its own, driven through the catalogue.</summary>
+/// <summary>
+/// The program as the command line assembles it, on a journal of its own, driven through the catalogue.
+/// </summary>
 internal sealed class TestBench : IAsyncDisposable
 {
     private bool stopped;

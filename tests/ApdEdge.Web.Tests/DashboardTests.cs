@@ -9,7 +9,10 @@ public class DashboardTests
 {
     private const string Hostile = "<img src=x onerror=alert(1)>";
 
-    /// <summary>The place of the yellow pixels in a map, as shares of its coloured area from the left and from the top; null with none.</summary>
+    /// <summary>
+    /// The place of the yellow pixels in a map, as shares of its coloured area from the left and from the top; null
+    /// with none.
+    /// </summary>
     private const string Brightest = """
         canvas => {
           const { data, width } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height), all = [[], []], yellow = [[], []];

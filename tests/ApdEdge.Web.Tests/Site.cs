@@ -20,7 +20,7 @@ internal sealed class Site(params string[] settings) : IAsyncDisposable
         server = new Peer(
             "ready",
             null,
-            Repository.PathOf("artifacts/bin/ApdEdge.Cli/release/apd-edge"),
+            Repository.Program,
             [
                 "serve",
                 .. new[]

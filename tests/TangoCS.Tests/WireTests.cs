@@ -31,7 +31,8 @@ public class WireTests
     [Fact]
     public void Big_endian_giop_1_0_request_is_answered()
     {
-        // Written out by hand: contexts, id 7, reply wanted, key, "_is_a", principal, and an id that the server does not have.
+        // Written out by hand: contexts, id 7, reply wanted, key, "_is_a", principal, and an id that the server does
+        // not have.
         byte[] request =
         [
             .. "GIOP"u8,

@@ -2,10 +2,14 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Cli;
 
-/// <summary>Shows a calibration's progress, and puts its requests to the operator. A client may answer them too.</summary>
+/// <summary>
+/// Shows a calibration's progress, and puts its requests to the operator. A client may answer them too.
+/// </summary>
 internal sealed class CalibrationFollower(BenchHost host, CalibrationJob job)
 {
-    /// <summary>A read of the keyboard cannot be cancelled, so one that a client has forestalled serves the next request.</summary>
+    /// <summary>
+    /// A read of the keyboard cannot be cancelled, so one that a client has forestalled serves the next request.
+    /// </summary>
     private Task<string?>? line;
 
     public async Task FollowAsync()

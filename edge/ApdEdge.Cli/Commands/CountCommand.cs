@@ -86,7 +86,9 @@ internal static class CountCommand
         return (long?)parsed.Number(Samples, Bounds.Count(1, 1e15)) ?? Endless;
     }
 
-    /// <summary>An earlier log of that name moves aside. A device or a pipe has no length, and is just written to.</summary>
+    /// <summary>
+    /// An earlier log of that name moves aside. A device or a pipe has no length, and is just written to.
+    /// </summary>
     private static FileStream Create(string path)
     {
         if (File.Exists(path) && new FileInfo(path) is { Length: > 0, LinkTarget: null })

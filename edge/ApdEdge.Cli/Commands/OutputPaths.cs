@@ -6,7 +6,9 @@ namespace ApdEdge.Cli;
 /// <summary>Where a command's results go.</summary>
 internal static class OutputPaths
 {
-    /// <summary>Such as scan-12. Another data directory may have numbered a run the same, so it may be scan-12.2.</summary>
+    /// <summary>
+    /// Such as scan-12. Another data directory may have numbered a run the same, so it may be scan-12.2.
+    /// </summary>
     public static string FreeFolder(string kind, long runId) =>
         EarlierFiles.FirstFree(copy => copy == 1 ? $"{kind}-{runId}" : $"{kind}-{runId}.{copy}");
 

@@ -35,7 +35,10 @@ internal static class TangoCommand
         return new Command("tango", "Sets the bench up in a Tango system.") { register };
     }
 
-    /// <summary>Starter runs <c>ApdEdge INSTANCE</c>. Under that name the program serves, with the settings file beside the link.</summary>
+    /// <summary>
+    /// Starter runs <c>ApdEdge INSTANCE</c>. Under that name the program serves, with the settings file beside the
+    /// link.
+    /// </summary>
     public static string[] FromStarter(string[] arguments)
     {
         string called = File.Exists("/proc/self/cmdline") ? File.ReadAllText("/proc/self/cmdline").Split('\0')[0] : "";

@@ -56,7 +56,9 @@ internal sealed class BenchHost : IAsyncDisposable
     public T Get<T>()
         where T : notnull => host.Services.GetRequiredService<T>();
 
-    /// <summary>Returns their addresses. One that cannot open is a fault if they are required, else a warning.</summary>
+    /// <summary>
+    /// Returns their addresses. One that cannot open is a fault if they are required, else a warning.
+    /// </summary>
     public async Task<List<string>> OpenInterfacesAsync(bool required)
     {
         foreach (var (name, control) in Interfaces.Build(settings, host.Services))
@@ -116,7 +118,9 @@ internal sealed class BenchHost : IAsyncDisposable
             : move.Ended!;
     }
 
-    /// <summary>Stops the stage and the counting, and closes the run. The interfaces stay, so that clients hear of it.</summary>
+    /// <summary>
+    /// Stops the stage and the counting, and closes the run. The interfaces stay, so that clients hear of it.
+    /// </summary>
     public Task StopInstrumentAsync() => stopping ??= host.StopAsync();
 
     public async ValueTask DisposeAsync()

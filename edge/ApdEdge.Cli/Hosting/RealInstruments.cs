@@ -3,7 +3,9 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Cli;
 
-/// <summary>The real instruments that the settings name, or null for each that they do not. None is opened before use.</summary>
+/// <summary>
+/// The real instruments that the settings name, or null for each that they do not. None is opened before use.
+/// </summary>
 internal sealed class RealInstruments(BenchSettings settings)
 {
     private readonly TimeSpan timeout = TimeSpan.FromSeconds(settings.Get(Keys.ReplyTimeout));

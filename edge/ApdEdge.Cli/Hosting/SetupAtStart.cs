@@ -6,7 +6,9 @@ namespace ApdEdge.Cli;
 /// <summary>The counting setup that the settings and the data directory's memory give, at a start or a reset.</summary>
 internal sealed class SetupAtStart(BenchSettings settings, CalibrationStore calibrations)
 {
-    /// <summary>With the gate delay of the settings. The one last aligned belongs to a trigger, which comes later.</summary>
+    /// <summary>
+    /// With the gate delay of the settings. The one last aligned belongs to a trigger, which comes later.
+    /// </summary>
     public CountingSetup Configured()
     {
         TriggerSetting trigger =

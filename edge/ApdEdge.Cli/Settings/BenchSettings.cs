@@ -5,7 +5,9 @@ using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
-/// <summary>The settings in force: a file, then the environment, then the command line. Each is checked as it is read.</summary>
+/// <summary>
+/// The settings in force: a file, then the environment, then the command line. Each is checked as it is read.
+/// </summary>
 internal sealed class BenchSettings
 {
     private const string Prefix = "APDEDGE_";
@@ -44,7 +46,9 @@ internal sealed class BenchSettings
 
     public bool IsGiven(Setting setting) => given.ContainsKey(setting.Key);
 
-    /// <summary>For a resumed run. Only the simulated world is restored: hardware is never chosen behind the user's back.</summary>
+    /// <summary>
+    /// For a resumed run. Only the simulated world is restored: hardware is never chosen behind the user's back.
+    /// </summary>
     public void RestoreSimulation(IReadOnlyDictionary<string, string>? identity)
     {
         foreach (var (key, value) in identity?.Where(entry => IsOfSimulation(entry.Key)) ?? [])

@@ -28,7 +28,9 @@ internal static class DetectorChoices
             ? settings.Get(Keys.Calibration)
             : new BenchMemory(settings.DataDirectory).Recall(IBenchMemory.Calibration);
 
-    /// <summary>What stands in until somebody chooses. No built-in calibration describes a free-running detector.</summary>
+    /// <summary>
+    /// What stands in until somebody chooses. No built-in calibration describes a free-running detector.
+    /// </summary>
     public static CalibrationChoice AssumedCalibration(this BenchSettings settings)
     {
         var none = new Calibration

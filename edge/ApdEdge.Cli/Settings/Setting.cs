@@ -8,7 +8,9 @@ internal abstract record Setting(string Key, string? Default, string Description
 {
     public static readonly Bounds PortBounds = Bounds.Count(0, 65_535);
 
-    /// <summary>Whether a run stores it, and resumes only with the same value. Every setting does, unless it says not.</summary>
+    /// <summary>
+    /// Whether a run stores it, and resumes only with the same value. Every setting does, unless it says not.
+    /// </summary>
     public Func<BenchSettings, bool> ShapesResults { get; init; } = _ => true;
 
     public static Setting<double> Number(string key, string initial, Bounds bounds, string description) =>
@@ -76,14 +78,18 @@ internal abstract record Setting(string Key, string? Default, string Description
     public static InputException NotOfForm(string what, string form, string text) =>
         new($"{what} must be {form}, not {UserText.Quote(text)}.");
 
-    /// <summary>The value in one spelling, so that 6MHz equals 6e6. Throws <see cref="InputException"/> for bad text.</summary>
+    /// <summary>
+    /// The value in one spelling, so that 6MHz equals 6e6. Throws <see cref="InputException"/> for bad text.
+    /// </summary>
     public abstract string Canonical(string text, string what);
 }
 
 internal sealed record Setting<T>(string Key, string? Default, string Description, Func<string, string, T> Parse)
     : Setting(Key, Default, Description)
 {
-    /// <summary>This setting, as one that changes no result, or whose value a run keeps in a field of its own.</summary>
+    /// <summary>
+    /// This setting, as one that changes no result, or whose value a run keeps in a field of its own.
+    /// </summary>
     public Setting<T> Incidental() => this with { ShapesResults = _ => false };
 
     public override string Canonical(string text, string what)

@@ -4,7 +4,9 @@ namespace ApdEdge.Cli;
 
 internal static class StandardOutput
 {
-    /// <summary>Unlike the console's stream, this reports a pipe whose reader has gone, so that <c>| head</c> ends the program.</summary>
+    /// <summary>
+    /// Unlike the console's stream, this reports a pipe whose reader has gone, so that <c>| head</c> ends the program.
+    /// </summary>
     public static Stream Open()
     {
         FileStream? raw = OperatingSystem.IsWindows()

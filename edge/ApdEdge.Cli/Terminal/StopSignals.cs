@@ -4,8 +4,8 @@ using ApdEdge.Storage;
 namespace ApdEdge.Cli;
 
 /// <summary>
-/// The first Ctrl-C or SIGTERM asks for an orderly stop, which halts the stage at once. A second one, or a stop that takes
-/// too long, ends the program where it is; the journal is made to survive that.
+/// The first Ctrl-C or SIGTERM asks for an orderly stop, which halts the stage at once. A second one, or a stop that
+/// takes too long, ends the program where it is; the journal is made to survive that.
 /// </summary>
 internal sealed class StopSignals : IDisposable
 {

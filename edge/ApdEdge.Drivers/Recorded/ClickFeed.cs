@@ -36,7 +36,9 @@ internal sealed class ClickFeed : IDisposable
     /// </summary>
     public double SenderSeconds => promptest?.SecondsNow ?? 0;
 
-    /// <summary>The next entries; null at the list's proper end. A bad or lost list throws, once all before it is read.</summary>
+    /// <summary>
+    /// The next entries; null at the list's proper end. A bad or lost list throws, once all before it is read.
+    /// </summary>
     public async ValueTask<ClickEvent[]?> NextAsync(CancellationToken cancellation)
     {
         ClickEvent[]? next;

@@ -14,7 +14,9 @@ internal sealed class ClickPlayback(ClickFeed feed, GapWatch gaps, IGateRuler ru
     /// <summary>A click that is placed, but lies beyond the gates that were asked for.</summary>
     private long? ahead;
 
-    /// <summary>The first gate that is not yet played. The list's first click only starts the clock, in gate 0.</summary>
+    /// <summary>
+    /// The first gate that is not yet played. The list's first click only starts the clock, in gate 0.
+    /// </summary>
     private long position = 1;
 
     /// <summary>Every click before this gate has been placed.</summary>

@@ -63,7 +63,9 @@ internal sealed partial record ClickSource(string Name, bool IsLive, bool CanReo
     [GeneratedRegex(@"^(?<host>[A-Za-z0-9._-]+|\[[0-9A-Fa-f:]+\]):(?<port>[0-9]+)\z")]
     private static partial Regex HostAndPort();
 
-    /// <summary>A sender says <c># end</c> when it is done, so a connection that just ends was lost, perhaps in mid-line.</summary>
+    /// <summary>
+    /// A sender says <c># end</c> when it is done, so a connection that just ends was lost, perhaps in mid-line.
+    /// </summary>
     private sealed class SenderStream(Socket socket, string name) : NetworkStream(socket, ownsSocket: true)
     {
         public override int Read(byte[] buffer, int offset, int count)

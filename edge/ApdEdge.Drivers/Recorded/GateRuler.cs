@@ -46,7 +46,9 @@ internal sealed class GatedRuler(double frequencyHz, string name) : IGateRuler
 
     public long GateAt(double seconds) => lastGate + (long)((seconds - lastSeconds) * frequencyHz);
 
-    /// <summary>Half of the clicks of another frequency, or of none, are off the gates. Jitter may put a tenth there.</summary>
+    /// <summary>
+    /// Half of the clicks of another frequency, or of none, are off the gates. Jitter may put a tenth there.
+    /// </summary>
     private void CheckOnGate(double miss)
     {
         near++;

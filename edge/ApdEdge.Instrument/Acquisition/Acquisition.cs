@@ -3,7 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Turns the counter's windows into samples. Only the <see cref="Sequencer"/>'s loop counts; anyone may read.</summary>
+/// <summary>
+/// Turns the counter's windows into samples. Only the <see cref="Sequencer"/>'s loop counts; anyone may read.
+/// </summary>
 internal sealed class Acquisition(
     Bench bench,
     CountingSetup initial,
@@ -45,7 +47,9 @@ internal sealed class Acquisition(
     public string CrossCheckText =>
         bench.Counter is IIntervalCounter ? State.Estimator.CrossCheckText : $"unavailable: {bench.NoGateHistory}";
 
-    /// <summary>Whether the counter is a minute late, in real and in bench time, and has not even reported a fault.</summary>
+    /// <summary>
+    /// Whether the counter is a minute late, in real and in bench time, and has not even reported a fault.
+    /// </summary>
     public bool IsStuck =>
         awaited is { } wait
         && Environment.TickCount64 - wait.Ticks > StuckAfter.TotalMilliseconds
@@ -66,7 +70,9 @@ internal sealed class Acquisition(
         Change(now => now with { Setup = next, JobSetup = null });
     }
 
-    /// <summary>Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.</summary>
+    /// <summary>
+    /// Counts until cancelled. After a fault it keeps trying, so that a cable put back needs no command.
+    /// </summary>
     public async Task CountFreelyAsync(CancellationToken cancellation)
     {
         Change(now => now with { JobSetup = null, Borrowed = false });
@@ -92,7 +98,9 @@ internal sealed class Acquisition(
         }
     }
 
-    /// <summary>A job's measurement: windows that all began after this call, so many or until their sum is enough.</summary>
+    /// <summary>
+    /// A job's measurement: windows that all began after this call, so many or until their sum is enough.
+    /// </summary>
     public async Task<CountWindow[]> MeasureAsync(
         CountingSetup setup,
         int samples,
@@ -142,7 +150,9 @@ internal sealed class Acquisition(
         }
     }
 
-    /// <summary>Sets the gates for a job that reads the counter itself. They are set back when sampling resumes.</summary>
+    /// <summary>
+    /// Sets the gates for a job that reads the counter itself. They are set back when sampling resumes.
+    /// </summary>
     public Task BorrowAsync(ITrigger source, TriggerSetting setting, CancellationToken cancellation)
     {
         applied = null;

@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>What the <see cref="Acquisition"/> is doing. It is replaced whole, so a reader never sees half a change.</summary>
+/// <summary>
+/// What the <see cref="Acquisition"/> is doing. It is replaced whole, so a reader never sees half a change.
+/// </summary>
 /// <param name="Setup">As the operator has set it.</param>
 /// <param name="Gates">How the detector is gated now, which during a sweep or an alignment is not as set up.</param>
 /// <param name="Estimator">Judges the samples.</param>

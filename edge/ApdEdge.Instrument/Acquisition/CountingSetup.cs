@@ -5,7 +5,9 @@ namespace ApdEdge.Instrument;
 /// <summary>The setup that a start of the program would have now, with what is remembered by then.</summary>
 internal delegate CountingSetup StartingSetup();
 
-/// <summary>How the detector is gated, sampled and corrected. It is valid as a whole, and replaced as a whole.</summary>
+/// <summary>
+/// How the detector is gated, sampled and corrected. It is valid as a whole, and replaced as a whole.
+/// </summary>
 internal sealed class CountingSetup
 {
     public static readonly Bounds SampleTimeBounds = new(Dimension.Time, 100e-6, 100);

@@ -3,7 +3,9 @@ using System.Threading.Channels;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Hands each item to every subscriber without waiting. One that falls too far behind loses its own oldest items.</summary>
+/// <summary>
+/// Hands each item to every subscriber without waiting. One that falls too far behind loses its own oldest items.
+/// </summary>
 internal sealed class Feed<T>
 {
     private ImmutableArray<Channel<T>> queues = [];

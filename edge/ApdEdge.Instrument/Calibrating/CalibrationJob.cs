@@ -1,6 +1,8 @@
 namespace ApdEdge.Instrument;
 
-/// <summary>One calibration: it borrows the bench, measures, puts the bench back however that ends, fits and stores.</summary>
+/// <summary>
+/// One calibration: it borrows the bench, measures, puts the bench back however that ends, fits and stores.
+/// </summary>
 internal sealed class CalibrationJob(
     CalibrationRun run,
     ICalibrationMethod method,

@@ -101,7 +101,9 @@ internal sealed class Calibrator(
 
     public void Abort() => sequencer.Abort(JobKind.Calibration);
 
-    /// <summary>Uses a stored calibration from the next sample on, and after a restart; by default the last result.</summary>
+    /// <summary>
+    /// Uses a stored calibration from the next sample on, and after a restart; by default the last result.
+    /// </summary>
     public void Apply(string? name = null) =>
         sequencer.Reconfigure("apply a calibration", setup => Applied(setup, name ?? LastResultName()));
 

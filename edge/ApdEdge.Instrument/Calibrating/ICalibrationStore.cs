@@ -13,6 +13,8 @@ internal interface ICalibrationStore
     /// <summary>Throws <see cref="InputException"/> unless a new calibration may take this name.</summary>
     void CheckNew(string name);
 
-    /// <summary>Stores a fit with its report, and returns it under the name it got. Nothing stored is ever replaced.</summary>
+    /// <summary>
+    /// Stores a fit with its report, and returns it under the name it got. Nothing stored is ever replaced.
+    /// </summary>
     FitOutcome Save(FitOutcome outcome);
 }

@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>The calibration from intervals: a first look that finds τ, the main count in weak light, and a dark phase.</summary>
+/// <summary>
+/// The calibration from intervals: a first look that finds τ, the main count in weak light, and a dark phase.
+/// </summary>
 internal sealed class QuickMethod(Bench bench, CalibrationHeader header, long labelBase, Acquisition acquisition)
     : ICalibrationMethod
 {
@@ -71,7 +73,9 @@ internal sealed class QuickMethod(Bench bench, CalibrationHeader header, long la
     private double FluxFor(IntervalPlan plan) =>
         Math.Max(Known.DarkProbability, SeedsInQuietSpell / plan.QuietAfter - Known.DarkProbability) / Known.Efficiency;
 
-    /// <summary>Null if the look was too short. The main count then keeps the first guess, and its fit says what lacks.</summary>
+    /// <summary>
+    /// Null if the look was too short. The main count then keeps the first guess, and its fit says what lacks.
+    /// </summary>
     private IntervalPlan? PlanAfter(IntervalCounts look)
     {
         try

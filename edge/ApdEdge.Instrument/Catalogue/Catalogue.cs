@@ -2,7 +2,10 @@ using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Every attribute and command, declared once. Each interface derives its names from it and changes the bench through it.</summary>
+/// <summary>
+/// Every attribute and command, declared once. Each interface derives its names from it and changes the bench through
+/// it.
+/// </summary>
 internal sealed class Catalogue
 {
     public static readonly string[] DeviceNames = ["apd", "stage", "scan", "calibration"];
@@ -39,8 +42,6 @@ internal sealed class Catalogue
     /// <summary>Of the bench's parts.</summary>
     public Provenance Provenance { get; }
 
-    public bool Simulated => Provenance.Simulated;
-
     /// <summary>Finds a member by its name or its id, in any letter case.</summary>
     public (DeviceSpec Device, Member Member) Find(string device, string member)
     {
@@ -57,7 +58,9 @@ internal sealed class Catalogue
         );
     }
 
-    /// <summary>Writes an attribute or runs a command, or throws <see cref="InputException"/> with the reason why not.</summary>
+    /// <summary>
+    /// Writes an attribute or runs a command, or throws <see cref="InputException"/> with the reason why not.
+    /// </summary>
     /// <param name="device">The member's device.</param>
     /// <param name="member">The attribute or command.</param>
     /// <param name="value">A value of the member's kind, or text that spells one.</param>

@@ -44,7 +44,9 @@ internal enum ReadingQuality
     Changing,
 }
 
-/// <summary>An attribute's value, null if there is none; the time is that of the measurement, where there is one.</summary>
+/// <summary>
+/// An attribute's value, null if there is none; the time is that of the measurement, where there is one.
+/// </summary>
 internal readonly record struct Reading(object? Value, ReadingQuality Quality, DateTimeOffset? Time = null)
 {
     public static Reading Of(object? value, ReadingQuality quality = ReadingQuality.Valid, DateTimeOffset? time = null)

@@ -14,7 +14,9 @@ internal sealed class ScanResultAttributes(Scanner scanner)
 
     public IEnumerable<AttributeSpec> All() => [.. Verdict(), .. Maps(), .. Ring(), .. Profiles(), .. Drift()];
 
-    /// <summary>A list that stays the same array for as long as its source does, since watchers compare references.</summary>
+    /// <summary>
+    /// A list that stays the same array for as long as its source does, since watchers compare references.
+    /// </summary>
     private static AttributeSpec Derived<T>(
         string name,
         string unit,

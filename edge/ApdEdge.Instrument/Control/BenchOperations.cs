@@ -28,7 +28,9 @@ internal sealed class BenchOperations(
 
     public Task SettledAsync(CancellationToken cancellation) => changes.UntilAsync(() => IsSettled, cancellation);
 
-    /// <summary>A sample that began after this call; null if counting is stopped, has failed, or serves a calibration.</summary>
+    /// <summary>
+    /// A sample that began after this call; null if counting is stopped, has failed, or serves a calibration.
+    /// </summary>
     public async Task<Sample?> FreshSampleAsync(CancellationToken cancellation)
     {
         using Feed<Sample>.Subscription samples = acquisition.Samples.Subscribe(2);

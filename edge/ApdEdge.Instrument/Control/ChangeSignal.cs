@@ -1,6 +1,8 @@
 namespace ApdEdge.Instrument;
 
-/// <summary>Says that some attribute may have changed. Raising it never waits, and a slow watcher sees many changes as one.</summary>
+/// <summary>
+/// Says that some attribute may have changed. Raising it never waits, and a slow watcher sees many changes as one.
+/// </summary>
 internal sealed class ChangeSignal
 {
     private TaskCompletionSource? next;

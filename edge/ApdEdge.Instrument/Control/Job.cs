@@ -48,7 +48,9 @@ internal abstract class Job
     /// <summary>How it last stopped; null while it runs, waits or is paused.</summary>
     public JobOutcome? Ended => outcome;
 
-    /// <summary>Does what is still to do. Whatever it had finished is stored by the time it returns or throws.</summary>
+    /// <summary>
+    /// Does what is still to do. Whatever it had finished is stored by the time it returns or throws.
+    /// </summary>
     public Task RunAsync(CancellationToken cancellation)
     {
         outcome = null;

@@ -2,7 +2,9 @@ using System.Collections.Immutable;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Drives the stage for a job: keeps to the limits, checks each arrival, and knows whether it is moving.</summary>
+/// <summary>
+/// Drives the stage for a job: keeps to the limits, checks each arrival, and knows whether it is moving.
+/// </summary>
 internal sealed class Motion
 {
     private readonly IStage stage;
@@ -71,7 +73,9 @@ internal sealed class Motion
         return TravelAsync(target, after: null, cancellation);
     }
 
-    /// <summary>Goes to a target, or with none to the stage's home. The stage counts as moving from this call on.</summary>
+    /// <summary>
+    /// Goes to a target, or with none to the stage's home. The stage counts as moving from this call on.
+    /// </summary>
     /// <param name="target">It is not checked against the limits.</param>
     /// <param name="after">If given, the move waits for it, and leaves the caller's thread.</param>
     /// <param name="cancellation">Stops the stage where it is.</param>
@@ -96,7 +100,9 @@ internal sealed class Motion
         }
     }
 
-    /// <summary>After counting at a point: the stage must not have been moved meanwhile, nor have dropped out.</summary>
+    /// <summary>
+    /// After counting at a point: the stage must not have been moved meanwhile, nor have dropped out.
+    /// </summary>
     public async ValueTask<Position> CheckStillAtAsync(Position place)
     {
         // Not cancelled, so that a pause cannot drop a point that is counted.

@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Runs the <see cref="Sequencer"/>'s moves, beside its loop. The Sequencer's lock guards every call.</summary>
+/// <summary>
+/// Runs the <see cref="Sequencer"/>'s moves, beside its loop. The Sequencer's lock guards every call.
+/// </summary>
 internal sealed class MoveLane(Motion motion, ChangeSignal changes, ILogger log)
 {
     private Action? cancel;

@@ -259,7 +259,9 @@ internal sealed class Sequencer(
         return Task.WhenAll(WakeAsync(), acquisition.CountFreelyAsync(cancellation));
     }
 
-    /// <summary>Frees the bench. The job's last move starts under the same lock, so no stop can fall in between.</summary>
+    /// <summary>
+    /// Frees the bench. The job's last move starts under the same lock, so no stop can fall in between.
+    /// </summary>
     private void Release(Job completed)
     {
         lock (gate)

@@ -14,7 +14,9 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
     /// <summary>Each click's gate, counted from the window's first; null unless asked for and known.</summary>
     public long[]? ClickGates { get; init; }
 
-    /// <summary>The gates long after any click, in which no afterpulse can come; 0 if the counter cannot tell.</summary>
+    /// <summary>
+    /// The gates long after any click, in which no afterpulse can come; 0 if the counter cannot tell.
+    /// </summary>
     public long QuietGates { get; init; }
 
     public long QuietClicks { get; init; }

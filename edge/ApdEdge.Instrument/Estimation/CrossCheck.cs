@@ -10,7 +10,9 @@ internal sealed class CrossCheck(Corrector corrector)
 {
     private const double PoolSeconds = 60;
 
-    /// <summary>Windows are corrected in stretches of about this length: the correction of a few clicks is biased.</summary>
+    /// <summary>
+    /// Windows are corrected in stretches of about this length: the correction of a few clicks is biased.
+    /// </summary>
     private const double StretchSeconds = 1;
 
     private const double ShortestStretchSeconds = 0.05;
@@ -73,7 +75,9 @@ internal sealed class CrossCheck(Corrector corrector)
         return Math.Min(ShortestStretchSeconds * frequency, ShortestStretchWaits * wait);
     }
 
-    /// <summary>A seed is a photon or a dark count, so the error of the dark probability excuses no disagreement.</summary>
+    /// <summary>
+    /// A seed is a photon or a dark count, so the error of the dark probability excuses no disagreement.
+    /// </summary>
     private static Corrector WithExactDark(Corrector corrector)
     {
         Calibration calibration = corrector.Calibration;

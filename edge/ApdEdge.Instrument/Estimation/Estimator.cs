@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Turns windows into results, for live counting, scans, exports and tables. Nothing else sets a flag.</summary>
+/// <summary>
+/// Turns windows into results, for live counting, scans, exports and tables. Nothing else sets a flag.
+/// </summary>
 /// <remarks>
 /// A window passes <see cref="Inspect"/> once, in the order of counting, and is stored with what that found.
 /// <see cref="Judge(CountWindow, DateTimeOffset)"/> has no memory, so a stored record always gets the same verdict.
@@ -56,10 +58,13 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         return result with { Quality = result.Quality | (earlier & lasting) };
     }
 
-    /// <summary>The window with its own flags, and with the cross-check's, which has seen the windows before it.</summary>
+    /// <summary>
+    /// The window with its own flags, and with the cross-check's, which has seen the windows before it.
+    /// </summary>
     public CountWindow Inspect(CountWindow window)
     {
-        // A stored window that has its shortest gap is held against this dead time, whatever it was held against before.
+        // A stored window that has its shortest gap is held against this dead time, whatever it was held against
+        // before.
         Quality lasting = window.ShortestGap is null ? OfCounts : OfCounts & ~Quality.WrongDeadTime;
         Quality flags = (window.Quality & lasting) | FlagsOf(window, corrector.Gating);
         if (!flags.HasFlag(Quality.Moving))
@@ -122,7 +127,9 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         countRateHz
         * (IsFreeRunning ? corrector.Gating.DeadTimeSeconds : (corrector.Gating.RecoveryGates - 1) / FrequencyHz);
 
-    /// <summary>The flux in photons per gate, which unlike a gated photon rate stays proportional to the light.</summary>
+    /// <summary>
+    /// The flux in photons per gate, which unlike a gated photon rate stays proportional to the light.
+    /// </summary>
     public Estimate FluxOf(Estimate photonRateHz)
     {
         Estimate arriving = IsFreeRunning ? photonRateHz : Unbinned(photonRateHz);
@@ -172,7 +179,9 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         };
     }
 
-    /// <summary>From the rate of gates that hold a photon to the rate of photons, two of which may share a gate.</summary>
+    /// <summary>
+    /// From the rate of gates that hold a photon to the rate of photons, two of which may share a gate.
+    /// </summary>
     private Estimate Unbinned(Estimate gatesHz)
     {
         double empty = 1 - gatesHz.Value / FrequencyHz;

@@ -64,6 +64,11 @@ internal sealed record Provenance(Nature Counter, Nature Trigger, Nature Stage)
             (false, false) => "real",
         };
 
+    /// <summary>"bench", or "simulated bench", and so on.</summary>
+    public string BenchName => IsWhollyReal ? "bench" : $"{Word} bench";
+
+    public bool IsWhollyReal => !Recorded && !Simulated;
+
     /// <summary>Each part with what it is, under the names that files and attributes give them.</summary>
     public (string Part, string Text)[] Parts =>
         [
@@ -76,7 +81,7 @@ internal sealed record Provenance(Nature Counter, Nature Trigger, Nature Stage)
     public static string Spell(Nature nature) => nature.ToString().ToLowerInvariant();
 
     /// <summary>A title's noun, with a warning in front unless the bench is real: "SIMULATED scan".</summary>
-    public string Titled(string noun) => Recorded || Simulated ? $"{Word.ToUpperInvariant()} {noun}" : noun;
+    public string Titled(string noun) => IsWhollyReal ? noun : $"{Word.ToUpperInvariant()} {noun}";
 
     public Provenance With(CalibrationChoice choice)
     {

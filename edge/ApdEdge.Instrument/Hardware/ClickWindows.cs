@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>Makes one measurement's windows from its clicks' gates, for a counter that follows them in software.</summary>
+/// <summary>
+/// Makes one measurement's windows from its clicks' gates, for a counter that follows them in software.
+/// </summary>
 /// <param name="request">Gives their length, and whether they carry those gates.</param>
 /// <param name="binShift">A bin of the intervals is 2 to this power gates wide.</param>
 internal sealed class ClickWindows(CountingRequest request, int binShift)
@@ -15,7 +17,9 @@ internal sealed class ClickWindows(CountingRequest request, int binShift)
     private long clicks;
     private long strays;
 
-    /// <summary>Adds a click, by its gate in the open window. A gate clicks once, so a second one is a stray pulse.</summary>
+    /// <summary>
+    /// Adds a click, by its gate in the open window. A gate clicks once, so a second one is a stray pulse.
+    /// </summary>
     public void Add(long gate)
     {
         if (gate == lastGate)

@@ -47,7 +47,9 @@ internal interface IIntervalCounter : ICounter
     );
 }
 
-/// <summary>A recording has come to its proper end. To a scan that is a fault, since it can have no more points.</summary>
+/// <summary>
+/// A recording has come to its proper end. To a scan that is a fault, since it can have no more points.
+/// </summary>
 /// <param name="message">Says which recording, and how long it was.</param>
 /// <param name="repeats">Whether free counting should play it again.</param>
 internal sealed class RecordingEndedException(string message, bool repeats) : BenchFaultException(message)

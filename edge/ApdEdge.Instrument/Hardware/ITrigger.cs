@@ -13,12 +13,16 @@ internal sealed record TriggerSetting(double LaserFrequencyHz, int Prescale, dou
 /// <summary>The prescaler and delay between the laser and the detector's gate input.</summary>
 internal interface ITrigger : IBenchPart
 {
-    /// <summary>Throws <see cref="InputException"/> for a setting that this trigger cannot make. It does no I/O.</summary>
+    /// <summary>
+    /// Throws <see cref="InputException"/> for a setting that this trigger cannot make. It does no I/O.
+    /// </summary>
     void Check(TriggerSetting setting);
 
     Task ApplyAsync(TriggerSetting setting, CancellationToken cancellation);
 
-    /// <summary>Evenly spaced delays from 0, over one period of the light. The steps are a quarter of an id201's gate.</summary>
+    /// <summary>
+    /// Evenly spaced delays from 0, over one period of the light. The steps are a quarter of an id201's gate.
+    /// </summary>
     double[] DelaysToTry(TriggerSetting setting)
     {
         int steps = (int)Math.Clamp(1 / (setting.LaserFrequencyHz * 0.2e-9), 8, 2000);
@@ -28,7 +32,9 @@ internal interface ITrigger : IBenchPart
     /// <summary>The closest delay that it can make.</summary>
     double NearestDelay(TriggerSetting setting, double seconds) => Math.Round(seconds * 1e11) / 1e11;
 
-    /// <summary>Throws <see cref="BenchFaultException"/> if it knows of gates that it has missed since the last call.</summary>
+    /// <summary>
+    /// Throws <see cref="BenchFaultException"/> if it knows of gates that it has missed since the last call.
+    /// </summary>
     Task VerifyAsync(CancellationToken cancellation) => Task.CompletedTask;
 }
 

@@ -1,6 +1,8 @@
 namespace ApdEdge.Instrument;
 
-/// <summary>What the program has found or been told to use, kept for later starts. A setting that is given comes before it.</summary>
+/// <summary>
+/// What the program has found or been told to use, kept for later starts. A setting that is given comes before it.
+/// </summary>
 internal interface IBenchMemory
 {
     const string Calibration = "calibration";

@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>All that a calibration depends on, apart from its counts. The detector's dead time is always given.</summary>
+/// <summary>
+/// All that a calibration depends on, apart from its counts. The detector's dead time is always given.
+/// </summary>
 internal sealed record CalibrationHeader(
     string Name,
     CalibrationPlan Plan,
@@ -35,7 +37,9 @@ internal interface ICalibrationJournal : IRunStates
 
     void Append(long runId, int ordinal, double frequencyHz, double meanPhotonNumber, CountWindow[] samples);
 
-    /// <summary>The states of the borrowed parts before the run changed them; null while they need no putting back.</summary>
+    /// <summary>
+    /// The states of the borrowed parts before the run changed them; null while they need no putting back.
+    /// </summary>
     string[]? Found(long runId);
 
     void SetFound(long runId, string[]? states);

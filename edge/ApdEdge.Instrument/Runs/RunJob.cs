@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace ApdEdge.Instrument;
 
-/// <summary>The life cycle that scans and calibrations share: a stored run, its state in the journal, and its pace.</summary>
+/// <summary>
+/// The life cycle that scans and calibrations share: a stored run, its state in the journal, and its pace.
+/// </summary>
 /// <param name="runId">The stored run.</param>
 /// <param name="expectedSeconds">How long all of it takes, until its pace is known.</param>
 /// <param name="states">Keeps its state.</param>
@@ -39,7 +41,9 @@ internal abstract class RunJob(long runId, double expectedSeconds, IRunStates st
     /// <summary>Measures and stores what is still missing.</summary>
     protected abstract Task MeasureAsync(CancellationToken cancellation);
 
-    /// <summary>Sums up or puts back, before the end is recorded. Returns the reason with whatever that adds to it.</summary>
+    /// <summary>
+    /// Sums up or puts back, before the end is recorded. Returns the reason with whatever that adds to it.
+    /// </summary>
     protected abstract Task<string?> ConcludeAsync(RunState state, string? reason);
 
     /// <summary>Takes the pace from here on, as after a wait.</summary>

@@ -39,7 +39,9 @@ internal sealed class ScanFindings
     /// <summary>A better window, in a sentence; null if this one will do.</summary>
     public string? Advice { get; }
 
-    /// <summary>On the crest of the ring's brightest sector; with no ring, the brightest point; null with no light.</summary>
+    /// <summary>
+    /// On the crest of the ring's brightest sector; with no ring, the brightest point; null with no light.
+    /// </summary>
     public Position? Brightest { get; }
 
     /// <summary>The photon rate by distance from the centre.</summary>

@@ -113,7 +113,9 @@ internal sealed class ScanMaps(ScanPlan plan, Estimator estimator)
         return brightest;
     }
 
-    /// <summary>Fits the flux in photons per gate, which unlike the photon rate stays proportional to the light.</summary>
+    /// <summary>
+    /// Fits the flux in photons per gate, which unlike the photon rate stays proportional to the light.
+    /// </summary>
     public RingSearch FindRing() => RingFit.Find(Flux());
 
     /// <summary>How long an adaptive scan has counted at a cell.</summary>

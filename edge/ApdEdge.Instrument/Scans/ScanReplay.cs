@@ -5,7 +5,9 @@ namespace ApdEdge.Instrument;
 /// <summary>A stored run with its results, computed from the raw counts.</summary>
 internal sealed record ScanResult(ScanRun Run, ScanMaps Maps, ScanFindings Findings);
 
-/// <summary>Takes a stored scan through the estimator again, with its own calibration or another. It plays once.</summary>
+/// <summary>
+/// Takes a stored scan through the estimator again, with its own calibration or another. It plays once.
+/// </summary>
 internal sealed class ScanReplay
 {
     private readonly IJournal journal;

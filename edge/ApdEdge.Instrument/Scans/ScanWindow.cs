@@ -29,7 +29,9 @@ internal sealed class ScanWindow(ScanMaps maps)
         return $"The ring leaves the window; try {Options(centre, halfMm)}.";
     }
 
-    /// <summary>Twice as wide, around whatever light there is. Null for a line, which cannot show a ring anyway.</summary>
+    /// <summary>
+    /// Twice as wide, around whatever light there is. Null for a line, which cannot show a ring anyway.
+    /// </summary>
     public string? AdviceWithNoRing(Position? brightest)
     {
         if (maps.Plan.Rows == 1 || maps.Plan.Columns == 1)

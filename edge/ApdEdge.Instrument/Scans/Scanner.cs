@@ -87,7 +87,7 @@ internal sealed class Scanner(Sequencer sequencer, ScanTools tools)
             first = single ? Begin(place: null) : BeginRepeat(0);
             last = single
                 ? first
-                : new SeriesJob(first, BeginRepeat, tools) { WaitsForDelivery = wishes.WaitForDelivery };
+                : new SeriesJob(header.Plan, first, BeginRepeat, tools) { WaitsForDelivery = wishes.WaitForDelivery };
             return last;
         }
 

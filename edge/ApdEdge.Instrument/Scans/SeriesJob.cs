@@ -3,14 +3,14 @@ using System.Collections.Immutable;
 namespace ApdEdge.Instrument;
 
 /// <summary>A scan that is repeated on a schedule. The series has the bench from its first scan to its last.</summary>
-/// <param name="first">The first scan, whose plan says how many follow and when.</param>
+/// <param name="plan">Says how many scans there are, and when.</param>
+/// <param name="first">The first of them.</param>
 /// <param name="beginNext">Stores the next run, given its time in the series.</param>
 /// <param name="tools">Gives the clock.</param>
-internal sealed class SeriesJob(ScanJob first, Func<double, ScanJob> beginNext, ScanTools tools) : Job
+internal sealed class SeriesJob(ScanPlan plan, ScanJob first, Func<double, ScanJob> beginNext, ScanTools tools) : Job
 {
     private const int KeptPoints = 1000;
 
-    private readonly ScanPlan plan = first.Maps.Plan;
     private readonly long began = tools.Bench.Clock.GetTimestamp();
     private volatile ScanJob scan = first;
     private volatile ImmutableList<DriftPoint> drift = [];

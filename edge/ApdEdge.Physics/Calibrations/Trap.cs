@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>A population of carrier traps: a click at time 0 causes one at t with probability (Q/τ)·exp(−t/τ).</summary>
+/// <summary>
+/// A population of carrier traps: a click at time 0 causes one at t with probability (Q/τ)·exp(−t/τ).
+/// </summary>
 /// <param name="QSeconds">The strength Q; at most <paramref name="TauSeconds"/>.</param>
 /// <param name="TauSeconds">The decay time τ.</param>
 /// <param name="SubCounting">How the discriminator lengthens τ near one gate frequency, if it does.</param>

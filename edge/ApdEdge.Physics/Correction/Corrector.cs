@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>Takes dark counts and afterpulses out of measured counts, for one calibration at one gate frequency.</summary>
+/// <summary>
+/// Takes dark counts and afterpulses out of measured counts, for one calibration at one gate frequency.
+/// </summary>
 /// <example>
 /// <code>
 /// var corrector = new Corrector(BuiltInCalibrations.Id201At20, 6e6);

@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>How long a flux takes to measure at one gate frequency. A higher one brings more photons, but also more afterpulses.</summary>
+/// <summary>
+/// How long a flux takes to measure at one gate frequency. A higher one brings more photons, but also more afterpulses.
+/// </summary>
 /// <param name="FrequencyHz">The gate frequency.</param>
 /// <param name="Seconds">The time to the precision; infinite if the calibration's error alone is beyond it.</param>
 /// <param name="PhotonRateHz">The photon rate there.</param>
@@ -8,8 +10,8 @@ namespace ApdEdge.Physics;
 public sealed record FrequencyAdvice(double FrequencyHz, double Seconds, double PhotonRateHz, double CalibrationError)
 {
     /// <summary>
-    /// The frequency that reaches a relative error soonest, statistics and calibration together. If none reaches it, the one
-    /// that comes closest. It blocks for milliseconds for each frequency.
+    /// The frequency that reaches a relative error soonest, statistics and calibration together. If none reaches it,
+    /// the one that comes closest. It blocks for milliseconds for each frequency.
     /// </summary>
     /// <exception cref="ArgumentException">The flux is 0, or the detector saturates at every frequency.</exception>
     public static FrequencyAdvice Best(

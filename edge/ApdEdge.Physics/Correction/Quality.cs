@@ -31,7 +31,9 @@ public enum Quality
     /// <summary>The calibration is older than six months.</summary>
     OldCalibration = 128,
 
-    /// <summary>The calibration was made at another efficiency, gate width or dead time than the detector is set to.</summary>
+    /// <summary>
+    /// The calibration was made at another efficiency, gate width or dead time than the detector is set to.
+    /// </summary>
     OtherDetectorSettings = 256,
 
     /// <summary>The corrected photon rate has disagreed with the one from quiet gates for long.</summary>

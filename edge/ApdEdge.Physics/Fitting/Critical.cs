@@ -5,7 +5,9 @@ namespace ApdEdge.Physics;
 /// <summary>The thresholds of the paper's tests, at 99.5 %.</summary>
 internal static class Critical
 {
-    /// <summary>Through the beta function, since Math.NET's own inverse fails above 1,000, which few degrees of freedom reach.</summary>
+    /// <summary>
+    /// Through the beta function, since Math.NET's own inverse fails above 1,000, which few degrees of freedom reach.
+    /// </summary>
     public static double F(int numerator, int denominator)
     {
         double share = Root.Between(

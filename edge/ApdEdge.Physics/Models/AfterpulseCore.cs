@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace ApdEdge.Physics;
 
-/// <summary>The published model without dead time, built on the core C(Pc) = Π(1 − Pc·Paf(j)) as a polynomial in Pc.</summary>
+/// <summary>
+/// The published model without dead time, built on the core C(Pc) = Π(1 − Pc·Paf(j)) as a polynomial in Pc.
+/// </summary>
 internal sealed class AfterpulseCore : ISteadyState
 {
     private const int MaxDegree = 64;

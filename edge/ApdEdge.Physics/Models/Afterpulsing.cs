@@ -3,7 +3,9 @@ namespace ApdEdge.Physics;
 /// <summary>The traps at one gate frequency, in units of gates: Paf(j) = 1 − Π(1 − Amplitude·exp(−j·Decay)).</summary>
 internal sealed class Afterpulsing
 {
-    /// <summary>Beyond this many afterpulses a click, a detector only ever saturates, and the series stop converging.</summary>
+    /// <summary>
+    /// Beyond this many afterpulses a click, a detector only ever saturates, and the series stop converging.
+    /// </summary>
     public const double MaxStrength = 10;
 
     /// <summary>Terms of a sum over gates or powers that fall below this change no result.</summary>

@@ -71,7 +71,8 @@ internal sealed class ClickChain : ISteadyState
     {
         if (click is <= 0 or >= 1)
             return Math.Clamp(click, 0, 1);
-        // In logarithms the response is nearly a straight line. Bracket downwards from Pc, where the solution is best conditioned.
+        // In logarithms the response is nearly a straight line. Bracket downwards from Pc, where the solution is best
+        // conditioned.
         double Excess(double logSeed) => Math.Log(ClickProbability(Math.Exp(logSeed)) / click);
         double high = Math.Log(click),
             low = high - 2;
@@ -87,7 +88,9 @@ internal sealed class ClickChain : ISteadyState
         return variance / (wait * (wait - 1));
     }
 
-    /// <summary>The mean number of armed gates a click takes, and the variance that each click adds to a long sum of them.</summary>
+    /// <summary>
+    /// The mean number of armed gates a click takes, and the variance that each click adds to a long sum of them.
+    /// </summary>
     private (double Wait, double Variance) Solve(double seed, bool withVariance)
     {
         double seedHazard = Exact.Hazard(seed);
@@ -161,7 +164,9 @@ internal sealed class ClickChain : ISteadyState
         return [.. edges];
     }
 
-    /// <summary>The last click's summed hazard up to each edge. Unlike the older clicks', it keeps every power of Paf.</summary>
+    /// <summary>
+    /// The last click's summed hazard up to each edge. Unlike the older clicks', it keeps every power of Paf.
+    /// </summary>
     private double[] LastClickHazards(Afterpulsing afterpulsing)
     {
         double[] sums = new double[edges.Length];

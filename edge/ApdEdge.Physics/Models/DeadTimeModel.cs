@@ -57,7 +57,9 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
         return (plain, weighted);
     }
 
-    /// <summary>The survival against afterpulses alone, as Σ Weight·exp(−n·Decay), for clicks a given number of gates apart.</summary>
+    /// <summary>
+    /// The survival against afterpulses alone, as Σ Weight·exp(−n·Decay), for clicks a given number of gates apart.
+    /// </summary>
     private List<(double Weight, double Decay)> Mixture(double spacing)
     {
         List<(double Weight, double Decay)> mixture = [(1, 0)];

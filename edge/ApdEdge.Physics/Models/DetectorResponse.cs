@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>A calibration's steady state at one frequency: picks the equations, and makes sub-counting self-consistent.</summary>
+/// <summary>
+/// A calibration's steady state at one frequency: picks the equations, and makes sub-counting self-consistent.
+/// </summary>
 internal sealed class DetectorResponse : ISteadyState
 {
     private readonly Calibration calibration;

@@ -44,7 +44,9 @@ public sealed class ForwardModel
     public double ClickProbability(double meanPhotonNumber) =>
         response.ClickProbability(SeedProbability(meanPhotonNumber));
 
-    /// <summary>Pc in each of the first gates after the traps were empty: the forward building method (equation 6).</summary>
+    /// <summary>
+    /// Pc in each of the first gates after the traps were empty: the forward building method (equation 6).
+    /// </summary>
     /// <remarks>With sub-counting, τ is that of the steady state throughout.</remarks>
     /// <exception cref="ArgumentException">There is a dead time, or the model is not the published one.</exception>
     public double[] BuildUp(double meanPhotonNumber, int gates)

@@ -13,7 +13,9 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
         // 6 MHz × 10 µs is a hair over 60 in floating point, and must not round up to 61.
         Math.Max(1, (int)Math.Ceiling(FrequencyHz * DeadTimeSeconds - 1e-9));
 
-    /// <summary>The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.</summary>
+    /// <summary>
+    /// The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.
+    /// </summary>
     public static double NominalFrequencyHz(double measuredHz, double deadTimeSeconds) =>
         measuredHz * deadTimeSeconds is var gates
         && gates - Math.Floor(gates) is var excess
@@ -33,7 +35,9 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
             || clicks * Exact.OneMinusExp(clickProbability * (shortestGap - RecoveryGates - slack)) > 25;
     }
 
-    /// <summary>The most clicks that fit into a window. Its last click's dead time may fall into the next one.</summary>
+    /// <summary>
+    /// The most clicks that fit into a window. Its last click's dead time may fall into the next one.
+    /// </summary>
     public double MaxCounts(double gates) => Math.Ceiling(gates / RecoveryGates - 1e-9);
 
     /// <summary>The gates of a window that no dead time covered.</summary>

@@ -12,7 +12,9 @@ internal sealed class TrapMemory
     /// <summary>The hazard that one unit of level puts into all armed gates to come.</summary>
     private readonly double hazardPerLevel;
 
-    /// <summary>The nodes are Chebyshev points in ln(1 + hazard), which crowds them where the level matters most.</summary>
+    /// <summary>
+    /// The nodes are Chebyshev points in ln(1 + hazard), which crowds them where the level matters most.
+    /// </summary>
     private readonly double[] mapped;
 
     private TrapMemory(double amplitude, double decay, int recoveryGates, double nodesPerEFold)
@@ -73,7 +75,9 @@ internal sealed class TrapMemory
     /// <summary>The gates after which even a full memory has less than this hazard left.</summary>
     public double GatesUntil(double hazard) => Math.Log(hazardPerLevel * (1 + Nodes[^1]) / hazard) / decay;
 
-    /// <summary>By node and block of waits: the level at the next click, as interpolation weights on the nodes.</summary>
+    /// <summary>
+    /// By node and block of waits: the level at the next click, as interpolation weights on the nodes.
+    /// </summary>
     public double[] NextWeights(double[] edges)
     {
         int count = Nodes.Length,

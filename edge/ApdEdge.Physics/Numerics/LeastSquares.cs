@@ -41,8 +41,13 @@ internal sealed class NormalEquations(int size)
 /// <summary>Levenberg and Marquardt's method on <see cref="NormalEquations"/>.</summary>
 internal static class LeastSquares
 {
-    /// <summary>Minimises from a start. <paramref name="evaluate"/> returns null for parameters that are out of bounds.</summary>
-    /// <remarks>Two steps in a row that gain less than the share <paramref name="leastGain"/> end it, as when it creeps along a bound.</remarks>
+    /// <summary>
+    /// Minimises from a start. <paramref name="evaluate"/> returns null for parameters that are out of bounds.
+    /// </summary>
+    /// <remarks>
+    /// Two steps in a row that gain less than the share <paramref name="leastGain"/> end it, as when it creeps along a
+    /// bound.
+    /// </remarks>
     public static (double[] Parameters, NormalEquations Equations)? Minimize(
         Func<double[], NormalEquations?> evaluate,
         double[] start,

@@ -1,9 +1,13 @@
 namespace ApdEdge.Physics;
 
-/// <summary>A bracketed solver with a relative tolerance; Math.NET's is absolute, and probabilities span 12 decades.</summary>
+/// <summary>
+/// A bracketed solver with a relative tolerance; Math.NET's is absolute, and probabilities span 12 decades.
+/// </summary>
 internal static class Root
 {
-    /// <summary>The zero of a function that is negative at <paramref name="low"/> and positive at <paramref name="high"/>.</summary>
+    /// <summary>
+    /// The zero of a function that is negative at <paramref name="low"/> and positive at <paramref name="high"/>.
+    /// </summary>
     public static double Between(Func<double, double> function, double low, double high, double tolerance = 1e-14)
     {
         double atLow = function(low),

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace ApdEdge.Physics;
 
-/// <summary>A dense linear system, factored in place. A fit solves thousands, so it copies nothing and is vectorised.</summary>
+/// <summary>
+/// A dense linear system, factored in place. A fit solves thousands, so it copies nothing and is vectorised.
+/// </summary>
 internal readonly struct SmallSystem
 {
     private readonly double[] factors;

@@ -5,12 +5,19 @@ namespace ApdEdge.Physics;
 /// <summary>Where counting time tells most about a ring's centre and radius: on its flanks, all round.</summary>
 public static class RingDesign
 {
-    /// <summary>The optimum itself is a handful of points, which would trust the ring's shape too far. These rounds stop short of it.</summary>
+    /// <summary>
+    /// The optimum itself is a handful of points, which would trust the ring's shape too far. These rounds stop short
+    /// of it.
+    /// </summary>
     private const int Rounds = 25;
 
-    /// <summary>The share of the time for each place, and the radius's error that one second so shared would give alone.</summary>
+    /// <summary>
+    /// The share of the time for each place, and the radius's error that one second so shared would give alone.
+    /// </summary>
     /// <param name="ring">The ring as known so far.</param>
-    /// <param name="places">Each with the error that one second of counting gives there. Their values are not used.</param>
+    /// <param name="places">
+    /// Each with the error that one second of counting gives there. Their values are not used.
+    /// </param>
     public static (double[] Shares, double RadiusErrorMm) Share(Ring ring, IReadOnlyList<MapPoint> places)
     {
         double[] parameters =
@@ -41,7 +48,8 @@ public static class RingDesign
             if (information.Inverse() is not { } covariance)
                 break;
 
-            // The multiplicative rule for an A-optimal design. The radius has half the variance of a centre, and counts double.
+            // The multiplicative rule for an A-optimal design. The radius has half the variance of a centre, and counts
+            // double.
             radiusError = Math.Sqrt(covariance[2, 2]);
             double[] gains =
             [

@@ -15,7 +15,9 @@ public static class RingFit
     /// <summary>The starts are tried on about this many points; only the best one is refined on all.</summary>
     private const int TrialPoints = 2000;
 
-    /// <summary>Fits the points that have a finite value and a positive error. It computes on the caller's thread.</summary>
+    /// <summary>
+    /// Fits the points that have a finite value and a positive error. It computes on the caller's thread.
+    /// </summary>
     /// <param name="map">It is read many times and never copied, so it must give the same points each time.</param>
     public static RingSearch Find(IEnumerable<MapPoint> map)
     {

@@ -16,7 +16,9 @@ public static class RingProfiles
             ((int)(4 * radius / ring.WidthMm.Value), radius, point.Value, 1 / (point.Error * point.Error))
         );
 
-    /// <summary>The height of the crest in twelve sectors, each fitted with the ring's own radius, width and background.</summary>
+    /// <summary>
+    /// The height of the crest in twelve sectors, each fitted with the ring's own radius, width and background.
+    /// </summary>
     public static IReadOnlyList<ProfileBin> Azimuthal(IEnumerable<MapPoint> map, Ring ring) =>
         Bins(map, ring, (point, radius, degrees) =>
         {

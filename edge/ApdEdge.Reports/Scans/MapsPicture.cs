@@ -4,7 +4,9 @@ using ScottPlot;
 
 namespace ApdEdge.Reports;
 
-/// <summary>The four maps as one figure. Both axes ascend whichever way the stage went; unmeasured cells are grey.</summary>
+/// <summary>
+/// The four maps as one figure. Both axes ascend whichever way the stage went; unmeasured cells are grey.
+/// </summary>
 internal static class MapsPicture
 {
     private const int Side = 360;

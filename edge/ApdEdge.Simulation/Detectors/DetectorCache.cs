@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Simulation;
 
-/// <summary>Keeps a simulated detector until the truth or the gate frequency changes, since building one is costly.</summary>
+/// <summary>
+/// Keeps a simulated detector until the truth or the gate frequency changes, since building one is costly.
+/// </summary>
 internal sealed class DetectorCache(DetectorPhysics physics)
 {
     private Calibration? builtTruth;

@@ -23,7 +23,9 @@ internal sealed class PendingHits
         count++;
     }
 
-    /// <summary>Drops the hits before a gate, and returns the next; <see cref="long.MaxValue"/> if there is none.</summary>
+    /// <summary>
+    /// Drops the hits before a gate, and returns the next; <see cref="long.MaxValue"/> if there is none.
+    /// </summary>
     public long FirstFrom(long gate)
     {
         while (count > 0 && gates[count - 1] < gate)

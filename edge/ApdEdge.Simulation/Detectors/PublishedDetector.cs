@@ -4,7 +4,9 @@ using MathNet.Numerics.Distributions;
 
 namespace ApdEdge.Simulation;
 
-/// <summary>Draws each window's count around the published model's steady state, with the variance that bursts give.</summary>
+/// <summary>
+/// Draws each window's count around the published model's steady state, with the variance that bursts give.
+/// </summary>
 internal sealed class PublishedDetector(Calibration truth, double frequencyHz) : ISimulatedDetector
 {
     private readonly ForwardModel model = new(truth with { Model = DetectorModel.Published }, frequencyHz);

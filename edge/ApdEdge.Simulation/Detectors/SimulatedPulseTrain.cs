@@ -2,7 +2,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Simulation;
 
-/// <summary>The gate-level detector as a source of pulses, for a counter that is not itself simulated in software.</summary>
+/// <summary>
+/// The gate-level detector as a source of pulses, for a counter that is not itself simulated in software.
+/// </summary>
 internal sealed class SimulatedPulseTrain(
     SimulationOptions options,
     SimulatedOptics optics,

@@ -5,7 +5,9 @@ namespace ApdEdge.Simulation;
 /// <summary>The light that reaches the detector's gate, wherever the stage is and however the trigger is set.</summary>
 internal sealed class SimulatedOptics(SimulationOptions options, Func<Position> position, Func<TriggerSetting?> trigger)
 {
-    /// <summary>The id201's gate is sensitive for 0.8 ns, taken here as a Gaussian's full width at half maximum.</summary>
+    /// <summary>
+    /// The id201's gate is sensitive for 0.8 ns, taken here as a Gaussian's full width at half maximum.
+    /// </summary>
     private const double GateSigmaSeconds = 0.8e-9 / 2.3548;
 
     /// <summary>While it has a value, a calibration source shines in place of the ring.</summary>

@@ -2,7 +2,10 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Simulation;
 
-/// <summary>A prescaler with a delay of any fineness, and a generator of any frequency. The counter plays whatever was asked of them.</summary>
+/// <summary>
+/// A prescaler with a delay of any fineness, and a generator of any frequency. The counter plays whatever was asked of
+/// them.
+/// </summary>
 internal sealed class SimulatedTrigger : IGenerator
 {
     public string Description => "simulated trigger";

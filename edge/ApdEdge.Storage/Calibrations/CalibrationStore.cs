@@ -106,14 +106,18 @@ internal sealed class CalibrationStore(string dataDirectory, IReportRenderer ren
     private static string FileIn(string path) =>
         Directory.Exists(path) ? Path.Combine(path, CalibrationExport.FileName) : path;
 
-    /// <summary>The name keeps its extension, so that a file never passes for a built-in or stored calibration.</summary>
+    /// <summary>
+    /// The name keeps its extension, so that a file never passes for a built-in or stored calibration.
+    /// </summary>
     private static string NameOfFile(string path)
     {
         string name = Path.GetFileName(Path.TrimEndingDirectorySeparator(path));
         return UserText.Printable(EndsInJson(name) ? name : name + ".json");
     }
 
-    /// <summary>A power cut may leave a newly written file empty, so a copy of the last one read stands in for it.</summary>
+    /// <summary>
+    /// A power cut may leave a newly written file empty, so a copy of the last one read stands in for it.
+    /// </summary>
     private Calibration ReadOrRecover(string nameOrPath, Action<string> warn)
     {
         bool isStored = Stored().Contains(nameOrPath);

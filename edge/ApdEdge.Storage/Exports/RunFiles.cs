@@ -3,7 +3,8 @@ using ApdEdge.Instrument;
 namespace ApdEdge.Storage;
 
 /// <summary>
-/// Exports one scan at a time into a temporary folder, which works when the data's disk is full, and keeps only the last.
+/// Exports one scan at a time into a temporary folder, which works when the data's disk is full, and keeps only the
+/// last.
 /// </summary>
 internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations, IReportRenderer renderer)
     : IRunFiles,

@@ -11,7 +11,9 @@ internal static class SummaryFile
     public static byte[] ToBytes(ScanResult result) =>
         ValueJson.Object(json => WriteFields(json, result), indented: true);
 
-    /// <summary>Whether the file tells of this very run from before it was complete, so that newer files supersede it.</summary>
+    /// <summary>
+    /// Whether the file tells of this very run from before it was complete, so that newer files supersede it.
+    /// </summary>
     public static bool IsOfUnfinished(string path, ScanRun run)
     {
         if (!File.Exists(path))

@@ -6,7 +6,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Storage;
 
-/// <summary>CSV whose numbers round-trip in any locale, and whose text a spreadsheet will not run as a formula.</summary>
+/// <summary>
+/// CSV whose numbers round-trip in any locale, and whose text a spreadsheet will not run as a formula.
+/// </summary>
 internal sealed class CsvWriter(Stream stream) : IDisposable
 {
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");

@@ -57,7 +57,9 @@ internal static class WholeFile
             File.Delete(draft);
     }
 
-    /// <summary>Makes a folder and proves it writable, so that a long measurement does not end in finding out.</summary>
+    /// <summary>
+    /// Makes a folder and proves it writable, so that a long measurement does not end in finding out.
+    /// </summary>
     public static void PrepareFolder(string path)
     {
         try

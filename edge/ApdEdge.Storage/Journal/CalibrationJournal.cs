@@ -7,7 +7,9 @@ using Microsoft.Data.Sqlite;
 
 namespace ApdEdge.Storage;
 
-/// <summary>The runs of kind <c>calibration</c>, and their points. The keys of the header are a stored format.</summary>
+/// <summary>
+/// The runs of kind <c>calibration</c>, and their points. The keys of the header are a stored format.
+/// </summary>
 internal sealed class CalibrationJournal(SqliteJournal journal, JournalDatabase writer, JournalDatabase reader)
     : ICalibrationJournal
 {

@@ -54,7 +54,9 @@ internal static class ConditionsJson
         };
     }
 
-    /// <summary>Format 1 named the drivers. It did not say who chose the calibration, so that counts as chosen.</summary>
+    /// <summary>
+    /// Format 1 named the drivers. It did not say who chose the calibration, so that counts as chosen.
+    /// </summary>
     private static Provenance ProvenanceOfFormat1(JsonFields json)
     {
         JsonFields bench = json.Object("bench");

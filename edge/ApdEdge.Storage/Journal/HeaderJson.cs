@@ -5,7 +5,9 @@ using ApdEdge.Wire;
 
 namespace ApdEdge.Storage;
 
-/// <summary>A scan's settings as JSON, for the journal and for <c>summary.json</c>. The keys are a stored format.</summary>
+/// <summary>
+/// A scan's settings as JSON, for the journal and for <c>summary.json</c>. The keys are a stored format.
+/// </summary>
 internal static class HeaderJson
 {
     public static string ToText(ScanHeader header) =>

@@ -33,7 +33,9 @@ internal sealed class JournalDatabase : IDisposable
     public static JournalDatabase ToWrite(string path) =>
         new JournalDatabase(path, path, SqliteOpenMode.ReadWriteCreate).Open(upgrade: true);
 
-    /// <summary>Leaves the format as it is. It also opens a journal that was closed on a disk that is now read-only.</summary>
+    /// <summary>
+    /// Leaves the format as it is. It also opens a journal that was closed on a disk that is now read-only.
+    /// </summary>
     public static JournalDatabase ToRead(string path)
     {
         try

@@ -56,7 +56,9 @@ internal static class JournalSchema
         return (int)format;
     }
 
-    /// <summary>Readies a file for writing. All steps are one transaction, so a kill leaves the old format or the new.</summary>
+    /// <summary>
+    /// Readies a file for writing. All steps are one transaction, so a kill leaves the old format or the new.
+    /// </summary>
     public static void Upgrade(JournalDatabase database)
     {
         int found = FormatOf(database);

@@ -58,7 +58,9 @@ internal sealed class SqliteJournal : IJournal, IDisposable
 
     public long NextRunId => (reader.Number("SELECT seq FROM sqlite_sequence WHERE name = 'runs'") ?? 0) + 1;
 
-    /// <summary>Stored with the next run that begins, so that no kill can part a run from the folder chosen for it.</summary>
+    /// <summary>
+    /// Stored with the next run that begins, so that no kill can part a run from the folder chosen for it.
+    /// </summary>
     public string? NextFolder { get; set; }
 
     public static string PathIn(string directory) => Path.Combine(directory, "journal.db");

@@ -5,7 +5,9 @@ using ApdEdge.Physics;
 
 namespace ApdEdge.Storage;
 
-/// <summary>A point's windows as the journal keeps them: by named fields, of which a reader skips those it does not know.</summary>
+/// <summary>
+/// A point's windows as the journal keeps them: by named fields, of which a reader skips those it does not know.
+/// </summary>
 internal static partial class WindowJson
 {
     /// <summary>Format 1 stored these with each window. They now follow from the run's header.</summary>

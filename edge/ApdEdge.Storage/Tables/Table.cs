@@ -161,7 +161,9 @@ internal sealed class Table : IDisposable
     private static string Listed(IEnumerable<string> headers) =>
         UserText.Printable(string.Join(", ", headers.Take(20)));
 
-    /// <summary>A used cell that only the decimal mark can settle. Outside semicolon files, 1.234 is taken as written.</summary>
+    /// <summary>
+    /// A used cell that only the decimal mark can settle. Outside semicolon files, 1.234 is taken as written.
+    /// </summary>
     private Column? Undecided(TableRow row) =>
         mark != DecimalMark.Unknown
             ? null
@@ -228,7 +230,8 @@ internal sealed class Table : IDisposable
         if (cells.Length == kept.Length && expected == kept.Length)
             return cells;
 
-        // A short row could have lost any of its cells. Only LabVIEW's last column, the comment, is known to be optional.
+        // A short row could have lost any of its cells. Only LabVIEW's last column, the comment, is known to be
+        // optional.
         if (
             cells.Length < kept[^1] + (layout.IsLabView ? 0 : 1)
             || cells.Where((cell, i) => cell.Length > 0 && !kept.Contains(i)).Any()

@@ -23,7 +23,7 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         {
             json.WriteString("name", benchName);
             json.WriteString("version", Product.Version);
-            json.WriteBoolean("simulated", catalogue.Simulated);
+            WriteLabels(json);
             foreach (DeviceSpec device in catalogue.Devices)
             {
                 json.WriteStartObject(device.Name);
@@ -37,9 +37,9 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         {
             WriteValues(json, catalogue.Find(name, "State").Device);
 
-            // The detector has an attribute of this name.
+            // The detector has attributes of these names.
             if (name != "apd")
-                json.WriteBoolean("simulated", catalogue.Simulated);
+                WriteLabels(json);
         });
 
     /// <summary>503 while any device is in FAULT.</summary>
@@ -51,7 +51,7 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
         return context.SendObjectAsync(json =>
         {
             json.WriteString("status", faulted ? "fault" : "ok");
-            json.WriteBoolean("simulated", catalogue.Simulated);
+            WriteLabels(json);
             foreach (var (name, status) in states)
                 json.WriteString(name, $"{ValueText.Format(status.State)}: {status.Text}");
         });
@@ -110,7 +110,7 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
             json.WriteString("unit", attribute.Unit);
             json.WriteString("quality", reading.Quality.ToString().ToLowerInvariant());
             json.Write("time", reading.Time);
-            json.WriteBoolean("simulated", catalogue.Simulated);
+            WriteLabels(json);
         });
     }
 
@@ -131,5 +131,11 @@ internal sealed class DeviceApi(Catalogue catalogue, string benchName)
             response.BodyWriter.Write(MemoryMarshal.AsBytes(piece));
             await response.BodyWriter.FlushAsync(context.RequestAborted);
         }
+    }
+
+    private void WriteLabels(Utf8JsonWriter json)
+    {
+        json.WriteBoolean("simulated", catalogue.Provenance.Simulated);
+        json.WriteBoolean("recorded", catalogue.Provenance.Recorded);
     }
 }

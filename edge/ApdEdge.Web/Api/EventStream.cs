@@ -123,7 +123,7 @@ internal sealed class EventStream(Catalogue catalogue, Acquisition acquisition, 
     }
 
     /// <summary>Only those that wait now, so that a fast detector cannot starve the values.</summary>
-    private async Task SendWaitingSamplesAsync(ChannelReader<Sample> samples, SendEvent send)
+    private static async Task SendWaitingSamplesAsync(ChannelReader<Sample> samples, SendEvent send)
     {
         int waiting = samples.Count;
         for (int i = 0; i < waiting; i++)

@@ -1,11 +1,13 @@
 using System.Diagnostics;
 using System.Text;
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 
 namespace ApdEdge.Web;
 
 /// <summary>
-/// The catalogue's numbers and states as Prometheus gauges. One with no value is left out, so that it shows as a gap.
+/// The catalogue's numbers, states and flags as Prometheus gauges. One with no value is left out, so that it shows as a
+/// gap.
 /// </summary>
 internal static class Metrics
 {
@@ -36,6 +38,9 @@ internal static class Metrics
             case DeviceState state:
                 AppendStates(text, name, attribute.Description, state);
                 break;
+            case string flags when attribute.Name.EndsWith("Quality", StringComparison.Ordinal):
+                AppendFlags(text, name, attribute.Description, Remedies.ParseFlags(flags));
+                break;
         }
     }
 
@@ -64,6 +69,14 @@ internal static class Metrics
             int value = state == present ? 1 : 0;
             text.Append($"{name}{{state=\"{ValueText.Format(state)}\"}} {value}\n");
         }
+    }
+
+    /// <summary>One series for each flag, which is 1 while it is set.</summary>
+    private static void AppendFlags(StringBuilder text, string name, string help, Quality present)
+    {
+        AppendHeader(text, name, help);
+        foreach (Quality flag in Remedies.AllFlags)
+            text.Append($"{name}{{flag=\"{flag.ToText()}\"}} {(present.HasFlag(flag) ? 1 : 0)}\n");
     }
 
     private static void AppendHeader(StringBuilder text, string name, string help)

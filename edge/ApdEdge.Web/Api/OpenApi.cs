@@ -45,7 +45,7 @@ internal static class OpenApi
 
     public static byte[] Of(Catalogue catalogue)
     {
-        string title = catalogue.Simulated ? "apd-edge (simulated bench)" : "apd-edge";
+        string title = catalogue.Provenance.IsWhollyReal ? "apd-edge" : $"apd-edge ({catalogue.Provenance.BenchName})";
         var document = new JsonObject
         {
             ["openapi"] = "3.1.0",
@@ -129,7 +129,8 @@ internal static class OpenApi
             ("unit", JsonSchema.Constant(attribute.Unit)),
             ("quality", JsonSchema.OneOf(qualities)),
             ("time", JsonSchema.OrNull(JsonSchema.Typed("string"))),
-            ("simulated", JsonSchema.Typed("boolean"))
+            ("simulated", JsonSchema.Typed("boolean")),
+            ("recorded", JsonSchema.Typed("boolean"))
         );
         string id = $"{device.Name}Get{attribute.Name}";
         return Operation(id, device.Name, attribute.Description, Content(Replies.Json, reading));

@@ -46,8 +46,8 @@ function showValue(element, key) {
     const format = BY_NAME[element.dataset.as ?? ''] ?? brief;
     element.textContent = format(value);
   } else {
-    // The header says that the bench is simulated.
-    element.textContent = String(value).replace(/^Simulated bench\. /, '');
+    // The header says what is simulated or recorded.
+    element.textContent = String(value).replace(/^(Simulated bench|Recorded clicks(, simulated stage)?)\. /, '');
   }
 }
 

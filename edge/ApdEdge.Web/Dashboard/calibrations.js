@@ -11,6 +11,7 @@ import { make, one, row } from './page.js';
  * @property {string | null} [date]
  * @property {number} [dead_time_s]
  * @property {boolean} [simulated]
+ * @property {boolean} [poor]
  * @property {string} [error] Why it cannot be read.
  */
 
@@ -36,13 +37,20 @@ async function listStored() {
 /** @param {Calibration} entry */
 function rowOf(entry) {
   return row([
-    entry.simulated ? `${entry.name} (simulated)` : entry.name,
+    nameOf(entry),
     entry.date ? date(entry.date) : '',
     entry.error ?? entry.model ?? '',
     entry.dead_time_s ? time(entry.dead_time_s) : 'none',
     entry.report ? make('a', { href: reportOf(entry.name), target: '_blank' }, 'report') : '',
     useControl(entry.name),
   ]);
+}
+
+/** @param {Calibration} entry */
+function nameOf(entry) {
+  const name = entry.simulated ? `${entry.name} (simulated)` : entry.name;
+  if (!entry.poor) return name;
+  return make('span', {}, `${name} `, make('span', { className: 'badge warning' }, 'poor fit'));
 }
 
 /** @param {string} name */

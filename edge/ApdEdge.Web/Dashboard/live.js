@@ -1,7 +1,8 @@
 // The live view: flags, and the strip chart.
 import { sampleWatchers, values, watch } from './bench.js';
 import { chart } from './charts.js';
-import { make, one } from './page.js';
+import { flagBadges } from './flags.js';
+import { one } from './page.js';
 
 /** @typedef {import('./bench.js').Sample} Sample */
 /** @typedef {{at: number, sample: Sample | null}[]} History Null marks a break. */
@@ -14,10 +15,8 @@ export function startLive() {
 }
 
 function showFlags() {
-  const quality = String(values.get('apd/quality') ?? 'ok');
-  const flags = quality.split('+').filter((flag) => flag !== 'ok');
-  const badges = flags.map((flag) => make('span', { className: 'badge warning' }, flag));
-  document.body.classList.toggle('flagged', flags.length > 0);
+  const badges = flagBadges(values.get('apd/quality'));
+  document.body.classList.toggle('flagged', badges.length > 0);
   one('#flags').replaceChildren(...badges);
 }
 

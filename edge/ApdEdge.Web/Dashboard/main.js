@@ -42,18 +42,23 @@ function switchTheme() {
 
 async function showBenchName() {
   if (values.size === 0) return;
-  one('#simulated').hidden = !values.get('apd/simulated');
+  const recorded = Boolean(values.get('apd/recorded'));
+  const simulated = Boolean(values.get('apd/simulated'));
+  one('#recorded').hidden = !recorded;
+  one('#simulated').hidden = !simulated;
+  one('#simulated').textContent = recorded ? 'SIMULATED STAGE' : 'SIMULATED';
   const bench = await readJson('api');
   const name = bench?.name ?? 'apd-edge';
   one('#bench-name').textContent = name;
-  document.title = values.get('apd/simulated') ? `${name} (simulated)` : name;
+  const labels = [recorded && 'recorded', simulated && 'simulated'].filter(Boolean);
+  document.title = labels.length > 0 ? `${name} (${labels.join(', ')})` : name;
 }
 
 useTheme(preferredTheme());
 one('#theme').onclick = switchTheme;
 one('#problem button').onclick = () => showProblem(null);
 addEventListener('hashchange', showView);
-watch(['apd/simulated'], showBenchName);
+watch(['apd/simulated', 'apd/recorded'], showBenchName);
 
 bindAll();
 startLive();

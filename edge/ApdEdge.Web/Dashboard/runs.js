@@ -1,5 +1,6 @@
 // The stored scans.
 import { readJson, values, watch } from './bench.js';
+import { flagBadges } from './flags.js';
 import { date } from './format.js';
 import { make, one, row } from './page.js';
 
@@ -15,6 +16,9 @@ import { make, one, row } from './page.js';
  * @property {number | null} series
  * @property {string} calibration
  * @property {boolean} simulated
+ * @property {boolean} recorded
+ * @property {string} quality
+ * @property {string} remedy
  */
 
 const PAGE_SIZE = 50;
@@ -43,7 +47,7 @@ async function view(run) {
     pictures.push('drift.png');
     tables.push('drift.csv');
   }
-  const remarks = [run.reason, summary.advice].filter(Boolean).join(' ');
+  const remarks = [run.reason, summary.remedy, summary.advice].filter(Boolean).join(' ');
   const images = pictures.map((file) => picture(run.id, file, summary.points));
 
   one('#run h2').textContent = run.name ? `Scan ${run.id}: ${run.name}` : `Scan ${run.id}`;
@@ -71,8 +75,15 @@ function rowOf(run) {
     run.state,
     run.planned_points ? `${run.points} of ${run.planned_points}` : `${run.points}, adaptive`,
     run.calibration,
-    run.simulated ? 'simulated' : 'real',
+    benchOf(run),
+    run.quality === 'ok' ? 'ok' : make('span', { title: run.remedy }, ...flagBadges(run.quality)),
   ]);
+}
+
+/** @param {Run} run */
+function benchOf(run) {
+  const labels = [run.recorded && 'recorded', run.simulated && 'simulated'].filter(Boolean);
+  return labels.join(', ') || 'real';
 }
 
 /** @param {number} [before] With it, the runs older than this one are added to the list. */
@@ -96,5 +107,5 @@ async function list(before) {
 
 export function startRuns() {
   addEventListener('view', () => list());
-  watch(['scan/run-id', 'scan/outcome'], () => list());
+  watch(['scan/run-id', 'scan/outcome', 'scan/quality'], () => list());
 }

@@ -1,6 +1,7 @@
 // The scan view, apart from its maps: the files, the profiles and the drift.
 import { readJson, values, watch } from './bench.js';
 import { chart } from './charts.js';
+import { flagBadges } from './flags.js';
 import { one } from './page.js';
 import { fileLinks } from './runs.js';
 
@@ -17,9 +18,16 @@ export function startScan() {
   });
   const drift = chart('#drift', 'Drift since the first scan (µm)', { name: 'time (min)' });
 
+  watch(['scan/quality', 'scan/drift-quality'], showFlags);
   watch(['scan/run-id', 'scan/outcome'], showFiles);
   watch(['scan/run-id', 'scan/outcome'], () => showProfiles(radial, azimuthal));
   watch(['scan/state', 'scan/run-id'], () => showDrift(drift));
+}
+
+function showFlags() {
+  const badges = flagBadges(values.get('scan/quality'), values.get('scan/drift-quality'));
+  one('#scan-flags').replaceChildren(...badges);
+  one('#ring').classList.toggle('doubtful', flagBadges(values.get('scan/quality')).length > 0);
 }
 
 function showFiles() {

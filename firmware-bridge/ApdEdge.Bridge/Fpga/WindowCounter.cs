@@ -32,7 +32,10 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         return $"{Description}, gateware {RegisterMap.Identity:X8}";
     }
 
-    /// <summary>Counts with an acceptance of one tick at each delay in turn, and returns the delay that centres the usual width on the pulses.</summary>
+    /// <summary>
+    /// Counts with an acceptance of one tick at each delay in turn, and returns the delay that centres the usual width
+    /// on the pulses.
+    /// </summary>
     public async Task<double> FindAcceptanceAsync(CountingRequest window, CancellationToken cancellation)
     {
         Acceptance usual = acceptance;
@@ -58,7 +61,9 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
             );
     }
 
-    /// <summary>Sets where the gate comes from. It is set again whenever the bridge turns out to have lost it.</summary>
+    /// <summary>
+    /// Sets where the gate comes from. It is set again whenever the bridge turns out to have lost it.
+    /// </summary>
     public Task UseGateAsync(GateSetting setting, CancellationToken cancellation) =>
         Task.Run(
             () =>
@@ -118,7 +123,9 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
 
     private static uint Ticks(double seconds) => (uint)Math.Round(seconds * RegisterMap.TickHz);
 
-    /// <summary>After any failure the port is opened anew, since the device may have been unplugged and put back.</summary>
+    /// <summary>
+    /// After any failure the port is opened anew, since the device may have been unplugged and put back.
+    /// </summary>
     private void Locked(Action work)
     {
         lock (gate)

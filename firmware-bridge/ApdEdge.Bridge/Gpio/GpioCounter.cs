@@ -13,12 +13,16 @@ namespace ApdEdge.Bridge;
 /// <param name="clock">Its timestamps are the kernel's monotonic clock.</param>
 internal sealed class GpioCounter(int line, Func<SafeFileHandle> open, TimeProvider clock) : ICounter, IDisposable
 {
-    /// <summary>The line is masked while its interrupt runs; pulses closer than this may merge and leave no trace.</summary>
+    /// <summary>
+    /// The line is masked while its interrupt runs; pulses closer than this may merge and leave no trace.
+    /// </summary>
     public const double ResolvingSeconds = 50e-6;
 
     public const double MaxRateHz = 5000;
 
-    /// <summary>The kernel's gpio_v2_line_event begins with its time, and has the line's sequence number here.</summary>
+    /// <summary>
+    /// The kernel's gpio_v2_line_event begins with its time, and has the line's sequence number here.
+    /// </summary>
     private const int SequenceOffset = 20;
     private const int EventBytes = 48;
 

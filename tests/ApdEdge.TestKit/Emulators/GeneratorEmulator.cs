@@ -1,6 +1,9 @@
 namespace ApdEdge.TestKit;
 
-/// <summary>One of three makes, each with its own headers. A frequency that is too high is clipped. The Rigol's identity is an assumption.</summary>
+/// <summary>
+/// One of three makes, each with its own headers. A frequency that is too high is clipped. The Rigol's identity is an
+/// assumption.
+/// </summary>
 internal sealed class GeneratorEmulator(string model) : Emulator(null)
 {
     private readonly string source = model switch

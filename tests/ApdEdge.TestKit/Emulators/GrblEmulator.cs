@@ -3,7 +3,10 @@ using System.Text.RegularExpressions;
 
 namespace ApdEdge.TestKit;
 
-/// <summary>It starts locked, answers a move before making it, reports nothing while homing, and after a limit switch takes only a reset.</summary>
+/// <summary>
+/// It starts locked, answers a move before making it, reports nothing while homing, and after a limit switch takes only
+/// a reset.
+/// </summary>
 internal sealed class GrblEmulator(string link, EmulatedAxis[] axes, Action stopped) : Emulator(link)
 {
     private readonly StringBuilder line = new();

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace ApdEdge.TestKit;
 
-/// <summary>It sends status updates until told not to, and goes quiet after 50 status messages without a keep-alive.</summary>
+/// <summary>
+/// It sends status updates until told not to, and goes quiet after 50 status messages without a keep-alive.
+/// </summary>
 internal sealed class Kdc101Emulator(string link, EmulatedAxis axis, Action stopped) : Emulator(link)
 {
     private const double CountsPerMm = 34_304;

@@ -22,7 +22,9 @@ internal abstract class StageRig : IDisposable
     /// <summary>Where the carriage really is, in the bench's coordinates.</summary>
     public abstract Position Truth { get; }
 
-    /// <summary>When the first stop since the last change of speed arrived, by <see cref="Emulator.Now"/>; 0 if none has.</summary>
+    /// <summary>
+    /// When the first stop since the last change of speed arrived, by <see cref="Emulator.Now"/>; 0 if none has.
+    /// </summary>
     public abstract double StoppedAt { get; }
 
     public static StageRig Of(string driver) => driver == "tango" ? new TangoRig() : new SerialRig(driver);

@@ -2,7 +2,9 @@ using static ApdEdge.Physics.CalibrationRules;
 
 namespace ApdEdge.Physics;
 
-/// <summary>Puts recorded click times into gates. It works on the gaps, so the recorder's clock may drift against the gate's.</summary>
+/// <summary>
+/// Puts recorded click times into gates. It works on the gaps, so the recorder's clock may drift against the gate's.
+/// </summary>
 internal sealed class ClickTimes
 {
     private readonly bool gated;

@@ -7,7 +7,9 @@ namespace ApdEdge.Physics;
 /// <param name="QuietClicks">The clicks in those, which are called isolated.</param>
 /// <param name="QuietAfter">What makes a gate quiet.</param>
 /// <param name="BinShift">A bin is 2 to this power gates wide.</param>
-/// <param name="Bins">How often the click after an isolated one came at each distance. The last bin takes all longer ones too.</param>
+/// <param name="Bins">
+/// How often the click after an isolated one came at each distance. The last bin takes all longer ones too.
+/// </param>
 public sealed record IntervalCounts(
     long Gates,
     long Clicks,
@@ -52,7 +54,9 @@ public sealed record IntervalCounts(
         );
 }
 
-/// <summary>Makes <see cref="IntervalCounts"/> from a list of clicks. The start counts as a click that is not isolated.</summary>
+/// <summary>
+/// Makes <see cref="IntervalCounts"/> from a list of clicks. The start counts as a click that is not isolated.
+/// </summary>
 /// <param name="quietAfter">The gates without a click that make the next one quiet.</param>
 /// <param name="binShift">A bin is 2 to this power gates wide.</param>
 public sealed class IntervalTally(int quietAfter, int binShift)
@@ -82,7 +86,9 @@ public sealed class IntervalTally(int quietAfter, int binShift)
         );
     }
 
-    /// <summary>The quiet gates and their clicks among the first so many gates, all of whose clicks have been added.</summary>
+    /// <summary>
+    /// The quiet gates and their clicks among the first so many gates, all of whose clicks have been added.
+    /// </summary>
     public (long Gates, long Clicks) Quiet(long gates) =>
         (quietGates + Math.Max(0, gates - 1 - last - quietAfter), quietClicks);
 

@@ -3,17 +3,26 @@ using static ApdEdge.Physics.CalibrationRules;
 
 namespace ApdEdge.Physics;
 
-/// <summary>A gate-exact calibration at one frequency, from the distances between clicks. It needs no known flux.</summary>
+/// <summary>
+/// A gate-exact calibration at one frequency, from the distances between clicks. It needs no known flux.
+/// </summary>
 /// <remarks>It blocks for milliseconds. The efficiency cannot be found this way, and is left at 1.</remarks>
 public static class IntervalFit
 {
-    /// <summary>The decay times to wait before a click counts as isolated. What is left of earlier ones is then under 0.1 %.</summary>
+    /// <summary>
+    /// The decay times to wait before a click counts as isolated. What is left of earlier ones is then under 0.1 %.
+    /// </summary>
     public const double DecayTimes = 8;
 
     private const int FewestClicks = 200;
 
-    /// <summary>Fits the traps to both phases, and takes Pdc from the dark one. With none, Pdc is 0, and dark counts pass for photons.</summary>
-    /// <exception cref="ArgumentException">The counts cannot determine the model; the message says what is missing.</exception>
+    /// <summary>
+    /// Fits the traps to both phases, and takes Pdc from the dark one. With none, Pdc is 0, and dark counts pass for
+    /// photons.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The counts cannot determine the model; the message says what is missing.
+    /// </exception>
     public static IntervalResult Run(IntervalCounts lit, IntervalCounts? dark, Gating gating, int traps = 1)
     {
         var options = new FitOptions { Traps = traps, DeadTimeSeconds = gating.DeadTimeSeconds };
@@ -110,10 +119,14 @@ public static class IntervalFit
     /// <summary>Fits lists of click times in seconds, each in ascending order.</summary>
     /// <param name="lit">The clicks in steady light.</param>
     /// <param name="dark">The clicks in the dark, if they were recorded.</param>
-    /// <param name="frequencyHz">The gate frequency; null for a free-running detector, whose time is cut into gates of 10 ns.</param>
+    /// <param name="frequencyHz">
+    /// The gate frequency; null for a free-running detector, whose time is cut into gates of 10 ns.
+    /// </param>
     /// <param name="deadTimeSeconds">The dead time; null to take it from the shortest gap.</param>
     /// <param name="traps">The number of traps.</param>
-    /// <exception cref="ArgumentException">The clicks cannot determine the model; the message says what is missing.</exception>
+    /// <exception cref="ArgumentException">
+    /// The clicks cannot determine the model; the message says what is missing.
+    /// </exception>
     public static IntervalResult RunOnTimes(
         IReadOnlyList<double> lit,
         IReadOnlyList<double>? dark,

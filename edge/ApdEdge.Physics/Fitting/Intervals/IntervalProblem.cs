@@ -2,8 +2,8 @@ namespace ApdEdge.Physics;
 
 /// <summary>
 /// The likelihood of interval counts. j gates after an isolated click, with none since, a gate clicks with probability
-/// 1 − (1 − Ps)(1 − Paf(j)), and a quiet one with Ps; so each bin is an independent binomial trial. The unknowns are the
-/// logarithms of each trap's Q and τ, then of each phase's seed hazard.
+/// 1 − (1 − Ps)(1 − Paf(j)), and a quiet one with Ps; so each bin is an independent binomial trial. The unknowns are
+/// the logarithms of each trap's Q and τ, then of each phase's seed hazard.
 /// </summary>
 internal sealed class IntervalProblem
 {
@@ -109,6 +109,8 @@ internal sealed class IntervalProblem
     private static double Surprise(double seen, double expected) =>
         seen == 0 ? 0 : -seen * Exact.Hazard((expected - seen) / expected);
 
-    /// <summary>So many clicks in so many tries of the gates from <paramref name="First"/> on; no gates stands for a quiet gate.</summary>
+    /// <summary>
+    /// So many clicks in so many tries of the gates from <paramref name="First"/> on; no gates stands for a quiet gate.
+    /// </summary>
     internal readonly record struct Trial(int Phase, int First, int Gates, long Tries, long Clicks);
 }

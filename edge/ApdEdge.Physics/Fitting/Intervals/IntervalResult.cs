@@ -51,7 +51,9 @@ public sealed class IntervalResult : FitResult
             Fail($"A trap outlasts the wait before an isolated click, so its afterpulses were taken for light.");
     }
 
-    /// <summary>The deviance for each degree of freedom; near 1 if the model suits. Above 1, the errors are widened by its root.</summary>
+    /// <summary>
+    /// The deviance for each degree of freedom; near 1 if the model suits. Above 1, the errors are widened by its root.
+    /// </summary>
     public double ReducedChiSquare { get; }
 
     /// <summary>Paf in the lit phase.</summary>

@@ -3,7 +3,9 @@ using static ApdEdge.Physics.CalibrationRules;
 
 namespace ApdEdge.Physics;
 
-/// <summary>A sweep as click probabilities, by curve and then by frequency. It refuses one that cannot determine the model.</summary>
+/// <summary>
+/// A sweep as click probabilities, by curve and then by frequency. It refuses one that cannot determine the model.
+/// </summary>
 internal sealed class SweepData
 {
     private const int MaxFluxes = 64,

@@ -13,8 +13,12 @@ namespace ApdEdge.Physics;
 /// <remarks>It blocks for milliseconds with one published trap, and for seconds on all cores with more.</remarks>
 public static class SweepFit
 {
-    /// <summary>Minimises the squared relative deviations over the traps and one seed probability for each flux (equation 24).</summary>
-    /// <exception cref="ArgumentException">The sweep cannot determine the model; the message says what is missing.</exception>
+    /// <summary>
+    /// Minimises the squared relative deviations over the traps and one seed probability for each flux (equation 24).
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The sweep cannot determine the model; the message says what is missing.
+    /// </exception>
     public static SweepResult Run(
         IEnumerable<SweepPoint> sweep,
         FitOptions options,
@@ -128,7 +132,10 @@ public static class SweepFit
         return Math.Max(0, sum);
     }
 
-    /// <summary>The mean over the fluxes. Its error is their scatter, which holds the attenuator's, but no less than the fit's own.</summary>
+    /// <summary>
+    /// The mean over the fluxes. Its error is their scatter, which holds the attenuator's, but no less than the fit's
+    /// own.
+    /// </summary>
     private static Estimate Efficiency(SweepCurve[] lit)
     {
         double mean = lit.Average(curve => curve.Efficiency);

@@ -85,7 +85,9 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
         return equations;
     }
 
-    /// <summary>Each point's relative deviation and its derivatives (equations 37 and 38); null out of bounds.</summary>
+    /// <summary>
+    /// Each point's relative deviation and its derivatives (equations 37 and 38); null out of bounds.
+    /// </summary>
     public Row[]? Linearise(double[] unknowns, bool withSlopes)
     {
         cancellation.ThrowIfCancellationRequested();

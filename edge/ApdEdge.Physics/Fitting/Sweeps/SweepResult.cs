@@ -31,7 +31,10 @@ public sealed record SweepCurve(
     /// <summary>−ln(1 − Pph)/μ; NaN in the dark.</summary>
     public double Efficiency => MeanPhotonNumber > 0 ? Exact.Hazard(PhotonProbability) / MeanPhotonNumber : double.NaN;
 
-    /// <summary>The variance that the fit explains over that which it leaves, and the value to exceed at 99.5 %; null with too few points.</summary>
+    /// <summary>
+    /// The variance that the fit explains over that which it leaves, and the value to exceed at 99.5 %; null with too
+    /// few points.
+    /// </summary>
     public (double Value, double Critical)? FTest()
     {
         int left = Points.Count - Parameters;
@@ -93,7 +96,9 @@ public sealed class SweepResult : FitResult
     /// <summary>σf (equation 25).</summary>
     public double FitError => Calibration.FitError!.Value;
 
-    /// <summary>Akaike's criterion, for comparing fits of one sweep: the lower is better, and a difference over 10 is decisive.</summary>
+    /// <summary>
+    /// Akaike's criterion, for comparing fits of one sweep: the lower is better, and a difference over 10 is decisive.
+    /// </summary>
     public double InformationCriterion =>
         solution.Problem.Data.Points.Length * Math.Log(solution.SumOfSquares / solution.Problem.Data.Points.Length)
         + 2 * solution.Problem.Unknowns;

@@ -11,7 +11,9 @@ internal static class SweepScatter
     /// <summary>The gain in twice the log-likelihood that chance gives once in 100,000 sweeps.</summary>
     private const double Convincing = 18;
 
-    /// <summary>The covariance of the unknowns, if the deviations show that counting statistics shape them; otherwise null.</summary>
+    /// <summary>
+    /// The covariance of the unknowns, if the deviations show that counting statistics shape them; otherwise null.
+    /// </summary>
     /// <param name="solution">The fit.</param>
     /// <param name="rows">Its linearisation.</param>
     /// <param name="inverse">C of equation 40.</param>
@@ -29,7 +31,8 @@ internal static class SweepScatter
                 ),
             ];
 
-        // To decide, a cheap estimate will do: afterpulses amplify the scatter of the seeds about as they amplify a change of the light.
+        // To decide, a cheap estimate will do: afterpulses amplify the scatter of the seeds about as they amplify a
+        // change of the light.
         double[] rough = Variances(
             (point, i) =>
                 Math.Pow(
@@ -57,7 +60,8 @@ internal static class SweepScatter
         double[] counting = Variances(
             (point, i) =>
             {
-                // The variance belongs to the click probability, which the chain may reach from another seed than the fitted model.
+                // The variance belongs to the click probability, which the chain may reach from another seed than the
+                // fitted model.
                 double seed = problem.Seed(solution.Unknowns, point.Curve);
                 return Math.Max(
                     1,
@@ -76,7 +80,10 @@ internal static class SweepScatter
         return inverse * Matrix<double>.Build.Dense(problem.Unknowns, problem.Unknowns, spread) * inverse;
     }
 
-    /// <summary>Each point's variance is a multiple of its counting variance plus a floor. Restricted maximum likelihood chooses the floor.</summary>
+    /// <summary>
+    /// Each point's variance is a multiple of its counting variance plus a floor. Restricted maximum likelihood chooses
+    /// the floor.
+    /// </summary>
     private static (double Deviance, double Scale, double Floor) Likeliest(
         SweepSearch.Solution solution,
         SweepProblem.Row[] rows,

@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>Finds the minimum with no starting values: one trap first, then each further term from the fit before.</summary>
+/// <summary>
+/// Finds the minimum with no starting values: one trap first, then each further term from the fit before.
+/// </summary>
 internal sealed class SweepSearch(SweepData data, FitOptions options, CancellationToken cancellation)
 {
     public Solution OneTrap()

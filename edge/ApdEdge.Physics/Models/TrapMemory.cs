@@ -6,6 +6,9 @@ namespace ApdEdge.Physics;
 /// </summary>
 internal sealed class TrapMemory
 {
+    /// <summary>A level this close to a node is on it. Its weights on the others must not make products subnormal.</summary>
+    private const double OnNode = 1e-50;
+
     private readonly double decay;
     private readonly int recoveryGates;
 
@@ -96,11 +99,13 @@ internal sealed class TrapMemory
         double total = 0;
         for (int i = 0; i < weights.Length; i++)
         {
+            // A fast trap's level underflows while a slow one's lasts, and 1/distance must not overflow then.
             double distance = at - mapped[i];
-            weights[i] =
-                (i % 2 == 0 ? 1 : -1)
-                * (i == 0 || i == weights.Length - 1 ? 0.5 : 1)
-                / (distance == 0 ? 1e-200 : distance);
+            if (Math.Abs(distance) < OnNode)
+                distance = OnNode;
+            double sign = i % 2 == 0 ? 1 : -1;
+            bool isEnd = i == 0 || i == weights.Length - 1;
+            weights[i] = sign * (isEnd ? 0.5 : 1) / distance;
             total += weights[i];
         }
         foreach (ref double weight in weights)

@@ -1,4 +1,4 @@
-using System.Globalization;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ApdEdge.Physics;
@@ -34,11 +34,19 @@ internal static class CalibrationRules
         CheckCovariance(calibration);
     }
 
-    public static void Require(bool condition, FormattableString message)
+    public static void CheckFrequency(double frequencyHz) =>
+        Require(
+            frequencyHz is >= 1 and <= Gating.MaxFrequencyHz,
+            $"The gate frequency is {frequencyHz} Hz; it must be from 1 Hz to {Gating.MaxFrequencyHz / 1e6} MHz."
+        );
+
+    public static void Require(bool condition, [InterpolatedStringHandlerArgument(nameof(condition))] Sentence message)
     {
         if (!condition)
-            throw new ArgumentException(message.ToString(CultureInfo.InvariantCulture));
+            throw Refusal(message);
     }
+
+    public static ArgumentException Refusal(Sentence message) => new(Sentence.Of(message));
 
     private static void Check(Trap trap)
     {

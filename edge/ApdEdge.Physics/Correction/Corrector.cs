@@ -16,6 +16,9 @@ public sealed class Corrector
 {
     internal const double SaturatedAbove = 0.99;
 
+    /// <summary>Pn is below 1, and Pph is divided by the difference, so rounding must not take that away.</summary>
+    private const double BelowOne = 1 - 1e-16;
+
     private readonly DetectorResponse response;
     private readonly AfterpulseCore? core;
 
@@ -27,24 +30,26 @@ public sealed class Corrector
     private readonly Quality standing;
 
     /// <summary>Prepares the correction for one nominal gate frequency.</summary>
-    /// <exception cref="ArgumentException">The calibration or the frequency is out of bounds.</exception>
+    /// <exception cref="ArgumentException">
+    /// The calibration or the frequency is out of bounds, or the gate-exact model cannot be solved there.
+    /// </exception>
     public Corrector(Calibration calibration, double frequencyHz)
     {
+        response = DetectorResponse.Checked(calibration, frequencyHz);
         statistics = new CountStatistics(calibration, frequencyHz);
         Calibration = calibration;
         Gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
-        response = new DetectorResponse(calibration, frequencyHz);
         core = response.Fixed as AfterpulseCore;
-        bool published = calibration.Model == DetectorModel.Published;
-        afterpulsesPerClick = new OctaveTable(
-            click => Exact.Without(click, response.SeedProbability(click)) / click,
-            sliceBits: published ? 3 : 0,
-            nodes: published ? 8 : 6
-        );
+        afterpulsesPerClick =
+            calibration.Model == DetectorModel.Published
+                ? new OctaveTable(AfterpulsesPerClick, sliceBits: 3, nodes: 8, tolerance: _ => 1e-7)
+                : new OctaveTable(AfterpulsesPerClick, sliceBits: 0, nodes: 6, tolerance: _ => 5e-4);
+        var propagation = new ErrorPropagation(calibration, frequencyHz);
         calibrationVariance = new OctaveTable(
-            new ErrorPropagation(calibration, frequencyHz).PhotonVariance,
+            click => response.Solved(propagation.PhotonVariance(click)),
             sliceBits: 0,
-            nodes: 4
+            nodes: 4,
+            tolerance: variance => 0.1 * Math.Abs(variance)
         );
         // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
         if (calibration.FrequencyRange is var (low, high) && (frequencyHz < low * 0.999 || frequencyHz > high * 1.001))
@@ -58,7 +63,9 @@ public sealed class Corrector
     public Gating Gating { get; }
 
     /// <summary>Corrects one window. For several samples of one point, add up their counts and gates first.</summary>
-    /// <exception cref="ArgumentException">The counts are negative, or more than the gates allow.</exception>
+    /// <exception cref="ArgumentException">
+    /// The counts are negative, or more than the gates allow, or the gate-exact model cannot be solved for them.
+    /// </exception>
     public CorrectedCounts Correct(double counts, double gates)
     {
         if (!(gates is >= 1 and < double.PositiveInfinity && counts >= 0 && counts <= Gating.MaxCounts(gates)))
@@ -67,7 +74,7 @@ public sealed class Corrector
         double frequency = Gating.FrequencyHz,
             click = Gating.ClickProbability(counts, gates);
         double afterpulse = AfterpulseProbability(click),
-            noise = Exact.Either(Calibration.DarkProbability, afterpulse);
+            noise = double.MinNative(Exact.Either(Calibration.DarkProbability, afterpulse), BelowOne);
         double photon = Exact.Without(click, noise);
         double error = Slope(click) * statistics.ClickProbabilityError(click, Gating.ArmedGates(counts, gates));
         double systematic = Calibration.Covariance is null
@@ -115,12 +122,16 @@ public sealed class Corrector
         for (int i = 0; i < clickProbabilities.Length; i++)
         {
             double click = clickProbabilities[i];
-            photonProbabilities[i] = Exact.Without(click, dark + (1 - dark) * click * table[click]);
+            double noise = dark + (1 - dark) * click * table[click];
+            photonProbabilities[i] = Exact.Without(click, double.MinNative(noise, BelowOne));
         }
     }
 
     private double AfterpulseProbability(double click) =>
-        core?.AfterpulseProbability(click) ?? click * afterpulsesPerClick[click];
+        core?.AfterpulseProbability(click) ?? double.MinNative(click * afterpulsesPerClick[click], BelowOne);
+
+    private double AfterpulsesPerClick(double click) =>
+        Exact.Without(click, response.Solved(response.SeedProbability(click))) / click;
 
     /// <summary>|dPph/dPc|.</summary>
     private double Slope(double click)

@@ -26,6 +26,7 @@ public sealed record FrequencyAdvice(double FrequencyHz, double Seconds, double 
         );
         return frequenciesHz
             .Where(frequency => new Afterpulsing(calibration, frequency).Strength <= Afterpulsing.MaxStrength)
+            .Where(frequency => new DetectorResponse(calibration, frequency).IsSolvable)
             .Select(frequency =>
             {
                 var model = new ForwardModel(calibration, frequency);

@@ -7,6 +7,9 @@ internal sealed class AfterpulseCore : ISteadyState
 {
     private const int MaxDegree = 64;
 
+    /// <summary>The most gates whose factors are multiplied out one by one.</summary>
+    private const int SingleGates = 4096;
+
     /// <summary>1 − C(Pc) = Pc·Σ coefficients[k]·Pc^k.</summary>
     private readonly double[] coefficients;
 
@@ -26,7 +29,9 @@ internal sealed class AfterpulseCore : ISteadyState
         }
         else
         {
-            for (int j = afterpulsing.Reach; j >= 1; j--)
+            if (afterpulsing.Reach > SingleGates)
+                SumDistantGates(afterpulsing, sums);
+            for (int j = Math.Min(SingleGates, afterpulsing.Reach); j >= 1; j--)
             {
                 double probability = afterpulsing.Probability(j);
                 for (int k = degree; k >= 1; k--)
@@ -81,5 +86,27 @@ internal sealed class AfterpulseCore : ISteadyState
         }
         for (; i < clicks.Length; i++)
             photons[i] = Exact.Without(clicks[i], dark + (1 - dark) * AfterpulseProbability(clicks[i]));
+    }
+
+    /// <summary>The symmetric sums over the gates past <see cref="SingleGates"/>, by Newton's identities.</summary>
+    private static void SumDistantGates(Afterpulsing afterpulsing, Span<double> sums)
+    {
+        // The k-th is −Σ (−Paf)^k, which carries the identities' alternating sign.
+        Span<double> powerSums = stackalloc double[sums.Length];
+        foreach (var (gate, weight) in GateSum.Nodes(afterpulsing.Reach))
+        {
+            double probability = afterpulsing.Probability(SingleGates + 1 + gate);
+            double term = weight * probability;
+            for (int k = 1; k < sums.Length; k++)
+            {
+                powerSums[k] += term;
+                term *= -probability;
+            }
+        }
+        for (int k = 1; k < sums.Length; k++)
+        {
+            for (int i = 1; i <= k; i++)
+                sums[k] += sums[k - i] * powerSums[i] / k;
+        }
     }
 }

@@ -38,6 +38,21 @@ internal sealed class Afterpulsing
     /// <summary>The distance in gates beyond which Paf is negligible.</summary>
     public int Reach { get; }
 
+    /// <summary>The hazard −ln(1 − Paf) of one click: for each trap, the series −ln(1 − x) = Σ x^p/p.</summary>
+    public IEnumerable<HazardTerm> HazardTerms()
+    {
+        foreach (var (amplitude, decay) in Traps)
+        {
+            double first = amplitude * Math.Exp(-decay * RecoveryGates);
+            double power = first;
+            for (int p = 1; power > 1e-12 * first; p++)
+            {
+                yield return new HazardTerm(power / p, p * decay, p);
+                power *= first;
+            }
+        }
+    }
+
     /// <summary>Paf at a distance in gates (equations 2 and 4).</summary>
     public double Probability(double distance)
     {

@@ -14,13 +14,14 @@ public sealed class ForwardModel
     private readonly DetectorResponse response;
 
     /// <summary>Prepares the model for one gate frequency.</summary>
-    /// <exception cref="ArgumentException">The calibration or the frequency is out of bounds.</exception>
+    /// <exception cref="ArgumentException">
+    /// The calibration or the frequency is out of bounds, or the gate-exact model cannot be solved there.
+    /// </exception>
     public ForwardModel(Calibration calibration, double frequencyHz)
     {
-        DetectorResponse.Check(calibration, frequencyHz);
+        response = DetectorResponse.Checked(calibration, frequencyHz);
         this.calibration = calibration;
         Gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
-        response = new DetectorResponse(calibration, frequencyHz);
     }
 
     /// <summary>The gate frequency and dead time.</summary>
@@ -41,8 +42,9 @@ public sealed class ForwardModel
         Exact.Either(calibration.DarkProbability, PhotonProbability(meanPhotonNumber));
 
     /// <summary>Pc in the steady state.</summary>
+    /// <exception cref="ArgumentException">The flux is negative, or the model cannot be solved for it.</exception>
     public double ClickProbability(double meanPhotonNumber) =>
-        response.ClickProbability(SeedProbability(meanPhotonNumber));
+        response.Solved(response.ClickProbability(SeedProbability(meanPhotonNumber)));
 
     /// <summary>Pc in each of the first gates after the traps were empty: the forward building method (equation 6).</summary>
     /// <remarks>With sub-counting, τ is that of the steady state throughout.</remarks>

@@ -3,68 +3,64 @@ using System.Runtime.CompilerServices;
 namespace ApdEdge.Physics;
 
 /// <summary>
-/// A costly smooth function of a probability, as one short polynomial per slice of each octave. The slice is read off
-/// the argument's bits, and is fitted on first use. Safe to share between threads.
+/// A costly function of a probability, as one short polynomial per slice of each octave. The slice is read off the
+/// argument's bits, and is fitted on first use. Safe to share between threads.
 /// </summary>
-internal sealed class OctaveTable(Func<double, double> function, int sliceBits, int nodes)
+/// <param name="function">The function.</param>
+/// <param name="sliceBits">An octave has 2 to this power slices.</param>
+/// <param name="nodes">The function's values that each polynomial goes through; at most 8.</param>
+/// <param name="tolerance">The error allowed near a value. A slice that may miss it, as at a kink, is halved.</param>
+internal sealed class OctaveTable(
+    Func<double, double> function,
+    int sliceBits,
+    int nodes,
+    Func<double, double> tolerance
+)
 {
     private const int Octaves = 44;
-    private const int Coefficients = 8;
+    private const int MantissaBits = 52;
 
     /// <summary>Arguments below this take the value here.</summary>
     private const double Smallest = 1.0 / (1L << Octaves);
 
     private const double Largest = 1 - 1e-16;
 
-    private readonly double[]?[] slices = new double[Octaves << sliceBits][];
-    private readonly int shift = 52 - sliceBits;
-    private readonly long first = BitConverter.DoubleToInt64Bits(Smallest) >> (52 - sliceBits);
+    private readonly int shift = MantissaBits - sliceBits;
+    private readonly long firstSlice = BitConverter.DoubleToInt64Bits(Smallest) >> (MantissaBits - sliceBits);
+    private readonly Approximant?[] slices = new Approximant[Octaves << sliceBits];
+
+    /// <summary>The coefficients of the slices that are one polynomial, for the fast path.</summary>
+    private readonly double[]?[] polynomials = new double[Octaves << sliceBits][];
 
     public double this[double x]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get
         {
-            x =
-                x < Smallest ? Smallest
-                : x > Largest ? Largest
-                : x;
+            if (x < Smallest)
+                x = Smallest;
+            if (x > Largest)
+                x = Largest;
             long slice = BitConverter.DoubleToInt64Bits(x) >> shift;
-            double[] c = slices[slice - first] ?? Fit(slice);
-            double t = x - BitConverter.Int64BitsToDouble(slice << shift),
-                t2 = t * t;
-            return c[7] * t * t2 * (t2 * t2)
-                + (c[6] * t2 + c[5] * t + c[4]) * (t2 * t2)
-                + (c[3] * t + c[2]) * t2
-                + (c[1] * t + c[0]);
+            double[]? polynomial = polynomials[slice - firstSlice];
+            return polynomial is null ? FitAndEvaluate(slice, x) : Approximant.Evaluate(polynomial, x - StartOf(slice));
         }
     }
 
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private double[] Fit(long slice)
-    {
-        double start = BitConverter.Int64BitsToDouble(slice << shift);
-        double width = BitConverter.Int64BitsToDouble((slice + 1) << shift) - start;
-        Span<double> t = stackalloc double[Coefficients];
-        double[] c = new double[Coefficients];
-        for (int i = 0; i < nodes; i++)
-        {
-            t[i] = width * 0.5 * (1 - Math.Cos(Math.PI * (i + 0.5) / nodes));
-            c[i] = function(start + t[i]);
-        }
+    private double StartOf(long slice) => BitConverter.Int64BitsToDouble(slice << shift);
 
-        // Newton's divided differences at the Chebyshev nodes, then multiplied out into powers of t.
-        for (int order = 1; order < nodes; order++)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private double FitAndEvaluate(long slice, double x)
+    {
+        long index = slice - firstSlice;
+        Approximant? approximant = slices[index];
+        if (approximant is null)
         {
-            for (int i = nodes - 1; i >= order; i--)
-                c[i] = (c[i] - c[i - 1]) / (t[i] - t[i - order]);
+            double width = StartOf(slice + 1) - StartOf(slice);
+            approximant = new Approximant(function, nodes, tolerance, StartOf(slice), width);
+            Volatile.Write(ref slices[index], approximant);
+            Volatile.Write(ref polynomials[index], approximant.Polynomial);
         }
-        for (int node = nodes - 2; node >= 0; node--)
-        {
-            for (int i = node; i < nodes - 1; i++)
-                c[i] -= t[node] * c[i + 1];
-        }
-        Volatile.Write(ref slices[slice - first], c);
-        return c;
+        return approximant.ValueAt(x);
     }
 }

@@ -4,10 +4,13 @@ namespace ApdEdge.Physics;
 internal static class Root
 {
     /// <summary>The zero of a function that is negative at <paramref name="low"/> and positive at <paramref name="high"/>.</summary>
+    /// <returns>NaN if the function gives one on the way.</returns>
     public static double Between(Func<double, double> function, double low, double high, double tolerance = 1e-14)
     {
         double atLow = function(low),
             atHigh = function(high);
+        if (double.IsNaN(atLow) || double.IsNaN(atHigh))
+            return double.NaN;
         if (atLow >= 0)
             return low;
         if (atHigh <= 0)
@@ -24,6 +27,8 @@ internal static class Root
             if (!double.IsFinite(next) || step % 8 == 7)
                 next = 0.5 * (kept + last);
             double atNext = function(next);
+            if (double.IsNaN(atNext))
+                return double.NaN;
             if (atNext == 0)
                 return next;
             if (Math.Sign(atNext) == Math.Sign(atLast))

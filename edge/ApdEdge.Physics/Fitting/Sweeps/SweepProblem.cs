@@ -101,11 +101,10 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
         var rows = new Row[data.Points.Length];
         void Fill(int frequency)
         {
-            var response = new DetectorResponse(current, data.Frequencies[frequency]);
-            DetectorResponse[] others = Array.ConvertAll(nudged, other => new DetectorResponse(
-                other,
-                data.Frequencies[frequency]
-            ));
+            var response = DetectorResponse.Unconfirmed(current, data.Frequencies[frequency]);
+            DetectorResponse[] others = Array.ConvertAll(nudged, other =>
+                DetectorResponse.Unconfirmed(other, data.Frequencies[frequency])
+            );
             foreach (int index in atFrequency[frequency])
             {
                 var (curve, _, measured, _) = data.Points[index];

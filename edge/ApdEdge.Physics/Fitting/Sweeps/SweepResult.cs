@@ -85,6 +85,8 @@ public sealed class SweepResult : FitResult
             Fail(
                 $"The points leave the fit by {FitError * 100:F1} %, in runs along the frequency, so the model lacks something."
             );
+        if (calibration.Model == DetectorModel.GateExact)
+            JudgeNumerics();
     }
 
     /// <summary>By flux; the first is the dark.</summary>
@@ -111,5 +113,25 @@ public sealed class SweepResult : FitResult
             []
         );
         return 1 / solution.Problem.SumOfSquares([.. traps, .. solution.Unknowns.Skip(traps.Length)]);
+    }
+
+    /// <summary>The search takes the gate-exact model at one resolution, so a finer one must confirm its result.</summary>
+    private void JudgeNumerics()
+    {
+        const double tolerance = 0.005;
+        foreach (double frequency in solution.Problem.Data.Frequencies)
+        {
+            var detector = new GateByGate(new Afterpulsing(Calibration, frequency), tolerance);
+            foreach (SweepCurve curve in Curves)
+            {
+                foreach (FittedPoint point in curve.Points.Where(point => point.FrequencyHz == frequency))
+                {
+                    if (Math.Abs(detector.ClickProbability(curve.Seed.Value) / point.Model - 1) <= tolerance)
+                        continue;
+                    Fail($"At {frequency / 1e6} MHz the bursts are too long to solve the gate-exact model reliably.");
+                    return;
+                }
+            }
+        }
     }
 }

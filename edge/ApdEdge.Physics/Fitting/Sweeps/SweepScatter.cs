@@ -48,32 +48,32 @@ internal static class SweepScatter
         )
             return null;
 
-        ClickChain[] chains =
-        [
-            .. problem.Data.Frequencies.Select(frequency => new ClickChain(
-                new Afterpulsing(solution.Calibration, frequency)
-            )),
-        ];
+        GateByGate[] detectors = Array.ConvertAll(problem.Data.Frequencies, frequency => new GateByGate(
+            new Afterpulsing(solution.Calibration, frequency),
+            GateByGate.ScatterTolerance
+        ));
         double[] counting = Variances(
             (point, i) =>
             {
-                // The variance belongs to the click probability, which the chain may reach from another seed than the fitted model.
                 double seed = problem.Seed(solution.Unknowns, point.Curve);
-                return Math.Max(
-                    1,
-                    chains[point.Frequency]
-                        .ExcessVariance(
-                            Math.Min(
-                                rows[i].Model,
-                                seed * rows[i].Model / chains[point.Frequency].ClickProbability(seed)
-                            )
-                        )
-                );
+                double excess = ExcessVariance(detectors[point.Frequency], seed, rows[i].Model);
+                return Math.Max(1, Math.Min(excess, point.ArmedGates));
             }
         );
         var (_, scale, floor) = Likeliest(solution, rows, counting);
         double[] spread = problem.Equations(rows, i => Math.Sqrt(scale * (counting[i] + floor))).Curvature;
         return inverse * Matrix<double>.Build.Dense(problem.Unknowns, problem.Unknowns, spread) * inverse;
+    }
+
+    /// <summary>The variance belongs to Pc, which the gate-exact model may reach from another Ps than the fitted one.</summary>
+    private static double ExcessVariance(GateByGate detector, double fittedSeed, double click)
+    {
+        if (detector.AtSeed(fittedSeed) is not { } reached)
+            return detector.SafeExcessVariance(click);
+        if (Math.Abs(reached.Click / click - 1) < 1e-6)
+            return reached.ExcessVariance;
+        double seed = Math.Min(click, fittedSeed * click / reached.Click);
+        return detector.AtSeed(seed)?.ExcessVariance ?? detector.SafeExcessVariance(click);
     }
 
     /// <summary>Each point's variance is a multiple of its counting variance plus a floor. Restricted maximum likelihood chooses the floor.</summary>

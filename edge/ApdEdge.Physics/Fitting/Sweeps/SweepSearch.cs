@@ -13,11 +13,14 @@ internal sealed class SweepSearch(SweepData data, FitOptions options, Cancellati
             tau *= 4
         )
         {
-            Calibration traps = options.Shape(new Trap(MatchingQ(tau), tau));
+            double q = MatchingQ(tau);
+            if (double.IsNaN(q))
+                continue;
+            Calibration traps = options.Shape(new Trap(q, tau));
             var responses = data
                 .Curves.Select(curve => curve[0].Frequency)
                 .Distinct()
-                .ToDictionary(i => i, i => new DetectorResponse(traps, data.Frequencies[i]));
+                .ToDictionary(i => i, i => DetectorResponse.Unconfirmed(traps, data.Frequencies[i]));
             starts.Add(
                 SweepProblem.Pack(traps, data.Curves.Select(curve => SeedOf(responses[curve[0].Frequency], curve[0])))
             );
@@ -109,7 +112,7 @@ internal sealed class SweepSearch(SweepData data, FitOptions options, Cancellati
         );
     }
 
-    /// <summary>The Q with which the weakest of the longest curves has the same seed at both of its ends.</summary>
+    /// <summary>The Q with which the weakest of the longest curves has the same seed at both of its ends; NaN if unsolved.</summary>
     private double MatchingQ(double tau)
     {
         SweepData.Point[] curve = data.Curves.MaxBy(points => points.Length)!;
@@ -125,9 +128,10 @@ internal sealed class SweepSearch(SweepData data, FitOptions options, Cancellati
                     cancellation.ThrowIfCancellationRequested();
                     Calibration traps = options.Shape(new Trap(Math.Exp(logQ), tau));
                     return Math.Log(
-                        new DetectorResponse(traps, high).ClickProbability(
-                            SeedOf(new DetectorResponse(traps, low), curve[0])
-                        ) / curve[^1].Click
+                        DetectorResponse
+                            .Unconfirmed(traps, high)
+                            .ClickProbability(SeedOf(DetectorResponse.Unconfirmed(traps, low), curve[0]))
+                            / curve[^1].Click
                     );
                 },
                 most - 8,

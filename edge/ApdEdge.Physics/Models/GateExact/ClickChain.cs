@@ -17,6 +17,12 @@ internal sealed class ClickChain : ISteadyState
     /// <summary>The hazard still to come below which a click counts as forgotten.</summary>
     private const double Forgotten = 1e-7;
 
+    /// <summary>The most numbers that <see cref="next"/> may hold, which bounds both memory and time.</summary>
+    private const double MaxTransitions = 8e6;
+
+    /// <summary>Bursts of more clicks than this, Pc/Ps, are lost in rounding.</summary>
+    private const double LongestBurst = 1e10;
+
     private readonly int states;
 
     /// <summary>Block b holds the waits from edges[b] up to edges[b + 1], in armed gates without a click.</summary>
@@ -31,10 +37,9 @@ internal sealed class ClickChain : ISteadyState
     /// <summary>By state and block: the next state, as weights on the nodes.</summary>
     private readonly double[] next;
 
-    public ClickChain(Afterpulsing afterpulsing)
+    private ClickChain(Afterpulsing afterpulsing, TrapMemory[] memories)
     {
-        TrapMemory[] memories = TrapMemory.Of(afterpulsing);
-        states = memories.Aggregate(1, (product, memory) => product * memory.Nodes.Length);
+        states = CountStates(memories);
         edges = Edges(memories);
         int blocks = edges.Length - 1;
         survival = new double[states * edges.Length];
@@ -64,27 +69,50 @@ internal sealed class ClickChain : ISteadyState
         }
     }
 
-    public double ClickProbability(double seed) =>
-        seed is <= 0 or >= 1 ? Math.Clamp(seed, 0, 1) : 1 / Solve(seed, false).Wait;
+    /// <summary>The chain with so many more nodes in each memory than usual; null if it would be too large.</summary>
+    public static ClickChain? IfAffordable(Afterpulsing afterpulsing, int refinement = 0)
+    {
+        TrapMemory[] memories = TrapMemory.Of(afterpulsing, refinement);
+        return CountTransitions(memories) <= MaxTransitions ? new ClickChain(afterpulsing, memories) : null;
+    }
+
+    /// <summary>The size of a chain, and so the cost of each solution.</summary>
+    public static double CountTransitions(TrapMemory[] memories) =>
+        Math.Pow(CountStates(memories), 2) * Edges(memories).Length;
+
+    public double ClickProbability(double seed)
+    {
+        if (seed is <= 0 or >= 1)
+            return Math.Clamp(seed, 0, 1);
+        double wait = Solve(seed, withVariance: false).Wait;
+        return wait > 0 ? 1 / wait : double.NaN;
+    }
 
     public double SeedProbability(double click)
     {
         if (click is <= 0 or >= 1)
             return Math.Clamp(click, 0, 1);
-        // In logarithms the response is nearly a straight line. Bracket downwards from Pc, where the solution is best conditioned.
+
+        // In logarithms the response is nearly a straight line.
         double Excess(double logSeed) => Math.Log(ClickProbability(Math.Exp(logSeed)) / click);
-        double high = Math.Log(click),
-            low = high - 2;
-        for (; low > -50 && Excess(low) > 0; low -= 2)
+
+        // Bracket downwards from Pc, where the solution is best conditioned.
+        double high = Math.Log(click);
+        double low = high - 2;
+        while (Excess(low) > 0)
+        {
+            if (low < Math.Log(click / LongestBurst))
+                return double.NaN;
             high = low;
-        return Math.Exp(Root.Between(Excess, low, high, 1e-12));
+            low -= 2;
+        }
+        return Math.Exp(Root.Between(Excess, low, high, tolerance: 1e-12));
     }
 
-    /// <summary>The variance of a measured Pc over that of independent gates, Pc·(1 − Pc) per armed gate.</summary>
-    public double ExcessVariance(double seed)
+    public OperatingPoint AtSeed(double seed)
     {
-        var (wait, variance) = Solve(seed, true);
-        return variance / (wait * (wait - 1));
+        var (wait, variance) = Solve(seed, withVariance: true);
+        return new OperatingPoint(seed, 1 / wait, variance / (wait * (wait - 1)));
     }
 
     /// <summary>The mean number of armed gates a click takes, and the variance that each click adds to a long sum of them.</summary>
@@ -152,6 +180,9 @@ internal sealed class ClickChain : ISteadyState
             ? (length - 1) / 2 - hazard * (length * length - 1) / 12
             : 1 / Exact.OneMinusExp(hazard) - 1 - length * (1 / Exact.OneMinusExp(hazard * length) - 1);
 
+    private static int CountStates(TrapMemory[] memories) =>
+        memories.Aggregate(1, (product, memory) => product * memory.Nodes.Length);
+
     private static double[] Edges(TrapMemory[] memories)
     {
         double reach = memories.Select(memory => memory.GatesUntil(Forgotten)).DefaultIfEmpty(0).Max();
@@ -165,16 +196,11 @@ internal sealed class ClickChain : ISteadyState
     private double[] LastClickHazards(Afterpulsing afterpulsing)
     {
         double[] sums = new double[edges.Length];
-        foreach (var (amplitude, decay) in afterpulsing.Traps)
+        foreach (HazardTerm term in afterpulsing.HazardTerms())
         {
-            double first = amplitude * Math.Exp(-decay * afterpulsing.RecoveryGates),
-                power = first;
-            for (int p = 1; power > 1e-12 * first; p++, power *= first)
-            {
-                double whole = power / p / Exact.OneMinusExp(p * decay);
-                for (int edge = 0; edge < edges.Length; edge++)
-                    sums[edge] += whole * Exact.OneMinusExp(p * decay * edges[edge]);
-            }
+            double whole = term.Whole;
+            for (int edge = 0; edge < edges.Length; edge++)
+                sums[edge] += whole * Exact.OneMinusExp(term.Decay * edges[edge]);
         }
         return sums;
     }

@@ -6,6 +6,9 @@ namespace ApdEdge.Physics;
 /// </summary>
 internal sealed class TrapMemory
 {
+    /// <summary>Over a span this short two nodes are enough, at any resolution.</summary>
+    private const double StraightBelow = 3e-3;
+
     /// <summary>A level this close to a node is on it. Its weights on the others must not make products subnormal.</summary>
     private const double OnNode = 1e-50;
 
@@ -18,7 +21,7 @@ internal sealed class TrapMemory
     /// <summary>The nodes are Chebyshev points in ln(1 + hazard), which crowds them where the level matters most.</summary>
     private readonly double[] mapped;
 
-    private TrapMemory(double amplitude, double decay, int recoveryGates, double nodesPerEFold)
+    private TrapMemory(double amplitude, double decay, int recoveryGates, double nodesPerEFold, int refinement)
     {
         this.decay = decay;
         this.recoveryGates = recoveryGates;
@@ -26,6 +29,8 @@ internal sealed class TrapMemory
         double fullLevel = 1 / Exact.OneMinusExp(decay * recoveryGates) - 1;
         double span = Math.Max(1e-9, Map(fullLevel));
         int count = 2 + (int)(nodesPerEFold * Math.Pow(span, 0.6) + 0.3);
+        if (span > StraightBelow)
+            count += refinement;
         mapped = [.. Enumerable.Range(0, count).Select(i => span * 0.5 * (1 - Math.Cos(Math.PI * i / (count - 1))))];
         Nodes = [.. mapped.Select(value => -Exact.OneMinusExp(-value) / hazardPerLevel)];
     }
@@ -37,7 +42,9 @@ internal sealed class TrapMemory
     /// One memory per trap. A hazard is −ln(1 − Paf), which also has higher powers of each trap's term; one more
     /// exponential, with their first value and their sum, stands for all of those.
     /// </summary>
-    public static TrapMemory[] Of(Afterpulsing afterpulsing)
+    /// <param name="afterpulsing">The traps.</param>
+    /// <param name="refinement">The nodes to add to each memory's usual number.</param>
+    public static TrapMemory[] Of(Afterpulsing afterpulsing, int refinement = 0)
     {
         int recovery = afterpulsing.RecoveryGates;
         // The states multiply across traps, so each gets fewer nodes when there are more.
@@ -48,7 +55,7 @@ internal sealed class TrapMemory
             _ => 2.8,
         };
         var memories = afterpulsing
-            .Traps.Select(trap => new TrapMemory(trap.Amplitude, trap.Decay, recovery, density))
+            .Traps.Select(trap => new TrapMemory(trap.Amplitude, trap.Decay, recovery, density, refinement))
             .ToList();
         double first = 0,
             sum = 0;
@@ -65,7 +72,9 @@ internal sealed class TrapMemory
         if (sum > 1e-9)
         {
             double decay = Exact.Hazard(first / sum);
-            memories.Add(new TrapMemory(first * Math.Exp(decay * 2 * recovery), decay, recovery, 0.6 * density));
+            memories.Add(
+                new TrapMemory(first * Math.Exp(decay * 2 * recovery), decay, recovery, 0.6 * density, refinement)
+            );
         }
         return [.. memories];
     }

@@ -25,15 +25,13 @@ public class CorrectorTests
         Assert.Equal(7.5e6, ideal.FrequencyHz);
         Close.Relative((1 - chance) / (chance * 7.5e6 * 1e-4), ideal.Seconds, 1e-3);
 
-        FrequencyAdvice rough = Best(BuiltInCalibrations.Id201At20, 0.1),
-            fine = Best(BuiltInCalibrations.Id201At20, 0.01);
+        FrequencyAdvice rough = Best(BuiltInCalibrations.Id201At20, 0.1);
+        FrequencyAdvice fine = Best(BuiltInCalibrations.Id201At20, 0.01);
         Assert.True(
             fine.FrequencyHz < rough.FrequencyHz && fine.CalibrationError < 0.01 && fine.Seconds > 100 * rough.Seconds
         );
-        Assert.Equal(
-            (0.4e6, double.PositiveInfinity),
-            Best(BuiltInCalibrations.Id201At20, 1e-4) is var never ? (never.FrequencyHz, never.Seconds) : default
-        );
+        FrequencyAdvice never = Best(BuiltInCalibrations.Id201At20, 1e-4);
+        Assert.Equal((0.4e6, double.PositiveInfinity), (never.FrequencyHz, never.Seconds));
     }
 
     private static readonly Calibration Plain = BuiltInCalibrations.Id201At20;
@@ -73,8 +71,8 @@ public class CorrectorTests
                     Model = kind,
                 };
                 var model = new ForwardModel(calibration, frequency);
-                double flux = Math.Pow(10, logFlux),
-                    click = model.ClickProbability(flux);
+                double flux = Math.Pow(10, logFlux);
+                double click = model.ClickProbability(flux);
                 CorrectedCounts result = new Corrector(calibration, frequency).Correct(
                     model.Gating.CountRateHz(click),
                     frequency
@@ -97,12 +95,12 @@ public class CorrectorTests
         const double frequency = 6e6;
         Calibration calibration = Vectors.TwoTraps with { DeadTimeSeconds = deadTime, DarkProbability = seed };
         int recovery = new Gating(frequency, deadTime).RecoveryGates;
-        double spacing = 1e30,
-            plain = 0;
+        double spacing = 1e30;
+        double plain = 0;
         for (int round = 0; round < 60; round++)
         {
-            double survival = 1,
-                weighted = 0;
+            double survival = 1;
+            double weighted = 0;
             plain = 0;
             for (int n = 0; survival > 1e-15; n++)
             {
@@ -195,6 +193,14 @@ public class CorrectorTests
     [Fact]
     public void A_frequency_outside_the_sweep_is_flagged() =>
         Assert.Equal("saturated+outside-frequency-range", new Corrector(Plain, 9e6).Correct(9e6, 9e6).Quality.ToText());
+
+    [Fact]
+    public void A_qualitys_text_is_spelt_only_once()
+    {
+        const Quality quality = Quality.Moving | Quality.PoorCalibration;
+        Assert.Equal("moving+poor-calibration", quality.ToText());
+        Assert.Same(quality.ToText(), quality.ToText());
+    }
 
     [Theory]
     [InlineData(0)]

@@ -31,7 +31,9 @@ public enum Quality
     /// <summary>The calibration is older than six months.</summary>
     OldCalibration = 128,
 
-    /// <summary>The calibration was made at another efficiency, gate width or dead time than the detector is set to.</summary>
+    /// <summary>
+    /// The calibration was made at another efficiency, gate width or dead time than the detector is set to.
+    /// </summary>
     OtherDetectorSettings = 256,
 
     /// <summary>The corrected photon rate has disagreed with the one from quiet gates for long.</summary>
@@ -42,19 +44,4 @@ public enum Quality
 
     /// <summary>The calibration comes from a fit that was judged poor.</summary>
     PoorCalibration = 2048,
-}
-
-/// <summary>The spelling of <see cref="Quality"/> in files and on the wire.</summary>
-public static class QualityText
-{
-    /// <summary><c>ok</c>, or the flags joined by <c>+</c>, as in <c>saturated+moving</c>.</summary>
-    public static string ToText(this Quality quality) =>
-        quality == Quality.Ok
-            ? "ok"
-            : string.Join('+', Enum.GetValues<Quality>().Where(flag => (quality & flag) != 0).Select(Spell));
-
-    private static string Spell(Quality flag) =>
-        string.Concat(
-            flag.ToString().Select((c, i) => (char.IsUpper(c) && i > 0 ? "-" : "") + char.ToLowerInvariant(c))
-        );
 }

@@ -36,7 +36,8 @@ public class IntervalFitTests
     [Fact]
     public void Free_running_clicks_give_their_true_rate()
     {
-        // Poisson arrivals at 50,000 a second; 5 % of the clicks have an afterpulse 200 ns after the dead time, on average.
+        // Poisson arrivals at 50,000 a second; 5 % of the clicks have an afterpulse 200 ns after the dead time, on
+        // average.
         var random = new Random(3);
         List<double> times = [0];
         while (times.Count < 200_000)
@@ -66,7 +67,9 @@ public class IntervalFitTests
         Assert.Contains("Fit fewer", Refusal(() => IntervalFit.RunOnTimes(clicks, null, 5e6, null, traps: 2)));
     }
 
-    /// <summary>Every gate of 5 MHz is played against all of its past, and stamped by a clock with jitter and 30 ppm of error.</summary>
+    /// <summary>
+    /// Every gate of 5 MHz is played against all of its past, and stamped by a clock with jitter and 30 ppm of error.
+    /// </summary>
     private static List<double> Clicks(double seed, int recoveryGates, int stream)
     {
         var random = new Random(stream);

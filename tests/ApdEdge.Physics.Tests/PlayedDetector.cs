@@ -48,7 +48,9 @@ internal sealed class PlayedDetector
         return (double)clicks / armedGates;
     }
 
-    /// <summary>Hits each later gate with its own probability: it skips ahead at the last rate, then thins to the true one.</summary>
+    /// <summary>
+    /// Hits each later gate with its own probability: it skips ahead at the last rate, then thins to the true one.
+    /// </summary>
     private void ScheduleAfterpulses(double amplitude, double decayGates)
     {
         double distance = recoveryGates;

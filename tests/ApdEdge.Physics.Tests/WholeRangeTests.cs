@@ -157,7 +157,8 @@ public class WholeRangeTests(ITestOutputHelper output)
         public double Counts => Math.Round(CountShare * Gating.MaxCounts(Gates));
 
         public override string ToString() =>
-            $"{Calibration.Model}, {Gating}, Pdc {Calibration.DarkProbability}, [{string.Join(", ", Calibration.Traps)}], "
-            + $"covariance {Calibration.Covariance is not null}, {Counts} counts in {Gates} gates, flux {Flux}";
+            $"{Calibration.Model}, {Gating}, Pdc {Calibration.DarkProbability}, "
+            + $"[{string.Join(", ", Calibration.Traps)}], covariance {Calibration.Covariance is not null}, "
+            + $"{Counts} counts in {Gates} gates, flux {Flux}";
     }
 }

@@ -2,21 +2,16 @@ using System.Collections.Immutable;
 
 namespace ApdEdge.Physics;
 
-/// <summary>The equations that a calibration's parameters belong to.</summary>
-public enum DetectorModel
-{
-    /// <summary>Wiechers et al.: each past gate enters with the mean click probability.</summary>
-    Published,
-
-    /// <summary>Each past gate enters with its real outcome.</summary>
-    GateExact,
-}
-
 /// <summary>What is known about one detector at one efficiency, gate width and dead time.</summary>
 public sealed record Calibration
 {
     /// <summary>The most traps that a calibration may have.</summary>
     public const int MaxTraps = 3;
+
+    /// <summary>Where the traps begin among the <see cref="Parameters"/>, after Pdc.</summary>
+    internal const int FirstTrapPlace = 1;
+
+    private static readonly TimeSpan SixMonths = TimeSpan.FromDays(183);
 
     /// <summary>The name under which results cite this calibration.</summary>
     public string Name { get; init; } = "unnamed";
@@ -70,7 +65,7 @@ public sealed record Calibration
     public Quality Doubts(DateTimeOffset now, DetectorSettings settings, bool simulated)
     {
         Quality doubts = Quality.Ok;
-        if (now - Date > TimeSpan.FromDays(183))
+        if (now - Date > SixMonths)
             doubts |= Quality.OldCalibration;
         if (settings.Contradicts(new DetectorSettings(NominalEfficiency, GateWidthSeconds, DeadTimeSeconds)))
             doubts |= Quality.OtherDetectorSettings;
@@ -82,42 +77,19 @@ public sealed record Calibration
     }
 
     /// <summary>Pdc, then for each trap Q, τ and, with sub-counting, α, centre and width.</summary>
-    public double[] Parameters() =>
-        [
-            DarkProbability,
-            .. Traps.SelectMany(trap =>
-                trap.SubCounting is { } sub
-                    ? new[] { trap.QSeconds, trap.TauSeconds, sub.AlphaSeconds, sub.CenterHz, sub.WidthHz }
-                    : [trap.QSeconds, trap.TauSeconds]
-            ),
-        ];
+    public double[] Parameters() => [DarkProbability, .. Traps.SelectMany(trap => trap.Parameters())];
 
     /// <summary>Names for <see cref="Parameters"/>, such as <c>tau_1_s</c>.</summary>
     public string[] ParameterNames() =>
-        [
-            "dark_probability",
-            .. Traps.SelectMany(
-                (trap, i) =>
-                    trap.SubCounting is null
-                        ? new[] { $"q_{i + 1}_s", $"tau_{i + 1}_s" }
-                        :
-                        [
-                            $"q_{i + 1}_s",
-                            $"tau_{i + 1}_s",
-                            $"alpha_{i + 1}_s",
-                            $"center_{i + 1}_hz",
-                            $"width_{i + 1}_hz",
-                        ]
-            ),
-        ];
+        ["dark_probability", .. Traps.SelectMany((trap, i) => trap.ParameterNames(i + 1))];
 
     /// <summary>The standard errors of <see cref="Parameters"/>, or null without a covariance.</summary>
     public double[]? ParameterErrors()
     {
+        if (Covariance is not { } covariance)
+            return null;
         int count = Parameters().Length;
-        return Covariance is { } covariance
-            ? [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i * count + i]))]
-            : null;
+        return [.. Enumerable.Range(0, count).Select(i => Math.Sqrt(covariance[i * count + i]))];
     }
 
     /// <summary>This calibration with independent errors, in the order of <see cref="Parameters"/>.</summary>
@@ -135,44 +107,35 @@ public sealed record Calibration
 
     internal bool HasSubCounting => Traps.Any(trap => trap.SubCounting is not null);
 
+    /// <summary>Where a trap's own parameters begin among the <see cref="Parameters"/>. Its Q comes first.</summary>
+    internal int PlaceOfTrap(int trap) => FirstTrapPlace + Traps.Take(trap).Sum(earlier => earlier.ParameterCount);
+
     /// <summary>The traps in order of τ, with the covariance to match.</summary>
     internal Calibration FastestTrapFirst()
     {
-        int next = 1;
-        var traps = Traps
-            .Select(trap =>
-                (
-                    Trap: trap,
-                    Places: Enumerable.Range(0, trap.SubCounting is null ? 2 : 5).Select(_ => next++).ToArray()
-                )
-            )
-            .ToList()
-            .OrderBy(entry => entry.Trap.TauSeconds)
-            .ToList();
-        int[] places = [0, .. traps.SelectMany(entry => entry.Places)];
-        return this with
+        int[] order = [.. Enumerable.Range(0, Traps.Length).OrderBy(trap => Traps[trap].TauSeconds)];
+        List<int> places = [.. Enumerable.Range(0, FirstTrapPlace)];
+        foreach (int trap in order)
+            places.AddRange(Enumerable.Range(PlaceOfTrap(trap), Traps[trap].ParameterCount));
+
+        List<double> covariance = [];
+        foreach (int row in places)
         {
-            Traps = [.. traps.Select(entry => entry.Trap)],
-            Covariance =
-            [
-                .. places.SelectMany(row => places.Select(column => Covariance!.Value[row * places.Length + column])),
-            ],
-        };
+            foreach (int column in places)
+                covariance.Add(Covariance!.Value[row * places.Count + column]);
+        }
+        return this with { Traps = [.. order.Select(trap => Traps[trap])], Covariance = [.. covariance] };
     }
 
+    /// <summary>A calibration of the same shape with other <see cref="Parameters"/>.</summary>
     internal Calibration WithParameters(ReadOnlySpan<double> values)
     {
         var traps = ImmutableArray.CreateBuilder<Trap>(Traps.Length);
-        int next = 1;
+        ReadOnlySpan<double> rest = values[FirstTrapPlace..];
         foreach (Trap trap in Traps)
         {
-            traps.Add(
-                new Trap(
-                    values[next++],
-                    values[next++],
-                    trap.SubCounting is null ? null : new SubCounting(values[next++], values[next++], values[next++])
-                )
-            );
+            traps.Add(Trap.FromParameters(rest[..trap.ParameterCount]));
+            rest = rest[trap.ParameterCount..];
         }
         return this with { DarkProbability = values[0], Traps = traps.MoveToImmutable() };
     }

@@ -29,7 +29,7 @@ internal static class CalibrationRules
         );
         foreach (Trap trap in calibration.Traps)
             Check(trap);
-        if (calibration.FrequencyRange is var (low, high))
+        if (calibration.FrequencyRange is (double low, double high))
             Require(low > 0 && high >= low, $"The frequency range {low} to {high} Hz must be positive and ascending.");
         CheckCovariance(calibration);
     }
@@ -81,10 +81,15 @@ internal static class CalibrationRules
         double[] scale = [.. calibration.ParameterErrors()!.Select(error => error == 0 ? 1 : error)];
         var correlation = Matrix<double>.Build.Dense(n, n, (i, j) => covariance[i * n + j] / (scale[i] * scale[j]));
         Require(
-            scale.All(double.IsFinite)
-                && (correlation - correlation.Transpose()).InfinityNorm() < 1e-6
-                && correlation.Evd(Symmetricity.Symmetric).EigenValues.All(value => value.Real > -1e-6),
+            scale.All(double.IsFinite) && IsSymmetricAndNotNegative(correlation),
             $"The covariance must be symmetric and give no negative variance."
         );
+    }
+
+    private static bool IsSymmetricAndNotNegative(Matrix<double> correlation)
+    {
+        const double rounding = 1e-6;
+        bool isSymmetric = (correlation - correlation.Transpose()).InfinityNorm() < rounding;
+        return isSymmetric && correlation.Evd(Symmetricity.Symmetric).EigenValues.All(value => value.Real > -rounding);
     }
 }

@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>One window of counts, split into photons and noise. A rate is a probability times the gate frequency.</summary>
+/// <summary>
+/// One window of counts, split into photons and noise. A rate is a probability times the gate frequency.
+/// </summary>
 public readonly record struct CorrectedCounts
 {
     /// <summary>Pc, the probability of a click in an armed gate.</summary>
@@ -21,7 +23,9 @@ public readonly record struct CorrectedCounts
     /// <summary>The photon rate's statistical error, 1σ. It includes the bunching of afterpulses.</summary>
     public required double PhotonRateErrorHz { get; init; }
 
-    /// <summary>The photon rate's error from the calibration, 1σ, which does not average away; NaN if that states no errors.</summary>
+    /// <summary>
+    /// The photon rate's error from the calibration, 1σ, which does not average away; NaN if that states no errors.
+    /// </summary>
     public required double PhotonRateCalibrationErrorHz { get; init; }
 
     /// <summary>Pn times the gate frequency.</summary>

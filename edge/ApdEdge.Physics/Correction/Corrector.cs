@@ -1,6 +1,10 @@
+using static ApdEdge.Physics.CalibrationRules;
+
 namespace ApdEdge.Physics;
 
-/// <summary>Takes dark counts and afterpulses out of measured counts, for one calibration at one gate frequency.</summary>
+/// <summary>
+/// Takes dark counts and afterpulses out of measured counts, for one calibration at one gate frequency.
+/// </summary>
 /// <example>
 /// <code>
 /// var corrector = new Corrector(BuiltInCalibrations.Id201At20, 6e6);
@@ -16,10 +20,12 @@ public sealed class Corrector
 {
     internal const double SaturatedAbove = 0.99;
 
-    /// <summary>Pn is below 1, and Pph is divided by the difference, so rounding must not take that away.</summary>
-    private const double BelowOne = 1 - 1e-16;
+    /// <summary>The errors by which Pph must be negative to be flagged.</summary>
+    private const double BelowDarkErrors = 5;
 
     private readonly DetectorResponse response;
+
+    /// <summary>The published model with no dead time or sub-counting, which needs no table.</summary>
     private readonly AfterpulseCore? core;
 
     /// <summary>The probability of an afterpulse in an armed gate, over Pc.</summary>
@@ -27,6 +33,8 @@ public sealed class Corrector
 
     private readonly OctaveTable calibrationVariance;
     private readonly CountStatistics statistics;
+
+    /// <summary>The flags that every result gets.</summary>
     private readonly Quality standing;
 
     /// <summary>Prepares the correction for one nominal gate frequency.</summary>
@@ -44,16 +52,14 @@ public sealed class Corrector
             calibration.Model == DetectorModel.Published
                 ? new OctaveTable(AfterpulsesPerClick, sliceBits: 3, nodes: 8, tolerance: _ => 1e-7)
                 : new OctaveTable(AfterpulsesPerClick, sliceBits: 0, nodes: 6, tolerance: _ => 5e-4);
-        var propagation = new ErrorPropagation(calibration, frequencyHz);
+        var propagation = new ErrorPropagation(calibration, frequencyHz, response);
         calibrationVariance = new OctaveTable(
             click => response.Solved(propagation.PhotonVariance(click)),
             sliceBits: 0,
             nodes: 4,
             tolerance: variance => 0.1 * Math.Abs(variance)
         );
-        // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
-        if (calibration.FrequencyRange is var (low, high) && (frequencyHz < low * 0.999 || frequencyHz > high * 1.001))
-            standing = Quality.OutsideFrequencyRange;
+        standing = IsInRange(calibration, frequencyHz) ? Quality.Ok : Quality.OutsideFrequencyRange;
     }
 
     /// <summary>The calibration in use.</summary>
@@ -68,27 +74,24 @@ public sealed class Corrector
     /// </exception>
     public CorrectedCounts Correct(double counts, double gates)
     {
-        if (!(gates is >= 1 and < double.PositiveInfinity && counts >= 0 && counts <= Gating.MaxCounts(gates)))
+        bool isPossible = IsWindow(gates) && counts >= 0 && counts <= Gating.MaxCounts(gates);
+        if (!isPossible)
             throw Impossible(counts, gates);
 
-        double frequency = Gating.FrequencyHz,
-            click = Gating.ClickProbability(counts, gates);
-        double afterpulse = AfterpulseProbability(click),
-            noise = double.MinNative(Exact.Either(Calibration.DarkProbability, afterpulse), BelowOne);
+        double click = Gating.ClickProbability(counts, gates);
+        double afterpulse = AfterpulseProbability(click);
+        double noise = double.MinNative(Exact.Either(Calibration.DarkProbability, afterpulse), Probabilities.BelowOne);
         double photon = Exact.Without(click, noise);
         double error = Slope(click) * statistics.ClickProbabilityError(click, Gating.ArmedGates(counts, gates));
-        double systematic = Calibration.Covariance is null
-            ? double.NaN
-            : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
+        double systematic = CalibrationError(click);
 
         Quality quality = standing;
         if (click >= SaturatedAbove)
             quality |= Quality.Saturated;
-        if (
-            photon < 0
-            && photon * photon > 25 * (error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic))
-        )
+        if (IsBelowDark(photon, error, systematic))
             quality |= Quality.BelowDark;
+
+        double frequency = Gating.FrequencyHz;
         return new CorrectedCounts
         {
             ClickProbability = click,
@@ -123,12 +126,33 @@ public sealed class Corrector
         {
             double click = clickProbabilities[i];
             double noise = dark + (1 - dark) * click * table[click];
-            photonProbabilities[i] = Exact.Without(click, double.MinNative(noise, BelowOne));
+            photonProbabilities[i] = Exact.Without(click, double.MinNative(noise, Probabilities.BelowOne));
         }
     }
 
+    private static bool IsInRange(Calibration calibration, double frequencyHz)
+    {
+        if (calibration.FrequencyRange is not { } range)
+            return true;
+        // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
+        return frequencyHz >= range.LowHz * 0.999 && frequencyHz <= range.HighHz * 1.001;
+    }
+
+    private static bool IsWindow(double gates) => gates is >= 1 and < double.PositiveInfinity;
+
+    private static bool IsBelowDark(double photon, double error, double systematic)
+    {
+        double variance = error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic);
+        return photon < 0 && photon * photon > BelowDarkErrors * BelowDarkErrors * variance;
+    }
+
+    /// <summary>The error of Pph from the calibration; NaN if that states none.</summary>
+    private double CalibrationError(double click) =>
+        Calibration.Covariance is null ? double.NaN : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
+
     private double AfterpulseProbability(double click) =>
-        core?.AfterpulseProbability(click) ?? double.MinNative(click * afterpulsesPerClick[click], BelowOne);
+        core?.AfterpulseProbability(click)
+        ?? double.MinNative(click * afterpulsesPerClick[click], Probabilities.BelowOne);
 
     private double AfterpulsesPerClick(double click) =>
         Exact.Without(click, response.Solved(response.SeedProbability(click))) / click;
@@ -136,19 +160,21 @@ public sealed class Corrector
     /// <summary>|dPph/dPc|.</summary>
     private double Slope(double click)
     {
-        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12),
-            low = click * (1 - 1e-4);
+        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12);
+        double low = click * (1 - 1e-4);
         double rise = Exact.Without(high, AfterpulseProbability(high)) - Exact.Without(low, AfterpulseProbability(low));
         return Math.Abs(rise / (high - low)) / (1 - Calibration.DarkProbability);
     }
 
-    private ArgumentException Impossible(double counts, double gates) =>
-        new(
-            FormattableString.Invariant(
-                !(gates is >= 1 and < double.PositiveInfinity)
-                    ? (FormattableString)$"A window of {gates} gates is impossible; it needs at least one."
-                : !(counts >= 0) ? (FormattableString)$"{counts} counts are impossible; counts cannot be negative."
-                : $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{(Gating.RecoveryGates > 1 ? " with the dead time" : "")}."
-            )
+    private ArgumentException Impossible(double counts, double gates)
+    {
+        if (!IsWindow(gates))
+            return Refusal($"A window of {gates} gates is impossible; it needs at least one.");
+        if (counts is < 0 or double.NaN)
+            return Refusal($"{counts} counts are impossible; counts cannot be negative.");
+        string condition = Gating.RecoveryGates > 1 ? " with the dead time" : "";
+        return Refusal(
+            $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{condition}."
         );
+    }
 }

@@ -8,18 +8,11 @@ public abstract class FitResult
 
     private protected FitResult(Calibration calibration, int degreesOfFreedom, IEnumerable<string> notes)
     {
-        (Calibration, DegreesOfFreedom, CriticalT, this.notes) = (
-            calibration,
-            degreesOfFreedom,
-            Critical.T(degreesOfFreedom),
-            [.. notes]
-        );
-        double[] values = calibration.Parameters(),
-            errors = calibration.ParameterErrors()!;
-        foreach (int i in Enumerable.Range(0, values.Length).Where(i => values[i] < CriticalT * errors[i]))
-            Note(
-                $"The data hardly determine {calibration.ParameterNames()[i]}: its t is {values[i] / errors[i]:F1}, below {CriticalT:F2}."
-            );
+        Calibration = calibration;
+        DegreesOfFreedom = degreesOfFreedom;
+        CriticalT = Critical.T(degreesOfFreedom);
+        this.notes = [.. notes];
+        NoteWeakParameters();
     }
 
     /// <summary>The parameters, with their covariance. The fastest trap comes first.</summary>
@@ -37,7 +30,21 @@ public abstract class FitResult
     /// <summary>Sentences on why the fit is poor; none if it is good.</summary>
     public IReadOnlyList<string> Faults => faults;
 
-    private protected void Note(FormattableString sentence) => notes.Add(FormattableString.Invariant(sentence));
+    private protected void Note(Sentence sentence) => notes.Add(Sentence.Of(sentence));
 
-    private protected void Fail(FormattableString sentence) => faults.Add(FormattableString.Invariant(sentence));
+    private protected void Fail(Sentence sentence) => faults.Add(Sentence.Of(sentence));
+
+    private void NoteWeakParameters()
+    {
+        double[] values = Calibration.Parameters();
+        double[] errors = Calibration.ParameterErrors()!;
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (values[i] < CriticalT * errors[i])
+            {
+                string name = Calibration.ParameterNames()[i];
+                Note($"The data hardly determine {name}: its t is {values[i] / errors[i]:F1}, below {CriticalT:F2}.");
+            }
+        }
+    }
 }

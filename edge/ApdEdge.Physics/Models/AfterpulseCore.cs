@@ -1,8 +1,11 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace ApdEdge.Physics;
 
-/// <summary>The published model without dead time, built on the core C(Pc) = Π(1 − Pc·Paf(j)) as a polynomial in Pc.</summary>
+/// <summary>
+/// The published model without dead time, built on the core C(Pc) = Π(1 − Pc·Paf(j)) as a polynomial in Pc.
+/// </summary>
 internal sealed class AfterpulseCore : ISteadyState
 {
     private const int MaxDegree = 64;
@@ -15,29 +18,14 @@ internal sealed class AfterpulseCore : ISteadyState
 
     public AfterpulseCore(Afterpulsing afterpulsing)
     {
-        // Multiplying out gives the elementary symmetric sums of the Paf(j); the k-th is at most Strength^k / k!.
-        int degree = 1;
-        for (double bound = 1; degree < MaxDegree && bound > Afterpulsing.Negligible; degree++)
-            bound *= afterpulsing.Strength / (degree + 1);
+        // Multiplying out gives the elementary symmetric sums of the Paf(j).
+        int degree = DegreeFor(afterpulsing.Strength);
         Span<double> sums = stackalloc double[degree + 1];
         sums[0] = 1;
         if (afterpulsing.Traps is [var (amplitude, decay)])
-        {
-            // One trap is a q-Pochhammer symbol, whose series Euler gave.
-            for (int k = 1; k <= degree; k++)
-                sums[k] = sums[k - 1] * amplitude * Math.Exp(-k * decay) / Exact.OneMinusExp(k * decay);
-        }
+            SumOneTrap(amplitude, decay, sums);
         else
-        {
-            if (afterpulsing.Reach > SingleGates)
-                SumDistantGates(afterpulsing, sums);
-            for (int j = Math.Min(SingleGates, afterpulsing.Reach); j >= 1; j--)
-            {
-                double probability = afterpulsing.Probability(j);
-                for (int k = degree; k >= 1; k--)
-                    sums[k] += probability * sums[k - 1];
-            }
-        }
+            SumGates(afterpulsing, sums);
 
         while (degree > 1 && sums[degree] < Afterpulsing.Negligible)
             degree--;
@@ -64,28 +52,70 @@ internal sealed class AfterpulseCore : ISteadyState
     /// <summary>Pph for each Pc (equations 26 and 27).</summary>
     public void PhotonProbabilities(ReadOnlySpan<double> clicks, double dark, Span<double> photons)
     {
-        int lanes = Vector<double>.Count,
-            i = 0;
+        int lanes = Vector<double>.Count;
+        int i = 0;
         for (; i + 2 * lanes <= clicks.Length; i += 2 * lanes)
         {
             // Two vectors at a time, so that one's multiplications hide the other's latency.
-            Vector<double> a = new(clicks[i..]),
-                b = new(clicks[(i + lanes)..]),
-                sumA = default,
-                sumB = default;
+            Vector<double> clicksA = new(clicks[i..]);
+            Vector<double> clicksB = new(clicks[(i + lanes)..]);
+            Vector<double> sumA = Vector<double>.Zero;
+            Vector<double> sumB = Vector<double>.Zero;
             for (int k = coefficients.Length - 1; k >= 0; k--)
             {
                 Vector<double> coefficient = new(coefficients[k]);
-                sumA = Vector.MultiplyAddEstimate(sumA, a, coefficient);
-                sumB = Vector.MultiplyAddEstimate(sumB, b, coefficient);
+                sumA = Vector.MultiplyAddEstimate(sumA, clicksA, coefficient);
+                sumB = Vector.MultiplyAddEstimate(sumB, clicksB, coefficient);
             }
-            Vector<double> noiseA = new Vector<double>(dark) + (1 - dark) * (sumA * a);
-            Vector<double> noiseB = new Vector<double>(dark) + (1 - dark) * (sumB * b);
-            ((a - noiseA) / (Vector<double>.One - noiseA)).CopyTo(photons[i..]);
-            ((b - noiseB) / (Vector<double>.One - noiseB)).CopyTo(photons[(i + lanes)..]);
+            Photons(clicksA, sumA * clicksA, dark).CopyTo(photons[i..]);
+            Photons(clicksB, sumB * clicksB, dark).CopyTo(photons[(i + lanes)..]);
         }
         for (; i < clicks.Length; i++)
-            photons[i] = Exact.Without(clicks[i], dark + (1 - dark) * AfterpulseProbability(clicks[i]));
+        {
+            double noise = dark + (1 - dark) * AfterpulseProbability(clicks[i]);
+            photons[i] = Exact.Without(clicks[i], double.MinNative(noise, Probabilities.BelowOne));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> Photons(Vector<double> clicks, Vector<double> afterpulses, double dark)
+    {
+        Vector<double> noise = new Vector<double>(dark) + (1 - dark) * afterpulses;
+        noise = Vector.MinNative(noise, new Vector<double>(Probabilities.BelowOne));
+        return (clicks - noise) / (Vector<double>.One - noise);
+    }
+
+    /// <summary>The k-th symmetric sum is at most strength^k / k!, so those past this degree are negligible.</summary>
+    private static int DegreeFor(double strength)
+    {
+        int degree = 1;
+        double bound = 1;
+        while (degree < MaxDegree && bound > Afterpulsing.Negligible)
+        {
+            degree++;
+            bound *= strength / degree;
+        }
+        return degree;
+    }
+
+    /// <summary>One trap's core is a q-Pochhammer symbol, whose series Euler gave.</summary>
+    private static void SumOneTrap(double amplitude, double decay, Span<double> sums)
+    {
+        for (int k = 1; k < sums.Length; k++)
+            sums[k] = sums[k - 1] * amplitude * Math.Exp(-k * decay) / Exact.OneMinusExp(k * decay);
+    }
+
+    /// <summary>Takes in one gate's factor after another, the smallest first.</summary>
+    private static void SumGates(Afterpulsing afterpulsing, Span<double> sums)
+    {
+        if (afterpulsing.Reach > SingleGates)
+            SumDistantGates(afterpulsing, sums);
+        for (int j = Math.Min(SingleGates, afterpulsing.Reach); j >= 1; j--)
+        {
+            double probability = afterpulsing.Probability(j);
+            for (int k = sums.Length - 1; k >= 1; k--)
+                sums[k] += probability * sums[k - 1];
+        }
     }
 
     /// <summary>The symmetric sums over the gates past <see cref="SingleGates"/>, by Newton's identities.</summary>

@@ -3,7 +3,9 @@ namespace ApdEdge.Physics;
 /// <summary>The traps at one gate frequency, in units of gates: Paf(j) = 1 − Π(1 − Amplitude·exp(−j·Decay)).</summary>
 internal sealed class Afterpulsing
 {
-    /// <summary>Beyond this many afterpulses a click, a detector only ever saturates, and the series stop converging.</summary>
+    /// <summary>
+    /// Beyond this many afterpulses a click, a detector only ever saturates, and the series stop converging.
+    /// </summary>
     public const double MaxStrength = 10;
 
     /// <summary>Terms of a sum over gates or powers that fall below this change no result.</summary>
@@ -16,8 +18,8 @@ internal sealed class Afterpulsing
         foreach (Trap trap in calibration.Traps)
         {
             double tau = trap.EffectiveTauSeconds(frequencyHz, clickProbability);
-            double amplitude = trap.QSeconds / tau,
-                decay = 1 / (frequencyHz * tau);
+            double amplitude = trap.QSeconds / tau;
+            double decay = 1 / (frequencyHz * tau);
             double first = amplitude * Math.Exp(-decay * RecoveryGates);
             if (first < Negligible)
                 continue;

@@ -3,7 +3,9 @@ namespace ApdEdge.Physics;
 /// <summary>The published model with dead time and cumulative afterpulsing (equations 9 to 15).</summary>
 internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
 {
-    /// <summary>Plain iteration that takes longer than this crawls or swings, and a bracketed solver takes over.</summary>
+    /// <summary>
+    /// Plain iteration that takes longer than this crawls or swings, and a bracketed solver takes over.
+    /// </summary>
     private const int PlainRounds = 60;
 
     private const double SpacingTolerance = 1e-13;
@@ -62,7 +64,9 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
         return Play(SteadySpacingNear(spacing, seedFor), seedFor);
     }
 
-    /// <summary>Widens a bracket in the direction that the iteration takes, so as to find the solution it is after.</summary>
+    /// <summary>
+    /// Widens a bracket in the direction that the iteration takes, so as to find the solution it is after.
+    /// </summary>
     private double SteadySpacingNear(double spacing, Func<Survival, double> seedFor)
     {
         double Shrinkage(double assumed) => Math.Log(assumed / Play(assumed, seedFor).Spacing);
@@ -90,6 +94,8 @@ internal sealed class DeadTimeModel(Afterpulsing afterpulsing) : ISteadyState
         return new Round(seed, plain, afterpulsing.RecoveryGates + weighted / plain);
     }
 
-    /// <summary>What follows from an assumed spacing: Ps, the armed gates that a click takes, and the next spacing.</summary>
+    /// <summary>
+    /// What follows from an assumed spacing: Ps, the armed gates that a click takes, and the next spacing.
+    /// </summary>
     private readonly record struct Round(double Seed, double ArmedGates, double Spacing);
 }

@@ -5,7 +5,9 @@ namespace ApdEdge.Physics;
 /// <summary>A calibration's steady state at one frequency. It picks the equations, and settles sub-counting.</summary>
 internal sealed class DetectorResponse : ISteadyState
 {
-    /// <summary>A Pc at which bursts do not overlap. They are longest there, and the gate-exact model is hardest.</summary>
+    /// <summary>
+    /// A Pc at which bursts do not overlap. They are longest there, and the gate-exact model is hardest.
+    /// </summary>
     private const double Darkness = 1e-9;
 
     private readonly Calibration calibration;
@@ -26,7 +28,9 @@ internal sealed class DetectorResponse : ISteadyState
     /// <summary>The equations, where they do not depend on the click probability.</summary>
     public ISteadyState? Fixed { get; }
 
-    /// <summary>Whether the model has a solution in the dark. One that has is all but sure to have one in light.</summary>
+    /// <summary>
+    /// Whether the model has a solution in the dark. One that has is all but sure to have one in light.
+    /// </summary>
     public bool IsSolvable => calibration.Model == DetectorModel.Published || !double.IsNaN(SeedProbability(Darkness));
 
     /// <summary>A faster response for the steps of a fit. Its gate-exact results are not confirmed.</summary>

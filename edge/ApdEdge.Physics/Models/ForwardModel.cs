@@ -46,27 +46,29 @@ public sealed class ForwardModel
     public double ClickProbability(double meanPhotonNumber) =>
         response.Solved(response.ClickProbability(SeedProbability(meanPhotonNumber)));
 
-    /// <summary>Pc in each of the first gates after the traps were empty: the forward building method (equation 6).</summary>
+    /// <summary>
+    /// Pc in each of the first gates after the traps were empty: the forward building method (equation 6).
+    /// </summary>
     /// <remarks>With sub-counting, τ is that of the steady state throughout.</remarks>
     /// <exception cref="ArgumentException">There is a dead time, or the model is not the published one.</exception>
     public double[] BuildUp(double meanPhotonNumber, int gates)
     {
         CalibrationRules.Require(
             Gating.RecoveryGates == 1 && calibration.Model == DetectorModel.Published,
-            $"The build-up is defined for the published model without dead time, which calibration {calibration.Name} is not."
+            $"The build-up is defined for the published model without dead time, "
+                + $"which calibration {calibration.Name} is not."
         );
         CalibrationRules.Require(gates is >= 1 and <= 10_000, $"The build-up takes 1 to 10,000 gates, not {gates}.");
         var afterpulsing = new Afterpulsing(calibration, Gating.FrequencyHz, ClickProbability(meanPhotonNumber));
-        double[] after =
-        [
-            .. Enumerable.Range(0, Math.Min(gates, afterpulsing.Reach + 1)).Select(j => afterpulsing.Probability(j)),
-        ];
+        int reach = Math.Min(gates - 1, afterpulsing.Reach);
+        double[] afterpulse = [.. Enumerable.Range(0, reach + 1).Select(j => afterpulsing.Probability(j))];
+        double seed = SeedProbability(meanPhotonNumber);
         double[] clicks = new double[gates];
         for (int gate = 0; gate < gates; gate++)
         {
-            double click = SeedProbability(meanPhotonNumber);
-            for (int j = 1; j <= gate && j < after.Length; j++)
-                click = Exact.Either(click, clicks[gate - j] * after[j]);
+            double click = seed;
+            for (int j = 1; j <= Math.Min(gate, reach); j++)
+                click = Exact.Either(click, clicks[gate - j] * afterpulse[j]);
             clicks[gate] = click;
         }
         return clicks;

@@ -8,19 +8,27 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
     /// <summary>The highest gate frequency that the models accept.</summary>
     public const double MaxFrequencyHz = 100e6;
 
+    /// <summary>A number of gates may be this much over a whole one from floating point alone.</summary>
+    private const double Rounding = 1e-9;
+
+    private const double MaxClockError = 100e-6;
+
     /// <summary>Gates from a click to the next armed gate; 1 means no dead time.</summary>
     public int RecoveryGates =>
         // 6 MHz × 10 µs is a hair over 60 in floating point, and must not round up to 61.
-        Math.Max(1, (int)Math.Ceiling(FrequencyHz * DeadTimeSeconds - 1e-9));
+        Math.Max(1, (int)Math.Ceiling(FrequencyHz * DeadTimeSeconds - Rounding));
 
-    /// <summary>The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.</summary>
-    public static double NominalFrequencyHz(double measuredHz, double deadTimeSeconds) =>
-        measuredHz * deadTimeSeconds is var gates
-        && gates - Math.Floor(gates) is var excess
-        && excess > 1e-9
-        && excess < 1e-4 * gates
-            ? Math.Floor(gates) / deadTimeSeconds
-            : measuredHz;
+    /// <summary>
+    /// The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.
+    /// </summary>
+    public static double NominalFrequencyHz(double measuredHz, double deadTimeSeconds)
+    {
+        double deadGates = measuredHz * deadTimeSeconds;
+        double wholeGates = Math.Floor(deadGates);
+        double excess = deadGates - wholeGates;
+        bool isClockError = excess > Rounding && excess < MaxClockError * deadGates;
+        return isClockError ? wholeGates / deadTimeSeconds : measuredHz;
+    }
 
     /// <summary>
     /// Whether the shortest gap among so many clicks shows another dead time: it is shorter, or so much longer that 25
@@ -29,12 +37,17 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
     public bool IsContradictedBy(int shortestGap, double clicks, double clickProbability)
     {
         int slack = 1 + RecoveryGates / 50;
-        return shortestGap < RecoveryGates - slack
-            || clicks * Exact.OneMinusExp(clickProbability * (shortestGap - RecoveryGates - slack)) > 25;
+        if (shortestGap < RecoveryGates - slack)
+            return true;
+        int idleGates = shortestGap - RecoveryGates - slack;
+        double clicksDue = clicks * Exact.OneMinusExp(clickProbability * idleGates);
+        return clicksDue > 25;
     }
 
-    /// <summary>The most clicks that fit into a window. Its last click's dead time may fall into the next one.</summary>
-    public double MaxCounts(double gates) => Math.Ceiling(gates / RecoveryGates - 1e-9);
+    /// <summary>
+    /// The most clicks that fit into a window. Its last click's dead time may fall into the next one.
+    /// </summary>
+    public double MaxCounts(double gates) => Math.Ceiling(gates / RecoveryGates - Rounding);
 
     /// <summary>The gates of a window that no dead time covered.</summary>
     public double ArmedGates(double counts, double gates) => Math.Max(counts, gates - counts * (RecoveryGates - 1));

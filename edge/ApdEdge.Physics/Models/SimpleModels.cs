@@ -8,10 +8,11 @@ public static class SimpleModels
         new DeadTimeModel(Traps(calibration, frequencyHz)).LastClickProbability(seedProbability);
 
     /// <summary>Pc = Ps/(1 − ΣPaf), which cannot saturate; NaN where that is no probability.</summary>
-    public static double Linear(Calibration calibration, double frequencyHz, double seedProbability) =>
-        seedProbability / (1 - Traps(calibration, frequencyHz).Strength) is var click and >= 0 and <= 1
-            ? click
-            : double.NaN;
+    public static double Linear(Calibration calibration, double frequencyHz, double seedProbability)
+    {
+        double click = seedProbability / (1 - Traps(calibration, frequencyHz).Strength);
+        return click is >= 0 and <= 1 ? click : double.NaN;
+    }
 
     private static Afterpulsing Traps(Calibration calibration, double frequencyHz)
     {

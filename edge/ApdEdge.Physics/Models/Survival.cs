@@ -57,7 +57,9 @@ internal sealed class Survival
         return (plain, weighted);
     }
 
-    /// <summary>The whole hazard that one trap holds from all clicks so far, by the power p of Paf, from 1 up.</summary>
+    /// <summary>
+    /// The whole hazard that one trap holds from all clicks so far, by the power p of Paf, from 1 up.
+    /// </summary>
     private static List<double> HazardSeries(Afterpulsing afterpulsing, int trap, double spacingGates)
     {
         var (amplitude, decay) = afterpulsing.Traps[trap];

@@ -10,7 +10,9 @@ internal sealed class Approximant
 {
     private const int Coefficients = 8;
 
-    /// <summary>What is still rough over this share of its argument is a jump, and the function itself is asked.</summary>
+    /// <summary>
+    /// What is still rough over this share of its argument is a jump, and the function itself is asked.
+    /// </summary>
     private const double Narrowest = 1e-4;
 
     /// <summary>An interval's end does not belong to it, and may be a probability of 1.</summary>
@@ -39,7 +41,9 @@ internal sealed class Approximant
         Polynomial = Fit();
     }
 
-    /// <summary>The coefficients, in powers of the distance from the start; null if one polynomial is too rough.</summary>
+    /// <summary>
+    /// The coefficients, in powers of the distance from the start; null if one polynomial is too rough.
+    /// </summary>
     public double[]? Polynomial { get; }
 
     /// <summary>Estrin's scheme, whose products do not wait for each other as Horner's do.</summary>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace ApdEdge.Physics;
 
-/// <summary>Forms that keep their precision for tiny probabilities. <c>double.ExpM1</c> and <c>LogP1</c> do not.</summary>
+/// <summary>
+/// Forms that keep their precision for tiny probabilities. <c>double.ExpM1</c> and <c>LogP1</c> do not.
+/// </summary>
 internal static class Exact
 {
     /// <summary>1 − exp(−x): the probability that a hazard x gives an event.</summary>

@@ -23,8 +23,6 @@ internal sealed class OctaveTable(
     /// <summary>Arguments below this take the value here.</summary>
     private const double Smallest = 1.0 / (1L << Octaves);
 
-    private const double Largest = 1 - 1e-16;
-
     private readonly int shift = MantissaBits - sliceBits;
     private readonly long firstSlice = BitConverter.DoubleToInt64Bits(Smallest) >> (MantissaBits - sliceBits);
     private readonly Approximant?[] slices = new Approximant[Octaves << sliceBits];
@@ -39,8 +37,8 @@ internal sealed class OctaveTable(
         {
             if (x < Smallest)
                 x = Smallest;
-            if (x > Largest)
-                x = Largest;
+            if (x > Probabilities.BelowOne)
+                x = Probabilities.BelowOne;
             long slice = BitConverter.DoubleToInt64Bits(x) >> shift;
             double[]? polynomial = polynomials[slice - firstSlice];
             return polynomial is null ? FitAndEvaluate(slice, x) : Approximant.Evaluate(polynomial, x - StartOf(slice));

@@ -2,9 +2,13 @@ using System.Numerics;
 
 namespace ApdEdge.Physics;
 
-/// <summary>A range check that costs little beside a vectorised correction.</summary>
+/// <summary>The range of a probability.</summary>
 internal static class Probabilities
 {
+    /// <summary>The last number below 1. Pph is divided by 1 − Pn, so rounding must not take Pn beyond this.</summary>
+    public const double BelowOne = 1 - 1e-16;
+
+    /// <summary>A check that costs little beside a vectorised correction.</summary>
     public static bool AreValid(ReadOnlySpan<double> values)
     {
         Vector<long> valid = Vector<long>.AllBitsSet;

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace ApdEdge.Physics;
 
-/// <summary>A dense linear system, factored in place. A fit solves thousands, so it copies nothing and is vectorised.</summary>
+/// <summary>
+/// A dense linear system, factored in place. A fit solves thousands, so it copies nothing and is vectorised.
+/// </summary>
 internal readonly struct SmallSystem
 {
     private readonly double[] factors;
@@ -14,20 +16,9 @@ internal readonly struct SmallSystem
         order = [.. Enumerable.Range(0, size)];
         for (int column = 0; column < size; column++)
         {
-            int best = column;
-            for (int row = column + 1; row < size; row++)
-            {
-                if (Math.Abs(Row(row)[column]) > Math.Abs(Row(best)[column]))
-                    best = row;
-            }
+            int best = LargestFrom(column);
             (order[column], order[best]) = (order[best], order[column]);
-            Span<double> pivot = Row(column);
-            for (int row = column + 1; row < size; row++)
-            {
-                Span<double> target = Row(row);
-                target[column] /= pivot[column];
-                AddScaled(target[(column + 1)..], -target[column], pivot[(column + 1)..]);
-            }
+            EliminateBelow(column);
         }
     }
 
@@ -58,13 +49,37 @@ internal readonly struct SmallSystem
             sum[i] += factor * values[i];
     }
 
-    private Span<double> Row(int row) => factors.AsSpan(order[row] * order.Length, order.Length);
-
-    private static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         double sum = 0;
         for (int i = 0; i < a.Length; i++)
             sum += a[i] * b[i];
         return sum;
+    }
+
+    private Span<double> Row(int row) => factors.AsSpan(order[row] * order.Length, order.Length);
+
+    /// <summary>The row, from the diagonal down, with the largest entry in this column.</summary>
+    private int LargestFrom(int column)
+    {
+        int best = column;
+        for (int row = column + 1; row < order.Length; row++)
+        {
+            if (Math.Abs(Row(row)[column]) > Math.Abs(Row(best)[column]))
+                best = row;
+        }
+        return best;
+    }
+
+    /// <summary>Each entry that this clears keeps its multiplier instead, for <see cref="Solve"/>.</summary>
+    private void EliminateBelow(int column)
+    {
+        Span<double> pivot = Row(column);
+        for (int row = column + 1; row < order.Length; row++)
+        {
+            Span<double> target = Row(row);
+            target[column] /= pivot[column];
+            AddScaled(target[(column + 1)..], -target[column], pivot[(column + 1)..]);
+        }
     }
 }

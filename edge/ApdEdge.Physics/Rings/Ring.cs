@@ -1,10 +1,5 @@
 namespace ApdEdge.Physics;
 
-/// <summary>A value with its standard error.</summary>
-/// <param name="Value">The best estimate.</param>
-/// <param name="Error">Its error, 1σ.</param>
-public readonly record struct Estimate(double Value, double Error);
-
 /// <summary>A signal measured at one position.</summary>
 /// <param name="XMm">The position along x.</param>
 /// <param name="YMm">The position along y.</param>
@@ -22,7 +17,9 @@ public readonly record struct MapPoint(double XMm, double YMm, double Value, dou
 /// <param name="WidthMm">The standard deviation across the crest.</param>
 /// <param name="Peak">The crest's height, in the signal's unit.</param>
 /// <param name="Background">The level far from the ring.</param>
-/// <param name="ReducedChiSquare">Near 1 if this shape suits the data. The errors are widened by its root where it is above 1.</param>
+/// <param name="ReducedChiSquare">
+/// Near 1 if this shape suits the data. The errors are widened by its root where it is above 1.
+/// </param>
 public sealed record Ring(
     Estimate CenterXMm,
     Estimate CenterYMm,

@@ -9,53 +9,64 @@ public readonly record struct ProfileBin(double Place, Estimate Signal);
 public static class RingProfiles
 {
     private const int Sectors = 12;
+    private const int BinsPerWidth = 4;
+
+    /// <summary>Where the ring is below this share of its crest, a point tells nothing of the crest's height.</summary>
+    private const double FaintestShape = 0.05;
 
     /// <summary>The weighted mean in bins a quarter of the ring's width wide.</summary>
     public static IReadOnlyList<ProfileBin> Radial(IEnumerable<MapPoint> map, Ring ring) =>
-        Bins(map, ring, (point, radius, _) =>
-            ((int)(4 * radius / ring.WidthMm.Value), radius, point.Value, 1 / (point.Error * point.Error))
-        );
+        WeightedMeans(map, point => RadialEntry(point, ring));
 
-    /// <summary>The height of the crest in twelve sectors, each fitted with the ring's own radius, width and background.</summary>
+    /// <summary>
+    /// The height of the crest in twelve sectors, each fitted with the ring's own radius, width and background.
+    /// </summary>
     public static IReadOnlyList<ProfileBin> Azimuthal(IEnumerable<MapPoint> map, Ring ring) =>
-        Bins(map, ring, (point, radius, degrees) =>
-        {
-            double shape = ring.ShapeAt(radius);
-            int sector = (int)(degrees * Sectors / 360) % Sectors;
-            return (
-                sector,
-                (sector + 0.5) * 360 / Sectors,
-                (point.Value - ring.Background.Value) / shape,
-                shape < 0.05 ? 0 : Math.Pow(shape / point.Error, 2)
-            );
-        });
+        WeightedMeans(map, point => AzimuthalEntry(point, ring));
 
-    private static List<ProfileBin> Bins(
-        IEnumerable<MapPoint> map,
-        Ring ring,
-        Func<MapPoint, double, double, (int Bin, double Place, double Value, double Weight)> sort
-    )
+    private static Entry RadialEntry(MapPoint point, Ring ring)
     {
-        SortedDictionary<int, (double Weight, double Place, double Value)> sums = [];
+        double radius = double.Hypot(point.XMm - ring.CenterXMm.Value, point.YMm - ring.CenterYMm.Value);
+        int bin = (int)(BinsPerWidth * radius / ring.WidthMm.Value);
+        return new Entry(bin, radius, point.Value, Weight: 1 / (point.Error * point.Error));
+    }
+
+    private static Entry AzimuthalEntry(MapPoint point, Ring ring)
+    {
+        double dx = point.XMm - ring.CenterXMm.Value;
+        double dy = point.YMm - ring.CenterYMm.Value;
+        double degrees = (double.RadiansToDegrees(Math.Atan2(dy, dx)) + 360) % 360;
+        int sector = (int)(degrees * Sectors / 360) % Sectors;
+        double middleDegrees = (sector + 0.5) * 360 / Sectors;
+
+        double shape = ring.ShapeAt(double.Hypot(dx, dy));
+        double crest = (point.Value - ring.Background.Value) / shape;
+        double weight = shape < FaintestShape ? 0 : Math.Pow(shape / point.Error, 2);
+        return new Entry(sector, middleDegrees, crest, weight);
+    }
+
+    private static List<ProfileBin> WeightedMeans(IEnumerable<MapPoint> map, Func<MapPoint, Entry> entryOf)
+    {
+        SortedDictionary<int, Sums> bins = [];
         foreach (MapPoint point in map.Where(point => point.IsUsable))
         {
-            double dx = point.XMm - ring.CenterXMm.Value,
-                dy = point.YMm - ring.CenterYMm.Value;
-            if (
-                sort(point, double.Hypot(dx, dy), (double.RadiansToDegrees(Math.Atan2(dy, dx)) + 360) % 360)
-                is not
-                (var bin, var place, var value, > 0 and var weight)
-            )
-                continue;
-            var sum = sums.GetValueOrDefault(bin);
-            sums[bin] = (sum.Weight + weight, sum.Place + weight * place, sum.Value + weight * value);
+            Entry entry = entryOf(point);
+            if (entry.Weight > 0)
+                bins[entry.Bin] = bins.GetValueOrDefault(entry.Bin).Plus(entry);
         }
-        return
-        [
-            .. sums.Values.Select(sum => new ProfileBin(
-                Math.Round(sum.Place / sum.Weight, 9),
-                new(sum.Value / sum.Weight, 1 / Math.Sqrt(sum.Weight))
-            )),
-        ];
+        return [.. bins.Values.Select(sums => sums.Mean())];
+    }
+
+    /// <summary>What one point adds to a profile.</summary>
+    private readonly record struct Entry(int Bin, double Place, double Value, double Weight);
+
+    /// <summary>A bin's weight, and its weighted sums.</summary>
+    private readonly record struct Sums(double Weight, double Place, double Value)
+    {
+        public Sums Plus(Entry entry) =>
+            new(Weight + entry.Weight, Place + entry.Weight * entry.Place, Value + entry.Weight * entry.Value);
+
+        public ProfileBin Mean() =>
+            new(Math.Round(Place / Weight, 9), new Estimate(Value / Weight, 1 / Math.Sqrt(Weight)));
     }
 }

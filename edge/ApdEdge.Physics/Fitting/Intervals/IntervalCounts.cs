@@ -7,7 +7,9 @@ namespace ApdEdge.Physics;
 /// <param name="QuietClicks">The clicks in those, which are called isolated.</param>
 /// <param name="QuietAfter">What makes a gate quiet.</param>
 /// <param name="BinShift">A bin is 2 to this power gates wide.</param>
-/// <param name="Bins">How often the click after an isolated one came at each distance. The last bin takes all longer ones too.</param>
+/// <param name="Bins">
+/// How often the click after an isolated one came at each distance. The last bin takes all longer ones too.
+/// </param>
 public sealed record IntervalCounts(
     long Gates,
     long Clicks,
@@ -25,75 +27,40 @@ public sealed record IntervalCounts(
     public const int MaxQuietAfter = 65_534;
 
     /// <summary>Where the first bin that holds a click begins, in gates; null if none does.</summary>
-    public int? ShortestGap =>
-        Array.FindIndex(Bins, count => count > 0) is var bin and >= 0 ? Math.Max(1, bin << BinShift) : null;
+    public int? ShortestGap
+    {
+        get
+        {
+            int bin = Array.FindIndex(Bins, count => count > 0);
+            return bin < 0 ? null : Math.Max(1, bin << BinShift);
+        }
+    }
+
+    /// <summary>Ps, as the quiet gates show it.</summary>
+    internal double QuietClickProbability => (double)QuietClicks / QuietGates;
 
     /// <summary>These counts together with more that were made in the same way.</summary>
-    public IntervalCounts Plus(IntervalCounts more) =>
-        (more.QuietAfter, more.BinShift) == (QuietAfter, BinShift)
-            ? new(
-                Gates + more.Gates,
-                Clicks + more.Clicks,
-                QuietGates + more.QuietGates,
-                QuietClicks + more.QuietClicks,
-                QuietAfter,
-                BinShift,
-                [.. Bins.Zip(more.Bins, (a, b) => a + b)]
-            )
-            : throw new ArgumentException("The counts differ in their quiet spell or their bins.", nameof(more));
+    public IntervalCounts Plus(IntervalCounts more)
+    {
+        if (more.QuietAfter != QuietAfter || more.BinShift != BinShift)
+            throw new ArgumentException("The counts differ in their quiet spell or their bins.", nameof(more));
+        return this with
+        {
+            Gates = Gates + more.Gates,
+            Clicks = Clicks + more.Clicks,
+            QuietGates = QuietGates + more.QuietGates,
+            QuietClicks = QuietClicks + more.QuietClicks,
+            Bins = [.. Bins.Zip(more.Bins, (own, other) => own + other)],
+        };
+    }
 
     /// <summary>Whether the histogram shows another dead time than this, allowing for the width of a bin.</summary>
-    public bool Contradicts(Gating gating) =>
-        ShortestGap is { } gap
-        && gating.IsContradictedBy(
-            Math.Clamp(gating.RecoveryGates, gap, gap + (1 << BinShift) - 1),
-            QuietClicks,
-            (double)QuietClicks / QuietGates
-        );
-}
-
-/// <summary>Makes <see cref="IntervalCounts"/> from a list of clicks. The start counts as a click that is not isolated.</summary>
-/// <param name="quietAfter">The gates without a click that make the next one quiet.</param>
-/// <param name="binShift">A bin is 2 to this power gates wide.</param>
-public sealed class IntervalTally(int quietAfter, int binShift)
-{
-    private readonly long[] bins = new long[IntervalCounts.BinCount];
-    private long last = -1;
-    private long clicks;
-    private long quietGates;
-    private long quietClicks;
-    private long shortest = long.MaxValue;
-    private bool isolated;
-
-    /// <summary>Adds the next click, by its gate's number from 0.</summary>
-    public void Add(long gate)
+    public bool Contradicts(Gating gating)
     {
-        long distance = gate - last;
-        if (isolated)
-            bins[Math.Min(distance >> binShift, bins.Length - 1)]++;
-        if (distance < shortest && last >= 0)
-            shortest = distance;
-        isolated = distance > quietAfter;
-        (last, clicks, quietGates, quietClicks) = (
-            gate,
-            clicks + 1,
-            quietGates + Math.Max(0, distance - quietAfter),
-            quietClicks + (isolated ? 1 : 0)
-        );
+        if (ShortestGap is not { } binStart)
+            return false;
+        int binEnd = binStart + (1 << BinShift) - 1;
+        int likeliestGap = Math.Clamp(gating.RecoveryGates, binStart, binEnd);
+        return gating.IsContradictedBy(likeliestGap, QuietClicks, QuietClickProbability);
     }
-
-    /// <summary>The quiet gates and their clicks among the first so many gates, all of whose clicks have been added.</summary>
-    public (long Gates, long Clicks) Quiet(long gates) =>
-        (quietGates + Math.Max(0, gates - 1 - last - quietAfter), quietClicks);
-
-    /// <summary>The shortest distance between any two clicks since the last call; null if there was none.</summary>
-    public int? TakeShortestGap()
-    {
-        (long gap, shortest) = (shortest, long.MaxValue);
-        return gap <= int.MaxValue ? (int)gap : null;
-    }
-
-    /// <summary>The counts over the first so many gates, all of whose clicks have been added.</summary>
-    public IntervalCounts Total(long gates) =>
-        new(gates, clicks, Quiet(gates).Gates, quietClicks, quietAfter, binShift, [.. bins]);
 }

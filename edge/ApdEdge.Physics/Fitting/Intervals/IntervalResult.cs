@@ -9,6 +9,9 @@ public readonly record struct IntervalBin(double DelaySeconds, Estimate Measured
 /// <summary>Fitted interval counts.</summary>
 public sealed class IntervalResult : FitResult
 {
+    private const string NoDarkPhase =
+        "With no dark phase the dark probability is unknown and set to 0, so photon rates include the dark counts.";
+
     internal IntervalResult(
         Calibration calibration,
         int degreesOfFreedom,
@@ -18,40 +21,24 @@ public sealed class IntervalResult : FitResult
         IntervalCounts? dark,
         Gating gating
     )
-        : base(
-            calibration,
-            degreesOfFreedom,
-            dark is null
-                ?
-                [
-                    "With no dark phase the dark probability is unknown and set to 0, so photon rates include the dark counts.",
-                ]
-                : []
-        )
+        : base(calibration, degreesOfFreedom, dark is null ? [NoDarkPhase] : [])
     {
-        (ReducedChiSquare, Bins, Lit, Dark, Gating) = (reducedChiSquare, bins, lit, dark, gating);
+        ReducedChiSquare = reducedChiSquare;
+        Bins = bins;
+        Lit = lit;
+        Dark = dark;
+        Gating = gating;
         Corrected = new Corrector(calibration, gating.FrequencyHz).Correct(lit.Clicks, lit.Gates);
         QuietPhotonRateHz = QuietGates.PhotonRateHz(lit.QuietClicks, lit.QuietGates, calibration, gating.FrequencyHz);
 
-        // The fit has seen only isolated clicks and their first followers, so the total is an independent test.
-        double difference = Corrected.PhotonRateHz - QuietPhotonRateHz.Value,
-            seedRate = gating.FrequencyHz * lit.QuietClicks / lit.QuietGates;
-        if (
-            Math.Abs(difference)
-            > 0.02 * seedRate + 3 * double.Hypot(Corrected.PhotonRateErrorHz, Corrected.PhotonRateCalibrationErrorHz)
-        )
-            Fail(
-                $"The corrected rate is {100 * difference / seedRate:+0.0;-0.0} % off the one from quiet gates, so the model does not suit, or the light was not steady."
-            );
-        if (calibration.DarkProbability > 0.7 * lit.QuietClicks / lit.QuietGates)
-            Fail($"The dark phase was about as bright as the lit one: either the light was not blocked, or none came.");
-        if (reducedChiSquare > Math.Max(3, 1 + 6 * Math.Sqrt(2.0 / degreesOfFreedom)))
-            Fail($"The afterpulses do not decay as fitted: χ² is {reducedChiSquare:F1} for each degree of freedom.");
-        if (lit.QuietAfter < IntervalPlan.For(calibration, gating.FrequencyHz, IntervalFit.DecayTimes / 2).QuietAfter)
-            Fail($"A trap outlasts the wait before an isolated click, so its afterpulses were taken for light.");
+        JudgeTotal();
+        JudgeDark();
+        JudgeDecay();
     }
 
-    /// <summary>The deviance for each degree of freedom; near 1 if the model suits. Above 1, the errors are widened by its root.</summary>
+    /// <summary>
+    /// The deviance for each degree of freedom; near 1 if the model suits. Above 1, the errors are widened by its root.
+    /// </summary>
     public double ReducedChiSquare { get; }
 
     /// <summary>Paf in the lit phase.</summary>
@@ -71,4 +58,36 @@ public sealed class IntervalResult : FitResult
 
     /// <summary>Its photon rate from the quiet gates alone.</summary>
     public Estimate QuietPhotonRateHz { get; }
+
+    /// <summary>The fit has seen only isolated clicks and their first followers, so the total is a fair test.</summary>
+    private void JudgeTotal()
+    {
+        double difference = Corrected.PhotonRateHz - QuietPhotonRateHz.Value;
+        double seedRate = Gating.FrequencyHz * Lit.QuietClicks / Lit.QuietGates;
+        double error = double.Hypot(Corrected.PhotonRateErrorHz, Corrected.PhotonRateCalibrationErrorHz);
+        if (Math.Abs(difference) > 0.02 * seedRate + 3 * error)
+        {
+            Fail(
+                $"The corrected rate is {100 * difference / seedRate:+0.0;-0.0} % off the one from quiet gates, "
+                    + $"so the model does not suit, or the light was not steady."
+            );
+        }
+    }
+
+    private void JudgeDark()
+    {
+        if (Calibration.DarkProbability > 0.7 * Lit.QuietClicks / Lit.QuietGates)
+            Fail($"The dark phase was about as bright as the lit one: either the light was not blocked, or none came.");
+    }
+
+    private void JudgeDecay()
+    {
+        double scatterOfChiSquare = Math.Sqrt(2.0 / DegreesOfFreedom);
+        if (ReducedChiSquare > Math.Max(3, 1 + 6 * scatterOfChiSquare))
+            Fail($"The afterpulses do not decay as fitted: χ² is {ReducedChiSquare:F1} for each degree of freedom.");
+
+        IntervalPlan shortest = IntervalPlan.For(Calibration, Gating.FrequencyHz, IntervalFit.DecayTimes / 2);
+        if (Lit.QuietAfter < shortest.QuietAfter)
+            Fail($"A trap outlasts the wait before an isolated click, so its afterpulses were taken for light.");
+    }
 }

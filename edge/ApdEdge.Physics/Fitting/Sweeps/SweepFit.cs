@@ -13,8 +13,12 @@ namespace ApdEdge.Physics;
 /// <remarks>It blocks for milliseconds with one published trap, and for seconds on all cores with more.</remarks>
 public static class SweepFit
 {
-    /// <summary>Minimises the squared relative deviations over the traps and one seed probability for each flux (equation 24).</summary>
-    /// <exception cref="ArgumentException">The sweep cannot determine the model; the message says what is missing.</exception>
+    /// <summary>
+    /// Minimises the squared relative deviations over the traps and one seed probability for each flux (equation 24).
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// The sweep cannot determine the model; the message says what is missing.
+    /// </exception>
     public static SweepResult Run(
         IEnumerable<SweepPoint> sweep,
         FitOptions options,
@@ -23,98 +27,115 @@ public static class SweepFit
     {
         options.Validate();
         var search = new SweepSearch(new SweepData(sweep, options), options, cancellation);
-        SweepSearch.Solution solution = search.OneTrap();
+        SweepSolution solution = search.OneTrap();
         for (int traps = 2; traps <= options.Traps; traps++)
         {
-            SweepSearch.Solution more = search.WithAnotherTrap(solution);
-            double gain = (solution.SumOfSquares - more.SumOfSquares) / 2 / (more.SumOfSquares / more.DegreesOfFreedom);
+            SweepSolution more = search.WithAnotherTrap(solution);
             Require(
-                gain > Critical.F(2, more.DegreesOfFreedom),
-                $"{traps} traps fit this sweep no better than {traps - 1}, so it cannot determine them. Fit fewer traps, or count for longer."
+                IsBetterThanChance(more, solution),
+                $"{traps} traps fit this sweep no better than {traps - 1}, so it cannot determine them. "
+                    + $"Fit fewer traps, or count for longer."
             );
             solution = more;
         }
-        return Describe(options.SubCounting ? search.WithSubCounting(solution) : solution, options);
+        if (options.SubCounting)
+            solution = search.WithSubCounting(solution);
+        return Describe(solution);
     }
 
-    private static SweepResult Describe(SweepSearch.Solution solution, FitOptions options)
+    /// <summary>The F-test of a fit with more parameters.</summary>
+    private static bool IsBetterThanChance(SweepSolution more, SweepSolution fewer)
     {
-        var (problem, unknowns, sum) = solution;
-        SweepData data = problem.Data;
-        SweepProblem.Row[] rows = problem.Linearise(unknowns, withSlopes: true)!;
-        Matrix<double> inverse = problem.Equations(rows, _ => 1).Inverse()
-            ?? throw new ArgumentException(
-                options.TrapParameters > 2
-                    ? "The sweep cannot tell so many parameters apart. Fit fewer traps or no sub-counting, or sweep a wider range of frequencies."
-                    : "The sweep shows no afterpulses that would determine Q and tau. Sweep to higher frequencies, and check the dead time."
-            );
-        double fitError = Math.Sqrt(sum / solution.DegreesOfFreedom);
-        Matrix<double>? counting = SweepScatter.CountingCovariance(solution, rows, inverse);
-        Matrix<double> covariance = counting ?? inverse * (fitError * fitError);
+        int added = more.Unknowns.Count - fewer.Unknowns.Count;
+        double gain = (fewer.SumOfSquares - more.SumOfSquares) / added;
+        double scatter = more.SumOfSquares / more.DegreesOfFreedom;
+        return gain / scatter > Critical.F(added, more.DegreesOfFreedom);
+    }
 
-        // Pdc comes first among a calibration's parameters, and after the traps among the unknowns.
-        double[] values = solution.Calibration.Parameters();
-        double SeedSlope(int curve) =>
-            Math.Exp(unknowns[problem.TrapParameters + curve]) * (1 - problem.Seed(unknowns, curve));
-        (int Unknown, double Slope)[] of =
-        [
-            (problem.TrapParameters, SeedSlope(0)),
-            .. values.Skip(1).Select((value, i) => (i, value)),
-        ];
+    private static SweepResult Describe(SweepSolution solution)
+    {
+        SweepProblem.Row[] rows = solution.Problem.Linearise(solution.Unknowns, withSlopes: true)!;
+        Matrix<double> inverse = Inverse(solution, rows);
+        Matrix<double>? counting = new SweepScatter(solution, rows).CountingCovariance(inverse);
+        Matrix<double> covariance = counting ?? inverse * (solution.FitError * solution.FitError);
 
-        SweepCurve[] curves =
-        [
-            .. Enumerable
-                .Range(0, rows.Length)
-                .GroupBy(i => data.Points[i].Curve)
-                .Select(curve =>
-                {
-                    int own = problem.TrapParameters + curve.Key;
-                    double seed = problem.Seed(unknowns, curve.Key);
-                    return new SweepCurve(
-                        data.Fluxes[curve.Key],
-                        new(seed, SeedSlope(curve.Key) * Math.Sqrt(covariance[own, own])),
-                        Exact.Without(seed, values[0]),
-                        [
-                            .. curve.Select(i => new FittedPoint(
-                                data.Frequencies[data.Points[i].Frequency],
-                                data.Points[i].Click,
-                                rows[i].Model,
-                                fitError * (1 + Math.Sqrt(Leverage(rows[i].Slopes, inverse)))
-                            )),
-                        ],
-                        problem.TrapParameters + 1
-                    );
-                }),
-        ];
-        Estimate efficiency = Efficiency(curves[1..]);
+        var curves = new SweepCurve[solution.Data.Fluxes.Length];
+        for (int curve = 0; curve < curves.Length; curve++)
+            curves[curve] = Curve(solution, curve, FittedPoints(solution, curve, rows, inverse), covariance);
+
+        Estimate efficiency = Efficiency(lit: curves[1..]);
         Calibration calibration = solution.Calibration with
         {
             Efficiency = efficiency.Value,
             EfficiencyError = efficiency.Error,
-            Covariance =
-            [
-                .. of.SelectMany(a =>
-                    of.Select(b =>
-                        a.Slope * b.Slope * 0.5 * (covariance[a.Unknown, b.Unknown] + covariance[b.Unknown, a.Unknown])
-                    )
-                ),
-            ],
-            FrequencyRange = (data.Frequencies[0], data.Frequencies[^1]),
-            FitError = fitError,
+            Covariance = Dependence.Covariance(solution.Unknowns.Dependences(), covariance),
+            FrequencyRange = (solution.Data.LowestHz, solution.Data.HighestHz),
+            FitError = solution.FitError,
         };
-        Require(
-            options.Traps == 1
-                || calibration
-                    .Traps.Select((_, k) => covariance[QOf(calibration, k), QOf(calibration, k)])
-                    .All(variance => variance < 1),
-            $"The sweep cannot tell {options.Traps} traps apart: one's error is larger than its Q. Fit fewer traps, or count for longer."
-        );
-        return new SweepResult(solution, calibration.FastestTrapFirst(), curves, counting is not null);
+        CheckTrapsAreDistinct(calibration);
+        return new SweepResult(solution, calibration.FastestTrapFirst(), curves, countingScatter: counting is not null);
     }
 
-    private static int QOf(Calibration calibration, int trap) =>
-        calibration.Traps.Take(trap).Sum(earlier => earlier.SubCounting is null ? 2 : 5);
+    /// <summary>C of equation 40.</summary>
+    private static Matrix<double> Inverse(SweepSolution solution, SweepProblem.Row[] rows)
+    {
+        if (solution.Problem.Equations(rows, weight: _ => 1).Inverse() is { } inverse)
+            return inverse;
+        if (solution.Calibration.Traps is [{ SubCounting: null }])
+        {
+            throw new ArgumentException(
+                "The sweep shows no afterpulses that would determine Q and tau. "
+                    + "Sweep to higher frequencies, and check the dead time."
+            );
+        }
+        throw new ArgumentException(
+            "The sweep cannot tell so many parameters apart. "
+                + "Fit fewer traps or no sub-counting, or sweep a wider range of frequencies."
+        );
+    }
+
+    private static SweepCurve Curve(SweepSolution solution, int curve, FittedPoint[] points, Matrix<double> covariance)
+    {
+        SweepUnknowns unknowns = solution.Unknowns;
+        int place = unknowns.PlaceOfSeed(curve);
+        var seed = new Estimate(unknowns.Seed(curve), unknowns.SeedSlope(curve) * Math.Sqrt(covariance[place, place]));
+        double photon = Exact.Without(seed.Value, unknowns.Seed(SweepUnknowns.DarkCurve));
+        return new SweepCurve(solution.Data.Fluxes[curve], seed, photon, points, unknowns.TrapParameters + 1);
+    }
+
+    private static FittedPoint[] FittedPoints(
+        SweepSolution solution,
+        int curve,
+        SweepProblem.Row[] rows,
+        Matrix<double> inverse
+    )
+    {
+        List<FittedPoint> points = [];
+        foreach (var (point, row) in solution.Data.Points.Zip(rows))
+        {
+            if (point.Curve != curve)
+                continue;
+            double band = solution.FitError * (1 + Math.Sqrt(Leverage(row.Slopes, inverse)));
+            points.Add(new FittedPoint(solution.Data.Frequencies[point.Frequency], point.Click, row.Model, band));
+        }
+        return [.. points];
+    }
+
+    private static void CheckTrapsAreDistinct(Calibration calibration)
+    {
+        int traps = calibration.Traps.Length;
+        if (traps == 1)
+            return;
+        double[] errors = calibration.ParameterErrors()!;
+        for (int trap = 0; trap < traps; trap++)
+        {
+            Require(
+                errors[calibration.PlaceOfTrap(trap)] < calibration.Traps[trap].QSeconds,
+                $"The sweep cannot tell {traps} traps apart: one's error is larger than its Q. "
+                    + $"Fit fewer traps, or count for longer."
+            );
+        }
+    }
 
     /// <summary>G of equation 43, with the whole of C.</summary>
     private static double Leverage(double[] slopes, Matrix<double> inverse)
@@ -122,31 +143,37 @@ public static class SweepFit
         double sum = 0;
         for (int i = 0; i < slopes.Length; i++)
         {
-            for (int j = 0; j < slopes.Length && slopes[i] != 0; j++)
+            if (slopes[i] == 0)
+                continue;
+            for (int j = 0; j < slopes.Length; j++)
                 sum += slopes[i] * inverse.At(i, j) * slopes[j];
         }
         return Math.Max(0, sum);
     }
 
-    /// <summary>The mean over the fluxes. Its error is their scatter, which holds the attenuator's, but no less than the fit's own.</summary>
+    /// <summary>
+    /// The mean over the fluxes. Its error is their scatter, which holds the attenuator's, but no less than the fit's
+    /// own.
+    /// </summary>
     private static Estimate Efficiency(SweepCurve[] lit)
     {
         double mean = lit.Average(curve => curve.Efficiency);
         Require(
             mean > 0,
-            $"The lit curves count no more than the dark one. Check that the light reaches the detector, and the gate delay."
+            $"The lit curves count no more than the dark one. "
+                + $"Check that the light reaches the detector, and the gate delay."
         );
         Require(
             mean <= 1,
             $"The counts would need an efficiency of {mean:G3}. Check the fluxes: they are photons per gate."
         );
-        double fitted =
-            lit.Sum(curve => Math.Pow(curve.Seed.Error / (1 - curve.Seed.Value) / curve.MeanPhotonNumber, 2))
-            / (lit.Length * lit.Length);
-        double scatter =
-            lit.Length > 1
-                ? lit.Sum(curve => Math.Pow(curve.Efficiency - mean, 2)) / (lit.Length * (lit.Length - 1))
-                : 0;
-        return new Estimate(mean, Math.Sqrt(Math.Max(fitted, scatter)));
+
+        static double ErrorOf(SweepCurve curve) => curve.Seed.Error / (1 - curve.Seed.Value) / curve.MeanPhotonNumber;
+
+        int count = lit.Length;
+        double fromFit = lit.Sum(curve => Math.Pow(ErrorOf(curve), 2)) / (count * count);
+        double squares = lit.Sum(curve => Math.Pow(curve.Efficiency - mean, 2));
+        double fromScatter = count > 1 ? squares / (count * (count - 1)) : 0;
+        return new Estimate(mean, Math.Sqrt(Math.Max(fromFit, fromScatter)));
     }
 }

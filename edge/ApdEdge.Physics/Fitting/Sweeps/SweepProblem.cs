@@ -1,80 +1,55 @@
 namespace ApdEdge.Physics;
 
-/// <summary>
-/// Equation 24 as a least-squares problem. The unknowns are the logarithms of the trap parameters, then of each curve's
-/// seed hazard, so that every step is a relative change and nothing can turn negative.
-/// </summary>
+/// <summary>Equation 24 as a least-squares problem in <see cref="SweepUnknowns"/>.</summary>
 internal sealed class SweepProblem(SweepData data, Calibration shape, CancellationToken cancellation)
 {
     private const double Step = 1e-6;
 
-    private readonly int[][] atFrequency = ByFrequency(data);
-    private readonly bool costly =
+    /// <summary>A trap that decays in less than this share of the shortest gate period leaves no trace.</summary>
+    private const double ShortestTauGates = 0.02;
+
+    private const double LeastLogSeedHazard = -35;
+    private const double MostLogSeedHazard = 3;
+    private const double MaxBumpHz = 1e10;
+
+    private readonly int[][] pointsAtFrequency = ByFrequency(data);
+    private readonly int unknownCount = shape.Traps.Sum(trap => trap.ParameterCount) + data.Fluxes.Length;
+
+    /// <summary>Whether one frequency's work outweighs handing it to another thread.</summary>
+    private readonly bool isCostly =
         shape.Model == DetectorModel.GateExact || shape.HasSubCounting || shape.DeadTimeSeconds > 0;
 
     public SweepData Data => data;
 
-    public int TrapParameters { get; } = shape.Parameters().Length - 1;
-
-    public int Unknowns => TrapParameters + data.Fluxes.Length;
+    public Calibration Shape => shape;
 
     /// <summary>A slower trap looks the same at every frequency of the sweep, and costs ever more terms.</summary>
     public double MaxTauSeconds { get; } =
-        Math.Min(CalibrationRules.MaxTauSeconds, Math.Max(100 / data.Frequencies[0], 200 * shape.DeadTimeSeconds));
-
-    public static double[] Pack(Calibration traps, IEnumerable<double> seeds) =>
-        [.. traps.Parameters().Skip(1).Concat(seeds.Select(Exact.Hazard)).Select(value => Math.Log(value))];
-
-    public double Seed(double[] unknowns, int curve) => Exact.OneMinusExp(Math.Exp(unknowns[TrapParameters + curve]));
-
-    public Calibration Unpack(double[] unknowns)
-    {
-        Span<double> values = stackalloc double[TrapParameters + 1];
-        values[0] = Seed(unknowns, 0);
-        for (int i = 0; i < TrapParameters; i++)
-            values[i + 1] = Math.Exp(unknowns[i]);
-        return shape.WithParameters(values);
-    }
-
-    public bool IsAllowed(Calibration candidate)
-    {
-        foreach (Trap trap in candidate.Traps)
-        {
-            if (
-                !(
-                    trap.QSeconds <= trap.TauSeconds
-                    && trap.TauSeconds <= MaxTauSeconds
-                    && trap.TauSeconds * data.Frequencies[^1] > 0.02
-                )
-                || trap.SubCounting is { } sub
-                    && !(sub.AlphaSeconds <= MaxTauSeconds && sub.CenterHz < 1e10 && sub.WidthHz is > 1 and < 1e10)
-            )
-            {
-                return false;
-            }
-        }
-        return new Afterpulsing(candidate, data.Frequencies[^1]).Strength <= 0.9 * Afterpulsing.MaxStrength;
-    }
+        Math.Min(CalibrationRules.MaxTauSeconds, Math.Max(100 / data.LowestHz, 200 * shape.DeadTimeSeconds));
 
     /// <summary>S²; infinite out of bounds.</summary>
-    public double SumOfSquares(double[] unknowns) =>
+    public double SumOfSquares(SweepUnknowns unknowns) =>
         Linearise(unknowns, withSlopes: false)?.Sum(row => row.Residual * row.Residual) ?? double.PositiveInfinity;
 
-    public (double[] Unknowns, double SumOfSquares)? Minimize(double[] start, int maxSteps) =>
-        LeastSquares.Minimize(
-            unknowns => Linearise(unknowns, withSlopes: true) is { } rows ? Equations(rows, _ => 1) : null,
-            start,
-            maxSteps,
-            leastGain: shape.Model == DetectorModel.GateExact ? 3e-4 : 0
-        )
-            is var (best, equations)
-            ? (best, equations.SumOfSquares)
-            : null;
+    /// <summary>The minimum from a start; null if that is out of bounds.</summary>
+    public SweepSolution? Minimize(SweepUnknowns start, int maxSteps)
+    {
+        NormalEquations? Evaluate(double[] values)
+        {
+            Row[]? rows = Linearise(start with { Values = values }, withSlopes: true);
+            return rows is null ? null : Equations(rows, weight: _ => 1);
+        }
+
+        double leastGain = shape.Model == DetectorModel.GateExact ? 3e-4 : 0;
+        if (LeastSquares.Minimize(Evaluate, start.Values, maxSteps, leastGain) is not { } minimum)
+            return null;
+        return new SweepSolution(this, start with { Values = minimum.Parameters }, minimum.SumOfSquares);
+    }
 
     public NormalEquations Equations(Row[] rows, Func<int, double> weight)
     {
-        var equations = new NormalEquations(Unknowns);
-        Span<double> slopes = stackalloc double[Unknowns];
+        var equations = new NormalEquations(unknownCount);
+        Span<double> slopes = stackalloc double[unknownCount];
         for (int i = 0; i < rows.Length; i++)
         {
             double factor = weight(i);
@@ -85,54 +60,81 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
         return equations;
     }
 
-    /// <summary>Each point's relative deviation and its derivatives (equations 37 and 38); null out of bounds.</summary>
-    public Row[]? Linearise(double[] unknowns, bool withSlopes)
+    /// <summary>
+    /// Each point's relative deviation and its derivatives (equations 37 and 38); null out of bounds.
+    /// </summary>
+    public Row[]? Linearise(SweepUnknowns unknowns, bool withSlopes)
     {
         cancellation.ThrowIfCancellationRequested();
-        Calibration current = Unpack(unknowns);
-        if (!IsAllowed(current) || unknowns.Skip(TrapParameters).Any(logHazard => logHazard is not (> -35 and < 3)))
+        Calibration current = unknowns.Fill(shape);
+        if (!IsAllowed(current) || !unknowns.LogSeedHazards.All(IsAllowedLogHazard))
             return null;
-        Calibration[] nudged =
-        [
-            .. Enumerable
-                .Range(0, withSlopes ? TrapParameters : 0)
-                .Select(k => Unpack([.. unknowns.Select((value, i) => i == k ? value + Step : value)])),
-        ];
+
+        var nudged = new Calibration[withSlopes ? unknowns.TrapParameters : 0];
+        for (int k = 0; k < nudged.Length; k++)
+            nudged[k] = unknowns.Nudged(k, Step).Fill(shape);
+
         var rows = new Row[data.Points.Length];
-        void Fill(int frequency)
+        void FillRowsAt(int frequency)
         {
-            var response = DetectorResponse.Unconfirmed(current, data.Frequencies[frequency]);
-            DetectorResponse[] others = Array.ConvertAll(nudged, other =>
-                DetectorResponse.Unconfirmed(other, data.Frequencies[frequency])
-            );
-            foreach (int index in atFrequency[frequency])
+            DetectorResponse ResponseOf(Calibration traps) =>
+                DetectorResponse.Unconfirmed(traps, data.Frequencies[frequency]);
+
+            DetectorResponse response = ResponseOf(current);
+            DetectorResponse[] nudgedResponses = Array.ConvertAll(nudged, ResponseOf);
+            foreach (int index in pointsAtFrequency[frequency])
             {
-                var (curve, _, measured, _) = data.Points[index];
-                double hazard = Math.Exp(unknowns[TrapParameters + curve]),
-                    seed = Exact.OneMinusExp(hazard),
-                    model = response.ClickProbability(seed);
-                double[] slopes = withSlopes ? new double[Unknowns] : [];
-                for (int k = 0; k < others.Length; k++)
-                    slopes[k] = (others[k].ClickProbability(seed) - model) / (Step * measured);
-                if (withSlopes)
-                    slopes[TrapParameters + curve] =
-                        (response.ClickProbability(Exact.OneMinusExp(hazard * (1 + Step))) - model) / (Step * measured);
-                rows[index] = new Row(model, (measured - model) / measured, slopes);
+                SweepData.Point point = data.Points[index];
+                double model = response.ClickProbability(unknowns.Seed(point.Curve));
+                double[] slopes = withSlopes ? Slopes(point, model, unknowns, response, nudgedResponses) : [];
+                rows[index] = new Row(model, (point.Click - model) / point.Click, slopes);
             }
         }
 
-        Parallel.For(
-            0,
-            atFrequency.Length,
-            new ParallelOptions
-            {
-                MaxDegreeOfParallelism = costly ? Environment.ProcessorCount : 1,
-                CancellationToken = cancellation,
-            },
-            Fill
-        );
+        var threads = new ParallelOptions
+        {
+            MaxDegreeOfParallelism = isCostly ? Environment.ProcessorCount : 1,
+            CancellationToken = cancellation,
+        };
+        Parallel.For(0, pointsAtFrequency.Length, threads, FillRowsAt);
         return rows;
     }
+
+    /// <summary>The derivatives of model/measured. Of the seeds, only the point's own curve's has one.</summary>
+    private static double[] Slopes(
+        SweepData.Point point,
+        double model,
+        SweepUnknowns unknowns,
+        DetectorResponse response,
+        DetectorResponse[] nudgedResponses
+    )
+    {
+        double SlopeTo(double nudgedModel) => (nudgedModel - model) / (Step * point.Click);
+
+        double[] slopes = new double[unknowns.Count];
+        double seed = unknowns.Seed(point.Curve);
+        for (int k = 0; k < nudgedResponses.Length; k++)
+            slopes[k] = SlopeTo(nudgedResponses[k].ClickProbability(seed));
+        double nudgedSeed = Exact.OneMinusExp(unknowns.SeedHazard(point.Curve) * (1 + Step));
+        slopes[unknowns.PlaceOfSeed(point.Curve)] = SlopeTo(response.ClickProbability(nudgedSeed));
+        return slopes;
+    }
+
+    private static bool IsAllowedLogHazard(double logHazard) =>
+        logHazard is > LeastLogSeedHazard and < MostLogSeedHazard;
+
+    private bool IsAllowed(Calibration candidate) =>
+        candidate.Traps.All(IsAllowed)
+        && new Afterpulsing(candidate, data.HighestHz).Strength <= 0.9 * Afterpulsing.MaxStrength;
+
+    private bool IsAllowed(Trap trap) =>
+        trap.QSeconds <= trap.TauSeconds
+        && trap.TauSeconds <= MaxTauSeconds
+        && trap.TauSeconds * data.HighestHz > ShortestTauGates
+        && (trap.SubCounting is null || IsAllowed(trap.SubCounting));
+
+    private bool IsAllowed(SubCounting bump) =>
+        bump.AlphaSeconds <= MaxTauSeconds && bump.CenterHz < MaxBumpHz && bump.WidthHz is > 1 and < MaxBumpHz;
 
     private static int[][] ByFrequency(SweepData data) =>
         [
@@ -143,5 +145,6 @@ internal sealed class SweepProblem(SweepData data, Calibration shape, Cancellati
                 .Select(group => group.ToArray()),
         ];
 
+    /// <summary>One point's modelled Pc, its relative deviation, and the derivatives by each unknown.</summary>
     internal readonly record struct Row(double Model, double Residual, double[] Slopes);
 }

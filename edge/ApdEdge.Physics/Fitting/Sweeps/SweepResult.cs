@@ -1,90 +1,23 @@
 namespace ApdEdge.Physics;
 
-/// <summary>A measured click probability beside the fitted one.</summary>
-/// <param name="FrequencyHz">The gate frequency.</param>
-/// <param name="Measured">Pc as measured.</param>
-/// <param name="Model">Pc as fitted.</param>
-/// <param name="Band">The half-width of the confidence band on <see cref="Deviation"/> (equation 44).</param>
-public readonly record struct FittedPoint(double FrequencyHz, double Measured, double Model, double Band)
-{
-    /// <summary>(measured − model) / measured.</summary>
-    public double Deviation => (Measured - Model) / Measured;
-}
-
-/// <summary>The points of one flux.</summary>
-/// <param name="MeanPhotonNumber">The flux.</param>
-/// <param name="Seed">The fitted Ps.</param>
-/// <param name="PhotonProbability">
-/// Pph from the fitted Ps. That is the mean over the frequencies of equation 28, weighted by what each tells: near the
-/// critical frequency, a plain mean would be all noise.
-/// </param>
-/// <param name="Points">By frequency.</param>
-/// <param name="Parameters">The parameters that shape this curve.</param>
-public sealed record SweepCurve(
-    double MeanPhotonNumber,
-    Estimate Seed,
-    double PhotonProbability,
-    IReadOnlyList<FittedPoint> Points,
-    int Parameters
-)
-{
-    /// <summary>−ln(1 − Pph)/μ; NaN in the dark.</summary>
-    public double Efficiency => MeanPhotonNumber > 0 ? Exact.Hazard(PhotonProbability) / MeanPhotonNumber : double.NaN;
-
-    /// <summary>The variance that the fit explains over that which it leaves, and the value to exceed at 99.5 %; null with too few points.</summary>
-    public (double Value, double Critical)? FTest()
-    {
-        int left = Points.Count - Parameters;
-        double mean = Points.Average(point => point.Measured);
-        double explained = Points.Sum(point => Math.Pow(point.Model - mean, 2)),
-            unexplained = Points.Sum(point => Math.Pow(point.Measured - point.Model, 2));
-        return left > 0
-            ? (explained / (Parameters - 1) / (unexplained / left), Critical.F(Parameters - 1, left))
-            : null;
-    }
-}
-
 /// <summary>A fitted sweep.</summary>
 public sealed class SweepResult : FitResult
 {
-    private readonly SweepSearch.Solution solution;
+    private readonly SweepSolution solution;
 
-    internal SweepResult(
-        SweepSearch.Solution solution,
-        Calibration calibration,
-        SweepCurve[] curves,
-        bool countingScatter
-    )
-        : base(calibration, solution.DegreesOfFreedom, solution.Problem.Data.Notes)
+    internal SweepResult(SweepSolution solution, Calibration calibration, SweepCurve[] curves, bool countingScatter)
+        : base(calibration, solution.DegreesOfFreedom, solution.Data.Notes)
     {
-        (this.solution, Curves) = (solution, curves);
+        this.solution = solution;
+        Curves = curves;
         if (countingScatter)
             Note(
-                $"The scatter follows counting statistics, so the errors are carried through from those, point by point."
+                $"The scatter follows counting statistics, so the errors are carried through from those, "
+                    + $"point by point."
             );
 
-        // Deviations that neighbouring frequencies share are the model's, not noise.
-        double shared =
-            curves.Sum(curve => curve.Points.Zip(curve.Points.Skip(1), (a, b) => a.Deviation * b.Deviation).Sum())
-            / solution.SumOfSquares;
-        // Each curve has its own seed, so a flux that was not as stated fits as well as any.
-        double usual = curves.Skip(1).Select(curve => curve.Efficiency).Order().ElementAt((curves.Length - 1) / 2);
-        foreach (
-            SweepCurve odd in curves
-                .Skip(1)
-                .Where(curve =>
-                    Math.Abs(curve.Efficiency - usual) > 0.3 * usual + 4 * curve.Seed.Error / curve.MeanPhotonNumber
-                )
-        )
-            Fail(
-                $"The curve at {odd.MeanPhotonNumber} photons per gate gives an efficiency of {odd.Efficiency:G3}, and others {usual:G3}, so a flux was not as stated."
-            );
-        if (FitError > 0.05)
-            Fail($"The points scatter by {FitError * 100:F1} % about the fit; a good one stays under 5 %.");
-        else if (FitError > 0.01 && shared > Math.Max(0.4, 4 / Math.Sqrt(solution.Problem.Data.Points.Length)))
-            Fail(
-                $"The points leave the fit by {FitError * 100:F1} %, in runs along the frequency, so the model lacks something."
-            );
+        JudgeFluxes();
+        JudgeScatter();
         if (calibration.Model == DetectorModel.GateExact)
             JudgeNumerics();
     }
@@ -95,43 +28,90 @@ public sealed class SweepResult : FitResult
     /// <summary>σf (equation 25).</summary>
     public double FitError => Calibration.FitError!.Value;
 
-    /// <summary>Akaike's criterion, for comparing fits of one sweep: the lower is better, and a difference over 10 is decisive.</summary>
+    /// <summary>
+    /// Akaike's criterion, for comparing fits of one sweep: the lower is better, and a difference over 10 is decisive.
+    /// </summary>
     public double InformationCriterion =>
-        solution.Problem.Data.Points.Length * Math.Log(solution.SumOfSquares / solution.Problem.Data.Points.Length)
-        + 2 * solution.Problem.Unknowns;
+        PointCount * Math.Log(solution.SumOfSquares / PointCount) + 2 * solution.Unknowns.Count;
+
+    private int PointCount => solution.Data.Points.Length;
 
     /// <summary>IS = 1/S² with another Q and τ for the first trap, and all else as fitted; 0 out of bounds.</summary>
     public double InverseSumOfSquares(double qSeconds, double tauSeconds)
     {
         Calibration fitted = solution.Calibration;
         Trap first = Calibration.Traps[0];
-        double[] traps = SweepProblem.Pack(
-            fitted with
-            {
-                Traps = fitted.Traps.Replace(first, first with { QSeconds = qSeconds, TauSeconds = tauSeconds }),
-            },
-            []
-        );
-        return 1 / solution.Problem.SumOfSquares([.. traps, .. solution.Unknowns.Skip(traps.Length)]);
+        Trap changed = first with { QSeconds = qSeconds, TauSeconds = tauSeconds };
+        Calibration other = fitted with { Traps = fitted.Traps.Replace(first, changed) };
+        return 1 / solution.Problem.SumOfSquares(solution.Unknowns.WithTrapsOf(other));
     }
 
-    /// <summary>The search takes the gate-exact model at one resolution, so a finer one must confirm its result.</summary>
-    private void JudgeNumerics()
+    private static double SumOfNeighbourProducts(SweepCurve curve) =>
+        curve.Points.Zip(curve.Points.Skip(1), (point, next) => point.Deviation * next.Deviation).Sum();
+
+    /// <summary>Each curve has its own seed, so a flux that was not as stated fits as well as any.</summary>
+    private void JudgeFluxes()
     {
-        const double tolerance = 0.005;
-        foreach (double frequency in solution.Problem.Data.Frequencies)
+        SweepCurve[] lit = [.. Curves.Skip(1)];
+        double median = lit.Select(curve => curve.Efficiency).Order().ElementAt(lit.Length / 2);
+        foreach (SweepCurve curve in lit)
         {
-            var detector = new GateByGate(new Afterpulsing(Calibration, frequency), tolerance);
-            foreach (SweepCurve curve in Curves)
+            double allowed = 0.3 * median + 4 * curve.Seed.Error / curve.MeanPhotonNumber;
+            if (Math.Abs(curve.Efficiency - median) > allowed)
             {
-                foreach (FittedPoint point in curve.Points.Where(point => point.FrequencyHz == frequency))
-                {
-                    if (Math.Abs(detector.ClickProbability(curve.Seed.Value) / point.Model - 1) <= tolerance)
-                        continue;
-                    Fail($"At {frequency / 1e6} MHz the bursts are too long to solve the gate-exact model reliably.");
-                    return;
-                }
+                Fail(
+                    $"The curve at {curve.MeanPhotonNumber} photons per gate gives an efficiency of "
+                        + $"{curve.Efficiency:G3}, and others {median:G3}, so a flux was not as stated."
+                );
             }
         }
+    }
+
+    private void JudgeScatter()
+    {
+        if (FitError > 0.05)
+        {
+            Fail($"The points scatter by {FitError * 100:F1} % about the fit; a good one stays under 5 %.");
+            return;
+        }
+
+        // Deviations that neighbouring frequencies share are the model's, not noise.
+        double correlation = Curves.Sum(SumOfNeighbourProducts) / solution.SumOfSquares;
+        double beyondChance = Math.Max(0.4, 4 / Math.Sqrt(PointCount));
+        if (FitError > 0.01 && correlation > beyondChance)
+        {
+            Fail(
+                $"The points leave the fit by {FitError * 100:F1} %, in runs along the frequency, "
+                    + $"so the model lacks something."
+            );
+        }
+    }
+
+    /// <summary>The search takes the gate-exact model at one resolution, so a finer one must confirm it.</summary>
+    private void JudgeNumerics()
+    {
+        foreach (double frequency in solution.Data.Frequencies)
+        {
+            if (IsConfirmedAt(frequency))
+                continue;
+            Fail($"At {frequency / 1e6} MHz the bursts are too long to solve the gate-exact model reliably.");
+            return;
+        }
+    }
+
+    private bool IsConfirmedAt(double frequencyHz)
+    {
+        const double tolerance = 0.005;
+        var detector = new GateByGate(new Afterpulsing(Calibration, frequencyHz), tolerance);
+        bool Confirms(double seed, FittedPoint point) =>
+            Math.Abs(detector.ClickProbability(seed) / point.Model - 1) <= tolerance;
+
+        foreach (SweepCurve curve in Curves)
+        {
+            IEnumerable<FittedPoint> points = curve.Points.Where(point => point.FrequencyHz == frequencyHz);
+            if (!points.All(point => Confirms(curve.Seed.Value, point)))
+                return false;
+        }
+        return true;
     }
 }

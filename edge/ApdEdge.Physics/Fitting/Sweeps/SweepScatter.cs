@@ -6,67 +6,35 @@ namespace ApdEdge.Physics;
 /// The paper's errors take every point to scatter by the same fraction. On a very stable bench the scatter is counting
 /// statistics instead, a hundred times larger in the dark than in strong light, and those errors would be wrong.
 /// </summary>
-internal static class SweepScatter
+/// <param name="solution">The fit.</param>
+/// <param name="rows">Its linearisation.</param>
+internal sealed class SweepScatter(SweepSolution solution, SweepProblem.Row[] rows)
 {
     /// <summary>The gain in twice the log-likelihood that chance gives once in 100,000 sweeps.</summary>
     private const double Convincing = 18;
 
-    /// <summary>The covariance of the unknowns, if the deviations show that counting statistics shape them; otherwise null.</summary>
-    /// <param name="solution">The fit.</param>
-    /// <param name="rows">Its linearisation.</param>
-    /// <param name="inverse">C of equation 40.</param>
-    public static Matrix<double>? CountingCovariance(
-        SweepSearch.Solution solution,
-        SweepProblem.Row[] rows,
-        Matrix<double> inverse
-    )
-    {
-        SweepProblem problem = solution.Problem;
-        double[] Variances(Func<SweepData.Point, int, double> excess) =>
-            [
-                .. problem.Data.Points.Select(
-                    (point, i) => excess(point, i) * (1 - rows[i].Model) / (rows[i].Model * point.ArmedGates)
-                ),
-            ];
+    /// <summary>A scatter of more than this many times the counting variance has another cause.</summary>
+    private const double LargestScale = 10;
 
-        // To decide, a cheap estimate will do: afterpulses amplify the scatter of the seeds about as they amplify a change of the light.
-        double[] rough = Variances(
-            (point, i) =>
-                Math.Pow(
-                    rows[i].Slopes[problem.TrapParameters + point.Curve]
-                        * point.Click
-                        / (Math.Exp(solution.Unknowns[problem.TrapParameters + point.Curve]) * (1 - rows[i].Model)),
-                    2
-                )
-        );
-        if (
-            Likeliest(solution, rows, rough) is var first
-            && !(
-                first.Scale < 10
-                && first.Deviance < With(solution, rows, rough, 1e6 * rough.Max()).Deviance - Convincing
-            )
-        )
+    /// <summary>The covariance of the unknowns, if counting statistics shape the deviations; otherwise null.</summary>
+    /// <param name="inverse">C of equation 40.</param>
+    public Matrix<double>? CountingCovariance(Matrix<double> inverse)
+    {
+        if (!FollowsCounting())
             return null;
 
-        GateByGate[] detectors = Array.ConvertAll(problem.Data.Frequencies, frequency => new GateByGate(
-            new Afterpulsing(solution.Calibration, frequency),
-            GateByGate.ScatterTolerance
-        ));
-        double[] counting = Variances(
-            (point, i) =>
-            {
-                double seed = problem.Seed(solution.Unknowns, point.Curve);
-                double excess = ExcessVariance(detectors[point.Frequency], seed, rows[i].Model);
-                return Math.Max(1, Math.Min(excess, point.ArmedGates));
-            }
-        );
-        var (_, scale, floor) = Likeliest(solution, rows, counting);
-        double[] spread = problem.Equations(rows, i => Math.Sqrt(scale * (counting[i] + floor))).Curvature;
-        return inverse * Matrix<double>.Build.Dense(problem.Unknowns, problem.Unknowns, spread) * inverse;
+        GateByGate[] detectors = Array.ConvertAll(solution.Data.Frequencies, DetectorAt);
+        double[] counting = RelativeVariances((point, row) => Excess(detectors[point.Frequency], point, row));
+        Hypothesis best = Likeliest(counting);
+        double Deviation(int point) => Math.Sqrt(best.Scale * (counting[point] + best.Floor));
+
+        int size = solution.Unknowns.Count;
+        double[] spread = solution.Problem.Equations(rows, Deviation).Curvature;
+        return inverse * Matrix<double>.Build.Dense(size, size, spread) * inverse;
     }
 
-    /// <summary>The variance belongs to Pc, which the gate-exact model may reach from another Ps than the fitted one.</summary>
-    private static double ExcessVariance(GateByGate detector, double fittedSeed, double click)
+    /// <summary>The variance belongs to Pc, which the gate-exact model may reach from another Ps than fitted.</summary>
+    private static double ExcessAt(GateByGate detector, double fittedSeed, double click)
     {
         if (detector.AtSeed(fittedSeed) is not { } reached)
             return detector.SafeExcessVariance(click);
@@ -76,35 +44,61 @@ internal static class SweepScatter
         return detector.AtSeed(seed)?.ExcessVariance ?? detector.SafeExcessVariance(click);
     }
 
-    /// <summary>Each point's variance is a multiple of its counting variance plus a floor. Restricted maximum likelihood chooses the floor.</summary>
-    private static (double Deviance, double Scale, double Floor) Likeliest(
-        SweepSearch.Solution solution,
-        SweepProblem.Row[] rows,
-        double[] counting
-    ) =>
+    private bool FollowsCounting()
+    {
+        double[] rough = RelativeVariances(RoughExcess);
+        Hypothesis counting = Likeliest(rough);
+        Hypothesis sameFraction = WithFloor(rough, 1e6 * rough.Max());
+        return counting.Scale < LargestScale && counting.Deviance < sameFraction.Deviance - Convincing;
+    }
+
+    /// <summary>Each point's variance from counting, over the square of its Pc.</summary>
+    private double[] RelativeVariances(Func<SweepData.Point, SweepProblem.Row, double> excess) =>
+        [
+            .. solution.Data.Points.Zip(rows, (point, row) =>
+                excess(point, row) * (1 - row.Model) / (row.Model * point.ArmedGates)
+            ),
+        ];
+
+    /// <summary>Afterpulses amplify the scatter of the seeds about as they amplify a change of the light.</summary>
+    private double RoughExcess(SweepData.Point point, SweepProblem.Row row)
+    {
+        double clickPerLogHazard = row.Slopes[solution.Unknowns.PlaceOfSeed(point.Curve)] * point.Click;
+        double gain = clickPerLogHazard / (solution.Unknowns.SeedHazard(point.Curve) * (1 - row.Model));
+        return Math.Pow(gain, 2);
+    }
+
+    private double Excess(GateByGate detector, SweepData.Point point, SweepProblem.Row row)
+    {
+        double excess = ExcessAt(detector, solution.Unknowns.Seed(point.Curve), row.Model);
+        return Math.Max(1, Math.Min(excess, point.ArmedGates));
+    }
+
+    private GateByGate DetectorAt(double frequencyHz) =>
+        new(new Afterpulsing(solution.Calibration, frequencyHz), GateByGate.ScatterTolerance);
+
+    /// <summary>Restricted maximum likelihood chooses among floors a factor of 6 apart.</summary>
+    private Hypothesis Likeliest(double[] counting) =>
         Enumerable
             .Range(0, 9)
-            .Select(step => With(solution, rows, counting, counting.Max() * Math.Pow(6, -step)))
-            .MinBy(trial => trial.Deviance);
+            .Select(step => WithFloor(counting, counting.Max() * Math.Pow(6, -step)))
+            .MinBy(hypothesis => hypothesis.Deviance);
 
-    private static (double Deviance, double Scale, double Floor) With(
-        SweepSearch.Solution solution,
-        SweepProblem.Row[] rows,
-        double[] counting,
-        double floor
-    )
+    private Hypothesis WithFloor(double[] counting, double floor)
     {
         NormalEquations weighted = solution.Problem.Equations(rows, i => 1 / Math.Sqrt(counting[i] + floor));
-        var system = new SmallSystem(weighted.Curvature, solution.Problem.Unknowns);
-        double scale =
-            (weighted.SumOfSquares - system.Solve(weighted.Gradient).Zip(weighted.Gradient, (a, b) => a * b).Sum())
-            / solution.DegreesOfFreedom;
-        return (
+        var system = new SmallSystem(weighted.Curvature, solution.Unknowns.Count);
+        double leftAfterRefit = weighted.SumOfSquares - weighted.PromisedGain(system.Solve(weighted.Gradient));
+        double scale = leftAfterRefit / solution.DegreesOfFreedom;
+        double deviance =
             solution.DegreesOfFreedom * Math.Log(scale)
-                + counting.Sum(variance => Math.Log(variance + floor))
-                + system.LogDeterminant(),
-            scale,
-            floor
-        );
+            + counting.Sum(variance => Math.Log(variance + floor))
+            + system.LogDeterminant();
+        return new Hypothesis(scale, floor, deviance);
     }
+
+    /// <summary>
+    /// That each point's variance is Scale·(its counting variance + Floor), and how unlikely that is.
+    /// </summary>
+    private readonly record struct Hypothesis(double Scale, double Floor, double Deviance);
 }

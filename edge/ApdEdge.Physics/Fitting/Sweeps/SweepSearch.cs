@@ -1,150 +1,143 @@
 namespace ApdEdge.Physics;
 
-/// <summary>Finds the minimum with no starting values: one trap first, then each further term from the fit before.</summary>
+/// <summary>Finds the minimum with no starting values: one trap first, then each term from the fit before.</summary>
 internal sealed class SweepSearch(SweepData data, FitOptions options, CancellationToken cancellation)
 {
-    public Solution OneTrap()
+    private const int TrialSteps = 15;
+    private const int FinalSteps = 200;
+
+    /// <summary>A new trap's τ over that of a known one.</summary>
+    private static readonly double[] TauFactors = [0.1, 0.3, 3, 10, 30];
+
+    /// <summary>Where a bump is tried, as shares of the sweep's range of frequencies.</summary>
+    private static readonly double[] BumpPlaces = [0.35, 0.6, 0.85, 1];
+
+    public SweepSolution OneTrap()
     {
         var problem = new SweepProblem(data, options.Shape(new Trap(0, 1)), cancellation);
-        List<double[]> starts = [];
-        for (
-            double tau = Math.Max(0.5 / data.Frequencies[^1], options.DeadTimeSeconds / 3);
-            tau < problem.MaxTauSeconds;
-            tau *= 4
-        )
+        double shortestTau = Math.Max(0.5 / data.HighestHz, options.DeadTimeSeconds / 3);
+        List<SweepUnknowns> starts = [];
+        for (double tau = shortestTau; tau < problem.MaxTauSeconds; tau *= 4)
         {
             double q = MatchingQ(tau);
-            if (double.IsNaN(q))
-                continue;
-            Calibration traps = options.Shape(new Trap(q, tau));
-            var responses = data
-                .Curves.Select(curve => curve[0].Frequency)
-                .Distinct()
-                .ToDictionary(i => i, i => DetectorResponse.Unconfirmed(traps, data.Frequencies[i]));
-            starts.Add(
-                SweepProblem.Pack(traps, data.Curves.Select(curve => SeedOf(responses[curve[0].Frequency], curve[0])))
-            );
+            if (!double.IsNaN(q))
+                starts.Add(StartWith(options.Shape(new Trap(q, tau))));
         }
         return Best(problem, starts, tried: 1);
     }
 
     /// <summary>The new trap takes a share of the strength, and is faster or slower than those there are.</summary>
-    public Solution WithAnotherTrap(Solution before)
+    public SweepSolution WithAnotherTrap(SweepSolution before)
     {
-        Calibration known = before.Calibration;
-        double strength = known.Traps.Sum(trap => trap.QSeconds);
-        double[] factors = [0.1, 0.3, 3, 10, 30];
-        return From(
-            before,
-            factors.SelectMany(factor =>
-                known.Traps.Select(trap =>
-                    options.Shape([
-                        .. known.Traps.Select(old => new Trap(
-                            0.7 * old.QSeconds,
-                            Math.Max(old.QSeconds, old.TauSeconds / Math.Pow(factor, 0.3))
-                        )),
-                        new Trap(Math.Min(0.3 * strength, 0.7 * trap.TauSeconds * factor), trap.TauSeconds * factor),
-                    ])
-                )
-            )
-        );
+        Trap[] known = [.. before.Calibration.Traps];
+        double totalQ = known.Sum(trap => trap.QSeconds);
+        List<Calibration> candidates = [];
+        foreach (double factor in TauFactors)
+        {
+            Trap[] weakened = Array.ConvertAll(known, trap => MakeRoom(trap, factor));
+            foreach (Trap neighbour in known)
+            {
+                double q = Math.Min(0.3 * totalQ, 0.7 * neighbour.TauSeconds * factor);
+                candidates.Add(options.Shape([.. weakened, new Trap(q, neighbour.TauSeconds * factor)]));
+            }
+        }
+        return From(before, candidates);
     }
 
-    /// <summary>The bump is tried at several places across the sweep.</summary>
-    public Solution WithSubCounting(Solution before)
+    /// <summary>The bump is tried on the fastest trap, at several places across the sweep.</summary>
+    public SweepSolution WithSubCounting(SweepSolution before)
     {
         Trap[] traps = [.. before.Calibration.Traps.OrderBy(trap => trap.TauSeconds)];
-        double low = data.Frequencies[0],
-            span = data.Frequencies[^1] - low;
-        double[] places = [0.35, 0.6, 0.85, 1];
-        return From(
-            before,
-            places.Select(place =>
-                options.Shape([
-                    traps[0] with
-                    {
-                        SubCounting = new(0.4 * traps[0].TauSeconds, low + place * span, span / 6),
-                    },
-                    .. traps[1..],
-                ])
-            )
-        );
+        Trap fastest = traps[0];
+        double spanHz = data.HighestHz - data.LowestHz;
+        List<Calibration> candidates = [];
+        foreach (double place in BumpPlaces)
+        {
+            var bump = new SubCounting(0.4 * fastest.TauSeconds, data.LowestHz + place * spanHz, spanHz / 6);
+            candidates.Add(options.Shape([fastest with { SubCounting = bump }, .. traps[1..]]));
+        }
+        return From(before, candidates);
     }
+
+    /// <summary>A known trap gives up some strength, and its τ moves a little away from the new trap's.</summary>
+    private static Trap MakeRoom(Trap trap, double tauFactor) =>
+        new(0.7 * trap.QSeconds, Math.Max(trap.QSeconds, trap.TauSeconds / Math.Pow(tauFactor, 0.3)));
 
     private static double SeedOf(DetectorResponse response, SweepData.Point point) =>
         Math.Max(1e-3 * point.Click, response.SeedProbability(point.Click));
 
     /// <summary>Takes the starts that fit best a few steps each, and the winner to the end.</summary>
-    private static Solution Best(SweepProblem problem, List<double[]> starts, int tried)
+    private static SweepSolution Best(SweepProblem problem, List<SweepUnknowns> starts, int tried)
     {
-        double[][] promising =
+        SweepSolution[] promising =
         [
             .. starts
-                .Select(start => (Start: start, Sum: problem.SumOfSquares(start)))
-                .Where(entry => double.IsFinite(entry.Sum))
-                .OrderBy(entry => entry.Sum)
-                .Take(tried)
-                .Select(entry => entry.Start),
+                .Select(start => new SweepSolution(problem, start, problem.SumOfSquares(start)))
+                .Where(start => double.IsFinite(start.SumOfSquares))
+                .OrderBy(start => start.SumOfSquares)
+                .Take(tried),
         ];
-        double[]? winner =
-            promising.Length == 1
-                ? promising[0]
-                : promising
-                    .Select(start => problem.Minimize(start, 15))
-                    .MinBy(fit => fit?.SumOfSquares ?? double.PositiveInfinity)
-                    ?.Unknowns;
-        return winner is not null && problem.Minimize(winner, 200) is var (unknowns, sum)
-            ? new Solution(problem, unknowns, sum)
-            : throw new ArgumentException(
+        SweepSolution? winner = promising.Length == 1 ? promising[0] : BestAfterTrial(problem, promising);
+        SweepSolution? solution = winner is null ? null : problem.Minimize(winner.Unknowns, FinalSteps);
+        if (solution is null)
+        {
+            throw new ArgumentException(
                 "No detector of this model gives counts like these. Check the columns, their units and the dead time."
             );
+        }
+        return solution;
     }
 
-    private Solution From(Solution before, IEnumerable<Calibration> candidates)
+    private static SweepSolution? BestAfterTrial(SweepProblem problem, SweepSolution[] starts) =>
+        starts
+            .Select(start => problem.Minimize(start.Unknowns, TrialSteps))
+            .OfType<SweepSolution>()
+            .MinBy(fit => fit.SumOfSquares);
+
+    /// <summary>These traps, and for each curve the seed that explains its lowest frequency.</summary>
+    private SweepUnknowns StartWith(Calibration traps)
     {
-        List<Calibration> all = [.. candidates];
-        var problem = new SweepProblem(data, all[0], cancellation);
-        double[] seeds = [.. data.Fluxes.Select((_, curve) => before.Problem.Seed(before.Unknowns, curve))];
-        return Best(
-            problem,
-            all.ConvertAll(traps => SweepProblem.Pack(traps, seeds)),
-            tried: options.Model == DetectorModel.GateExact ? 1 : 4
-        );
+        SweepData.Point[] firstPoints = Array.ConvertAll(data.Curves, curve => curve[0]);
+        Dictionary<int, DetectorResponse> responses = firstPoints
+            .DistinctBy(point => point.Frequency)
+            .ToDictionary(point => point.Frequency, point => ResponseAt(point, traps));
+        return SweepUnknowns.Of(traps, firstPoints.Select(point => SeedOf(responses[point.Frequency], point)));
     }
 
-    /// <summary>The Q with which the weakest of the longest curves has the same seed at both of its ends; NaN if unsolved.</summary>
+    /// <summary>
+    /// The best fit from any of these traps, which share one shape, with the seeds of the fit before.
+    /// </summary>
+    private SweepSolution From(SweepSolution before, List<Calibration> candidates)
+    {
+        var problem = new SweepProblem(data, candidates[0], cancellation);
+        double[] seeds = [.. Enumerable.Range(0, data.Fluxes.Length).Select(before.Unknowns.Seed)];
+        List<SweepUnknowns> starts = candidates.ConvertAll(traps => SweepUnknowns.Of(traps, seeds));
+        return Best(problem, starts, tried: options.Model == DetectorModel.GateExact ? 1 : 4);
+    }
+
+    /// <summary>
+    /// The Q with which the weakest of the longest curves has one seed at both ends; NaN if unsolved.
+    /// </summary>
     private double MatchingQ(double tau)
     {
         SweepData.Point[] curve = data.Curves.MaxBy(points => points.Length)!;
-        double low = data.Frequencies[curve[0].Frequency],
-            high = data.Frequencies[curve[^1].Frequency];
-        double most = Math.Log(
-            tau * Math.Min(0.99, 3 / new Afterpulsing(options.Shape(new Trap(tau, tau)), data.Frequencies[^1]).Strength)
-        );
-        return Math.Exp(
-            Root.Between(
-                logQ =>
-                {
-                    cancellation.ThrowIfCancellationRequested();
-                    Calibration traps = options.Shape(new Trap(Math.Exp(logQ), tau));
-                    return Math.Log(
-                        DetectorResponse
-                            .Unconfirmed(traps, high)
-                            .ClickProbability(SeedOf(DetectorResponse.Unconfirmed(traps, low), curve[0]))
-                            / curve[^1].Click
-                    );
-                },
-                most - 8,
-                most,
-                1e-4
-            )
-        );
+        SweepData.Point lowEnd = curve[0];
+        SweepData.Point highEnd = curve[^1];
+
+        double Excess(double logQ)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Calibration traps = options.Shape(new Trap(Math.Exp(logQ), tau));
+            double seed = SeedOf(ResponseAt(lowEnd, traps), lowEnd);
+            return Math.Log(ResponseAt(highEnd, traps).ClickProbability(seed) / highEnd.Click);
+        }
+
+        // Q stays below τ, and below three afterpulses a click.
+        double strengthAtTau = new Afterpulsing(options.Shape(new Trap(tau, tau)), data.HighestHz).Strength;
+        double mostLogQ = Math.Log(tau * Math.Min(0.99, 3 / strengthAtTau));
+        return Math.Exp(Root.Between(Excess, mostLogQ - 8, mostLogQ, tolerance: 1e-4));
     }
 
-    internal sealed record Solution(SweepProblem Problem, double[] Unknowns, double SumOfSquares)
-    {
-        public Calibration Calibration => Problem.Unpack(Unknowns);
-
-        public int DegreesOfFreedom => Problem.Data.Points.Length - Problem.Unknowns;
-    }
+    private DetectorResponse ResponseAt(SweepData.Point point, Calibration traps) =>
+        DetectorResponse.Unconfirmed(traps, data.Frequencies[point.Frequency]);
 }

@@ -11,80 +11,42 @@ namespace ApdEdge.Physics;
 /// </remarks>
 internal sealed class ClickChain : ISteadyState
 {
-    /// <summary>Waits are summed gate by gate at first, then in blocks that grow by this fraction.</summary>
-    private const double BlockGrowth = 1.0 / 24;
-
-    /// <summary>The hazard still to come below which a click counts as forgotten.</summary>
-    private const double Forgotten = 1e-7;
-
-    /// <summary>The most numbers that <see cref="next"/> may hold, which bounds both memory and time.</summary>
+    /// <summary>This bounds both memory and time.</summary>
     private const double MaxTransitions = 8e6;
 
     /// <summary>Bursts of more clicks than this, Pc/Ps, are lost in rounding.</summary>
     private const double LongestBurst = 1e10;
 
+    /// <summary>Waits that are less likely than this are left out.</summary>
+    private const double Unlikely = 1e-30;
+
+    /// <summary>V is 0 in this state, so its place among the unknowns holds the mean instead.</summary>
+    private const int Empty = 0;
+
+    private readonly ChainTransitions transitions;
     private readonly int states;
 
-    /// <summary>Block b holds the waits from edges[b] up to edges[b + 1], in armed gates without a click.</summary>
-    private readonly double[] edges;
-
-    /// <summary>By state and edge: the probability of no afterpulse before the edge.</summary>
-    private readonly double[] survival;
-
-    /// <summary>By state and block: the mean afterpulse hazard per gate.</summary>
-    private readonly double[] hazard;
-
-    /// <summary>By state and block: the next state, as weights on the nodes.</summary>
-    private readonly double[] next;
-
-    private ClickChain(Afterpulsing afterpulsing, TrapMemory[] memories)
+    private ClickChain(ChainTransitions transitions)
     {
-        states = CountStates(memories);
-        edges = Edges(memories);
-        int blocks = edges.Length - 1;
-        survival = new double[states * edges.Length];
-        hazard = new double[states * blocks];
-        next = new double[states * blocks * states];
-
-        double[] lastClick = LastClickHazards(afterpulsing);
-        double[][] stored = [.. memories.Select(memory => edges.Select(memory.HazardWithin).ToArray())];
-        double[][] weights = [.. memories.Select(memory => memory.NextWeights(edges))];
-        for (int state = 0; state < states; state++)
-        {
-            double before = 0;
-            for (int edge = 0; edge <= blocks; edge++)
-            {
-                double total = lastClick[edge];
-                for (int m = 0, rest = state; m < memories.Length; rest /= memories[m++].Nodes.Length)
-                    total += memories[m].Nodes[rest % memories[m].Nodes.Length] * stored[m][edge];
-                survival[state * edges.Length + edge] = Math.Exp(-total);
-                if (edge > 0)
-                {
-                    int cell = state * blocks + edge - 1;
-                    hazard[cell] = (total - before) / (edges[edge] - edges[edge - 1]);
-                    FillNext(next.AsSpan(cell * states, states), memories, weights, state, edge - 1);
-                }
-                before = total;
-            }
-        }
+        this.transitions = transitions;
+        states = transitions.States;
     }
 
     /// <summary>The chain with so many more nodes in each memory than usual; null if it would be too large.</summary>
     public static ClickChain? IfAffordable(Afterpulsing afterpulsing, int refinement = 0)
     {
         TrapMemory[] memories = TrapMemory.Of(afterpulsing, refinement);
-        return CountTransitions(memories) <= MaxTransitions ? new ClickChain(afterpulsing, memories) : null;
+        if (ChainTransitions.Count(memories) > MaxTransitions)
+            return null;
+        return new ClickChain(new ChainTransitions(afterpulsing, memories));
     }
-
-    /// <summary>The size of a chain, and so the cost of each solution.</summary>
-    public static double CountTransitions(TrapMemory[] memories) =>
-        Math.Pow(CountStates(memories), 2) * Edges(memories).Length;
 
     public double ClickProbability(double seed)
     {
         if (seed is <= 0 or >= 1)
             return Math.Clamp(seed, 0, 1);
-        double wait = Solve(seed, withVariance: false).Wait;
+        Step step = StepAt(seed, withVariance: false);
+        double wait = new SmallSystem(step.System, states).Solve(step.Wait)[Empty];
         return wait > 0 ? 1 / wait : double.NaN;
     }
 
@@ -111,115 +73,97 @@ internal sealed class ClickChain : ISteadyState
 
     public OperatingPoint AtSeed(double seed)
     {
-        var (wait, variance) = Solve(seed, withVariance: true);
+        Step step = StepAt(seed, withVariance: true);
+        var system = new SmallSystem(step.System, states);
+        double[] potential = system.Solve(step.Wait);
+        double wait = potential[Empty];
+        potential[Empty] = 0;
+
+        // What each click adds to the variance of a long sum of waits. For independent gates it is w·(w − 1).
+        double variance = system.Solve(SquaredDeviations(step, wait, potential))[Empty];
         return new OperatingPoint(seed, 1 / wait, variance / (wait * (wait - 1)));
     }
 
-    /// <summary>The mean number of armed gates a click takes, and the variance that each click adds to a long sum of them.</summary>
-    private (double Wait, double Variance) Solve(double seed, bool withVariance)
-    {
-        double seedHazard = Exact.Hazard(seed);
-        int blocks = edges.Length - 1;
-        double[] unseeded = [.. edges.Select(edge => Math.Exp(-seedHazard * edge))];
-        double[] system = new double[states * states],
-            wait = new double[states],
-            square = new double[states];
-        double[] waitThenState = new double[withVariance ? states * states : 0];
-        for (int state = 0; state < states; state++)
-        {
-            Span<double> row = system.AsSpan(state * states, states);
-            double alive = 1;
-            for (int block = 0; block < blocks && alive > 0; block++)
-            {
-                int cell = state * blocks + block;
-                double after = survival[state * edges.Length + block + 1] * unseeded[block + 1];
-                double mass = alive - after,
-                    length = edges[block + 1] - edges[block];
-                double mean = edges[block] + 1 + (length == 1 ? 0 : MeanOffset(hazard[cell] + seedHazard, length));
-                wait[state] += mass * mean;
-                square[state] += mass * (mean * mean + (length * length - 1) / 12);
-                SmallSystem.AddScaled(row, -mass, next.AsSpan(cell * states, states));
-                if (withVariance)
-                    SmallSystem.AddScaled(
-                        waitThenState.AsSpan(state * states, states),
-                        mass * mean,
-                        next.AsSpan(cell * states, states)
-                    );
-                alive = after < 1e-30 ? 0 : after;
-            }
-
-            // Past the last edge only a seed clicks, after a geometric wait, and into the empty state 0, where V = 0.
-            double tail = edges[blocks] + 1 / seed;
-            wait[state] += alive * tail;
-            square[state] += alive * (tail * tail + (1 - seed) / (seed * seed));
-            row[state] += 1;
-            row[0] = 1;
-        }
-
-        var solver = new SmallSystem(system, states);
-        double[] potential = solver.Solve(wait);
-        double meanWait = potential[0];
-        if (!withVariance)
-            return (meanWait, double.NaN);
-
-        // E[(wait − w)² + 2·(wait − w)·V(next)], where E[V(next)] = V + w − E[wait].
-        potential[0] = 0;
-        for (int state = 0; state < states; state++)
-        {
-            double cross = 0;
-            for (int other = 1; other < states; other++)
-                cross += waitThenState[state * states + other] * potential[other];
-            square[state] += 2 * cross - meanWait * (2 * potential[state] + meanWait);
-        }
-        return (meanWait, solver.Solve(square)[0]);
-    }
-
     /// <summary>Where in a block a click falls on average, at a constant hazard per gate.</summary>
-    private static double MeanOffset(double hazard, double length) =>
-        hazard * length < 0.05
-            ? (length - 1) / 2 - hazard * (length * length - 1) / 12
-            : 1 / Exact.OneMinusExp(hazard) - 1 - length * (1 / Exact.OneMinusExp(hazard * length) - 1);
-
-    private static int CountStates(TrapMemory[] memories) =>
-        memories.Aggregate(1, (product, memory) => product * memory.Nodes.Length);
-
-    private static double[] Edges(TrapMemory[] memories)
+    private static double MeanOffset(double hazard, double length)
     {
-        double reach = memories.Select(memory => memory.GatesUntil(Forgotten)).DefaultIfEmpty(0).Max();
-        List<double> edges = [0];
-        while (edges[^1] < reach)
-            edges.Add(edges[^1] + Math.Max(1, Math.Floor(edges[^1] * BlockGrowth)));
-        return [.. edges];
+        if (length == 1)
+            return 0;
+        // The closed form cancels for a small hazard, where its series serves.
+        if (hazard * length < 0.05)
+            return (length - 1) / 2 - hazard * (length * length - 1) / 12;
+        return 1 / Exact.OneMinusExp(hazard) - 1 - length * (1 / Exact.OneMinusExp(hazard * length) - 1);
     }
 
-    /// <summary>The last click's summed hazard up to each edge. Unlike the older clicks', it keeps every power of Paf.</summary>
-    private double[] LastClickHazards(Afterpulsing afterpulsing)
+    /// <summary>By state: E[(wait − w)² + 2·(wait − w)·V(next)], where E[V(next)] = V + w − E[wait].</summary>
+    private double[] SquaredDeviations(Step step, double meanWait, double[] potential)
     {
-        double[] sums = new double[edges.Length];
-        foreach (HazardTerm term in afterpulsing.HazardTerms())
+        double[] deviations = new double[states];
+        for (int state = 0; state < states; state++)
         {
-            double whole = term.Whole;
-            for (int edge = 0; edge < edges.Length; edge++)
-                sums[edge] += whole * Exact.OneMinusExp(term.Decay * edges[edge]);
+            double waitTimesPotential = SmallSystem.Dot(Row(step.WaitTimesNext, state), potential);
+            double beyondSquare = 2 * waitTimesPotential - meanWait * (2 * potential[state] + meanWait);
+            deviations[state] = step.SquaredWait[state] + beyondSquare;
         }
-        return sums;
+        return deviations;
     }
 
-    /// <summary>The outer product of each memory's weights; the first memory's node varies fastest.</summary>
-    private void FillNext(Span<double> product, TrapMemory[] memories, double[][] weights, int state, int block)
+    private Step StepAt(double seed, bool withVariance)
     {
-        product[0] = 1;
-        for (int m = 0, filled = 1; m < memories.Length; m++)
+        var step = new Step(
+            System: new double[states * states],
+            Wait: new double[states],
+            SquaredWait: new double[states],
+            WaitTimesNext: withVariance ? new double[states * states] : []
+        );
+        double seedHazard = Exact.Hazard(seed);
+        double[] unseeded = Array.ConvertAll(transitions.Edges, edge => Math.Exp(-seedHazard * edge));
+        for (int state = 0; state < states; state++)
         {
-            int count = memories[m].Nodes.Length;
-            ReadOnlySpan<double> own = weights[m]
-                .AsSpan((state / filled % count * (edges.Length - 1) + block) * count, count);
-            for (int node = count - 1; node >= 0; node--)
-            {
-                for (int i = 0; i < filled; i++)
-                    product[node * filled + i] = product[i] * own[node];
-            }
-            filled *= count;
+            double waiting = AddBlocks(step, state, seedHazard, unseeded);
+
+            // Past the last edge only a seed clicks, after a geometric wait, and into the empty state.
+            double tail = transitions.Edges[^1] + 1 / seed;
+            step.Wait[state] += waiting * tail;
+            step.SquaredWait[state] += waiting * (tail * tail + (1 - seed) / (seed * seed));
+
+            Span<double> row = Row(step.System, state);
+            row[state] += 1;
+            row[Empty] = 1;
         }
+        return step;
     }
+
+    /// <summary>Adds the clicks in each block of waits, and returns the probability of none in any.</summary>
+    private double AddBlocks(Step step, int state, double seedHazard, double[] unseeded)
+    {
+        double[] edges = transitions.Edges;
+        Span<double> row = Row(step.System, state);
+        double waiting = 1;
+        for (int block = 0; block < transitions.Blocks && waiting > 0; block++)
+        {
+            double stillWaiting = transitions.Survival(state, block) * unseeded[block + 1];
+            double chance = waiting - stillWaiting;
+            double length = edges[block + 1] - edges[block];
+            double wait = edges[block] + 1 + MeanOffset(transitions.Hazard(state, block) + seedHazard, length);
+            ReadOnlySpan<double> next = transitions.Next(state, block);
+
+            step.Wait[state] += chance * wait;
+            step.SquaredWait[state] += chance * (wait * wait + (length * length - 1) / 12);
+            SmallSystem.AddScaled(row, -chance, next);
+            if (step.WaitTimesNext.Length > 0)
+                SmallSystem.AddScaled(Row(step.WaitTimesNext, state), chance * wait, next);
+            waiting = stillWaiting < Unlikely ? 0 : stillWaiting;
+        }
+        return waiting;
+    }
+
+    private Span<double> Row(double[] matrix, int state) => matrix.AsSpan(state * states, states);
+
+    /// <summary>From each state to the next click, at one Ps. Waits are in armed gates.</summary>
+    /// <param name="System">The matrix of V − E[V(next)] + w.</param>
+    /// <param name="Wait">E[wait].</param>
+    /// <param name="SquaredWait">E[wait²].</param>
+    /// <param name="WaitTimesNext">E[wait·weight] for each next state; empty if no variance is wanted.</param>
+    private sealed record Step(double[] System, double[] Wait, double[] SquaredWait, double[] WaitTimesNext);
 }

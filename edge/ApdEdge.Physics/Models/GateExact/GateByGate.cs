@@ -24,10 +24,14 @@ internal sealed class GateByGate : ISteadyState
 
     private const int ChainResolutions = 3;
 
-    /// <summary>Closer to 1, a probability has too few digits left for a variance, and the gates are independent.</summary>
+    /// <summary>
+    /// Closer to 1, a probability has too few digits left for a variance, and the gates are independent.
+    /// </summary>
     private const double AlmostCertain = 1 - 1e-9;
 
-    /// <summary>Below this Ps the bursts do not overlap, so Pc is proportional to it; far below, 1/Ps² overflows.</summary>
+    /// <summary>
+    /// Below this Ps the bursts do not overlap, so Pc is proportional to it; far below, 1/Ps² overflows.
+    /// </summary>
     private const double FaintestSeed = 1e-30;
 
     private readonly Afterpulsing afterpulsing;
@@ -41,7 +45,7 @@ internal sealed class GateByGate : ISteadyState
     {
         this.afterpulsing = afterpulsing;
         this.tolerance = tolerance;
-        chainIsCheap = ClickChain.CountTransitions(TrapMemory.Of(afterpulsing)) <= CheapTransitions;
+        chainIsCheap = ChainTransitions.Count(TrapMemory.Of(afterpulsing)) <= CheapTransitions;
         foreach (int refinement in Enumerable.Range(0, ChainResolutions))
             chains[refinement] = new(() => ClickChain.IfAffordable(afterpulsing, refinement));
     }
@@ -77,12 +81,15 @@ internal sealed class GateByGate : ISteadyState
             MomentExpansion.AtClick(afterpulsing, click)
         );
 
-    /// <summary>The excess variance at this Pc or, if none is confirmed, an upper bound, which may be infinite.</summary>
+    /// <summary>
+    /// The excess variance at this Pc or, if none is confirmed, an upper bound, which may be infinite.
+    /// </summary>
     public double SafeExcessVariance(double click) => AtClick(click)?.ExcessVariance ?? ExcessVarianceBound(click);
 
     /// <summary>
-    /// A click adds at most n = (1 − Ps)·ΣPaf clicks directly, and so 1/(1 − n) in all. The variance grows by the square
-    /// of that at most. By Jensen's inequality, 1 − Ps ≤ (1 − Pc)·exp(Pc·H), for the whole hazard H of one click.
+    /// A click adds at most n = (1 − Ps)·ΣPaf clicks directly, and so 1/(1 − n) in all. The variance grows by the
+    /// square of that at most. By Jensen's inequality, 1 − Ps ≤ (1 − Pc)·exp(Pc·H), for the whole hazard H of one
+    /// click.
     /// </summary>
     public double ExcessVarianceBound(double click)
     {
@@ -104,7 +111,9 @@ internal sealed class GateByGate : ISteadyState
             ?? Settled(byExpansions, goal: tolerance / 4, tolerance);
     }
 
-    /// <summary>Of ever finer solutions, the one that is closest to the next. It stops once that meets the goal.</summary>
+    /// <summary>
+    /// Of ever finer solutions, the one that is closest to the next. It stops once that meets the goal.
+    /// </summary>
     /// <returns>Null if no two are within the tolerance.</returns>
     private static OperatingPoint? Settled(IEnumerable<OperatingPoint> solutions, double goal, double tolerance)
     {

@@ -1,6 +1,8 @@
 namespace ApdEdge.Physics;
 
-/// <summary>The gate-exact steady state, as a power series in how far the traps' hazards stray from their means.</summary>
+/// <summary>
+/// The gate-exact steady state, as a power series in how far the traps' hazards stray from their means.
+/// </summary>
 /// <remarks>
 /// The state y of an armed gate has one variable for each <see cref="HazardTerm"/>. The gate clicks with probability
 /// p(y), and both a click and an idle gate change y linearly. Pc and a potential U, the clicks still to come beyond the
@@ -12,7 +14,9 @@ internal sealed class MomentExpansion
     private const int MaxOrder = 10;
     private const int MaxMonomials = 400;
 
-    /// <summary>A trap's variable costs −ln of its size, but no more than this, so that each order takes in more of it.</summary>
+    /// <summary>
+    /// A trap's variable costs −ln of its size, but no more than this, so that each order takes in more of it.
+    /// </summary>
     private const double CostPerOrder = 4;
 
     /// <summary>A higher power of Paf whose whole hazard is below this enters with its mean alone.</summary>
@@ -105,7 +109,9 @@ internal sealed class MomentExpansion
     private static double MeanAfterpulse(Variable[] variables) =>
         Exact.OneMinusExp(variables.Sum(variable => variable.Mean));
 
-    /// <summary>The secant method, which needs few steps since Pc is nearly linear in Ps. NaN if it does not settle.</summary>
+    /// <summary>
+    /// The secant method, which needs few steps since Pc is nearly linear in Ps. NaN if it does not settle.
+    /// </summary>
     private OperatingPoint Invert(double click, double firstSeed)
     {
         const int maxSteps = 12;

@@ -9,7 +9,9 @@ internal sealed class TrapMemory
     /// <summary>Over a span this short two nodes are enough, at any resolution.</summary>
     private const double StraightBelow = 3e-3;
 
-    /// <summary>A level this close to a node is on it. Its weights on the others must not make products subnormal.</summary>
+    /// <summary>
+    /// A level this close to a node is on it. Its weights on the others must not make products subnormal.
+    /// </summary>
     private const double OnNode = 1e-50;
 
     private readonly double decay;
@@ -18,7 +20,9 @@ internal sealed class TrapMemory
     /// <summary>The hazard that one unit of level puts into all armed gates to come.</summary>
     private readonly double hazardPerLevel;
 
-    /// <summary>The nodes are Chebyshev points in ln(1 + hazard), which crowds them where the level matters most.</summary>
+    /// <summary>
+    /// The nodes are Chebyshev points in ln(1 + hazard), which crowds them where the level matters most.
+    /// </summary>
     private readonly double[] mapped;
 
     private TrapMemory(double amplitude, double decay, int recoveryGates, double nodesPerEFold, int refinement)
@@ -32,16 +36,13 @@ internal sealed class TrapMemory
         if (span > StraightBelow)
             count += refinement;
         mapped = [.. Enumerable.Range(0, count).Select(i => span * 0.5 * (1 - Math.Cos(Math.PI * i / (count - 1))))];
-        Nodes = [.. mapped.Select(value => -Exact.OneMinusExp(-value) / hazardPerLevel)];
+        Nodes = Array.ConvertAll(mapped, Unmap);
     }
 
     /// <summary>The levels at the nodes, from empty to a click in every armed gate.</summary>
     public double[] Nodes { get; }
 
-    /// <summary>
-    /// One memory per trap. A hazard is −ln(1 − Paf), which also has higher powers of each trap's term; one more
-    /// exponential, with their first value and their sum, stands for all of those.
-    /// </summary>
+    /// <summary>One memory per trap, and one for the higher powers of all of them.</summary>
     /// <param name="afterpulsing">The traps.</param>
     /// <param name="refinement">The nodes to add to each memory's usual number.</param>
     public static TrapMemory[] Of(Afterpulsing afterpulsing, int refinement = 0)
@@ -54,28 +55,11 @@ internal sealed class TrapMemory
             2 => 4,
             _ => 2.8,
         };
-        var memories = afterpulsing
-            .Traps.Select(trap => new TrapMemory(trap.Amplitude, trap.Decay, recovery, density, refinement))
-            .ToList();
-        double first = 0,
-            sum = 0;
+        List<TrapMemory> memories = [];
         foreach (var (amplitude, decay) in afterpulsing.Traps)
-        {
-            double term = amplitude * Math.Exp(-decay * 2 * recovery),
-                power = term * term;
-            for (int p = 2; power > Afterpulsing.Negligible; p++, power *= term)
-            {
-                first += power / p;
-                sum += power / p / Exact.OneMinusExp(p * decay);
-            }
-        }
-        if (sum > 1e-9)
-        {
-            double decay = Exact.Hazard(first / sum);
-            memories.Add(
-                new TrapMemory(first * Math.Exp(decay * 2 * recovery), decay, recovery, 0.6 * density, refinement)
-            );
-        }
+            memories.Add(new TrapMemory(amplitude, decay, recovery, density, refinement));
+        if (HigherPowers(afterpulsing) is { } higher)
+            memories.Add(new TrapMemory(higher.Amplitude, higher.Decay, recovery, 0.6 * density, refinement));
         return [.. memories];
     }
 
@@ -85,22 +69,58 @@ internal sealed class TrapMemory
     /// <summary>The gates after which even a full memory has less than this hazard left.</summary>
     public double GatesUntil(double hazard) => Math.Log(hazardPerLevel * (1 + Nodes[^1]) / hazard) / decay;
 
-    /// <summary>By node and block of waits: the level at the next click, as interpolation weights on the nodes.</summary>
+    /// <summary>
+    /// By node and block of waits: the level at the next click, as interpolation weights on the nodes.
+    /// </summary>
     public double[] NextWeights(double[] edges)
     {
-        int count = Nodes.Length,
-            blocks = edges.Length - 1;
+        int count = Nodes.Length;
+        int blocks = edges.Length - 1;
         double[] weights = new double[count * blocks * count];
         for (int block = 0; block < blocks; block++)
         {
-            double kept = Math.Exp(-decay * (recoveryGates + 0.5 * (edges[block] + edges[block + 1] - 1)));
+            double meanWait = 0.5 * (edges[block] + edges[block + 1] - 1);
+            double kept = Math.Exp(-decay * (recoveryGates + meanWait));
             for (int node = 0; node < count; node++)
-                Interpolate(Map((Nodes[node] + 1) * kept), weights.AsSpan((node * blocks + block) * count, count));
+            {
+                double nextLevel = (Nodes[node] + 1) * kept;
+                Interpolate(Map(nextLevel), weights.AsSpan((node * blocks + block) * count, count));
+            }
         }
         return weights;
     }
 
+    /// <summary>
+    /// A hazard is −ln(1 − Paf), which also has higher powers of each trap's term. One exponential, with their first
+    /// value and their sum, stands for all of those; null if they are negligible.
+    /// </summary>
+    private static (double Amplitude, double Decay)? HigherPowers(Afterpulsing afterpulsing)
+    {
+        // The last click is not in the memory, so the youngest one that is has two dead times behind it.
+        int youngest = 2 * afterpulsing.RecoveryGates;
+        double first = 0;
+        double sum = 0;
+        foreach (var (amplitude, decay) in afterpulsing.Traps)
+        {
+            double term = amplitude * Math.Exp(-decay * youngest);
+            double power = term * term;
+            for (int p = 2; power > Afterpulsing.Negligible; p++)
+            {
+                first += power / p;
+                sum += power / p / Exact.OneMinusExp(p * decay);
+                power *= term;
+            }
+        }
+        if (sum <= 1e-9)
+            return null;
+        double commonDecay = Exact.Hazard(first / sum);
+        return (first * Math.Exp(commonDecay * youngest), commonDecay);
+    }
+
+    /// <summary>ln(1 + hazard).</summary>
     private double Map(double level) => -Exact.Hazard(-hazardPerLevel * level);
+
+    private double Unmap(double value) => -Exact.OneMinusExp(-value) / hazardPerLevel;
 
     /// <summary>Lagrange's weights, in barycentric form.</summary>
     private void Interpolate(double at, Span<double> weights)

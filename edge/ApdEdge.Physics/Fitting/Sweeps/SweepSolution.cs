@@ -1,0 +1,14 @@
+namespace ApdEdge.Physics;
+
+/// <summary>A minimum of S².</summary>
+internal sealed record SweepSolution(SweepProblem Problem, SweepUnknowns Unknowns, double SumOfSquares)
+{
+    public SweepData Data => Problem.Data;
+
+    public Calibration Calibration => Unknowns.Fill(Problem.Shape);
+
+    public int DegreesOfFreedom => Data.Points.Length - Unknowns.Count;
+
+    /// <summary>σf (equation 25).</summary>
+    public double FitError => Math.Sqrt(SumOfSquares / DegreesOfFreedom);
+}

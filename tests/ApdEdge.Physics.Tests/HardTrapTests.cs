@@ -149,6 +149,24 @@ public class HardTrapTests
         Close.Absolute(model.PhotonProbability(flux), result.PhotonProbability, 1e-6 * click);
     }
 
+    [Theory]
+    [InlineData(0.3)]
+    [InlineData(0.9)]
+    [InlineData(0.9936)]
+    public void The_calibration_error_holds_where_it_changes_steeply(double click)
+    {
+        const double frequency = 30e6;
+        const double qError = 1e-9;
+        Calibration calibration = Detectors["id201-20"].WithErrors(0, qError, 0);
+        Trap trap = calibration.Traps[0];
+        Calibration nudged = calibration with { Traps = [trap with { QSeconds = trap.QSeconds + qError / 100 }] };
+
+        CorrectedCounts result = new Corrector(calibration, frequency).Correct(click * frequency, frequency);
+        CorrectedCounts shifted = new Corrector(nudged, frequency).Correct(click * frequency, frequency);
+
+        Close.Relative(100 * (result.PhotonRateHz - shifted.PhotonRateHz), result.PhotonRateCalibrationErrorHz, 0.05);
+    }
+
     private static Calibration With(double deadTimeSeconds, params Trap[] traps) =>
         new()
         {

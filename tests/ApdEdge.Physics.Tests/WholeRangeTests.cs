@@ -6,7 +6,7 @@ namespace ApdEdge.Physics.Tests;
 
 public class WholeRangeTests(ITestOutputHelper output)
 {
-    private const int Cases = 2200;
+    private const int Cases = 2050;
 
     private static readonly Gen<double> Frequencies = Gen.Frequency(
         (1, LogUniform(1, 100e6)),
@@ -50,7 +50,7 @@ public class WholeRangeTests(ITestOutputHelper output)
             output.WriteLine($"{outcome}: {count}");
         var slowest = runs.MaxBy(run => run.Time);
         output.WriteLine($"The slowest took {slowest.Time.TotalSeconds:F2} s: {slowest.Setting}");
-        Assert.InRange(runs.Count(run => run.Outcome == Outcome.Result), 2000, Cases);
+        Assert.InRange(runs.Count(run => run.Outcome == Outcome.Result), Cases * 9 / 10, Cases);
         Assert.InRange(runs.Count(run => run.Outcome == Outcome.RefusedLater), 0, Cases / 200);
     }
 

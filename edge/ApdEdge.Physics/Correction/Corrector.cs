@@ -50,14 +50,15 @@ public sealed class Corrector
         core = response.Fixed as AfterpulseCore;
         afterpulsesPerClick =
             calibration.Model == DetectorModel.Published
-                ? new OctaveTable(AfterpulsesPerClick, sliceBits: 3, nodes: 8, tolerance: _ => 1e-7)
-                : new OctaveTable(AfterpulsesPerClick, sliceBits: 0, nodes: 6, tolerance: _ => 5e-4);
+                ? new OctaveTable(AfterpulsesPerClick, sliceBits: 3, nodes: 8, tolerance: (_, _) => 1e-7)
+                : new OctaveTable(AfterpulsesPerClick, sliceBits: 0, nodes: 6, tolerance: (_, _) => 5e-4);
         var propagation = new ErrorPropagation(calibration, frequencyHz, response);
         calibrationVariance = new OctaveTable(
             click => response.Solved(propagation.PhotonVariance(click)),
             sliceBits: 0,
             nodes: 4,
-            tolerance: variance => 0.1 * Math.Abs(variance)
+            // The variance falls to 0 at saturation, where no relative tolerance could be met.
+            tolerance: (click, variance) => 0.1 * Math.Abs(variance) + 1e-10 * click * click
         );
         standing = IsInRange(calibration, frequencyHz) ? Quality.Ok : Quality.OutsideFrequencyRange;
     }

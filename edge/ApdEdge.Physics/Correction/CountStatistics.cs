@@ -26,7 +26,7 @@ public sealed class CountStatistics
         this.calibration = calibration;
         gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
         fixedDetector = calibration.HasSubCounting ? null : DetectorAt(0);
-        logExcess = new OctaveTable(LogExcess, sliceBits: 0, nodes: 3, tolerance: _ => 0.1);
+        logExcess = new OctaveTable(LogExcess, sliceBits: 0, nodes: 3, tolerance: (_, _) => 0.1);
     }
 
     /// <summary>The variance of the counts in a window of so many gates.</summary>

@@ -2,6 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace ApdEdge.Physics;
 
+/// <summary>The error allowed where a function has this value at x.</summary>
+internal delegate double Tolerance(double x, double value);
+
 /// <summary>
 /// A function on an interval, as the polynomial through its values at Chebyshev's nodes. Where that is too rough, each
 /// half gets its own on first use.
@@ -20,18 +23,12 @@ internal sealed class Approximant
 
     private readonly Func<double, double> function;
     private readonly int nodes;
-    private readonly Func<double, double> tolerance;
+    private readonly Tolerance tolerance;
     private readonly double start;
     private readonly double width;
     private readonly Approximant?[] halves = new Approximant[2];
 
-    public Approximant(
-        Func<double, double> function,
-        int nodes,
-        Func<double, double> tolerance,
-        double start,
-        double width
-    )
+    public Approximant(Func<double, double> function, int nodes, Tolerance tolerance, double start, double width)
     {
         this.function = function;
         this.nodes = nodes;
@@ -81,14 +78,19 @@ internal sealed class Approximant
             t[i] = width * 0.5 * (1 - Math.Cos(Math.PI * (i + 0.5) / nodes));
             c[i] = function(start + t[i]);
         }
-        double allowed = tolerance(c.Max());
 
         ToDividedDifferences(c, t);
         ToPowers(c, t);
 
         // A smooth function's error is largest at the ends, and a kink beyond the outer nodes shows only there.
-        double ErrorAt(double offset) => Math.Abs(Evaluate(c, offset) - function(start + offset));
-        return ErrorAt(0) <= allowed && ErrorAt(AlmostWhole * width) <= allowed ? c : null;
+        return IsCloseAt(0, c) && IsCloseAt(AlmostWhole * width, c) ? c : null;
+    }
+
+    private bool IsCloseAt(double offset, double[] polynomial)
+    {
+        double x = start + offset;
+        double value = function(x);
+        return Math.Abs(Evaluate(polynomial, offset) - value) <= tolerance(x, value);
     }
 
     /// <summary>From the values at the nodes to the coefficients of Newton's form.</summary>

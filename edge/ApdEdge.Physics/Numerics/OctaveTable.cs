@@ -9,13 +9,8 @@ namespace ApdEdge.Physics;
 /// <param name="function">The function.</param>
 /// <param name="sliceBits">An octave has 2 to this power slices.</param>
 /// <param name="nodes">The function's values that each polynomial goes through; at most 8.</param>
-/// <param name="tolerance">The error allowed near a value. A slice that may miss it, as at a kink, is halved.</param>
-internal sealed class OctaveTable(
-    Func<double, double> function,
-    int sliceBits,
-    int nodes,
-    Func<double, double> tolerance
-)
+/// <param name="tolerance">A slice that misses it, as at a kink, is halved.</param>
+internal sealed class OctaveTable(Func<double, double> function, int sliceBits, int nodes, Tolerance tolerance)
 {
     private const int Octaves = 44;
     private const int MantissaBits = 52;

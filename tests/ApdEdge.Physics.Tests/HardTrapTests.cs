@@ -77,6 +77,14 @@ public class HardTrapTests
     {
         var statistics = new CountStatistics(BuiltInCalibrations.Id201At20, 30e6);
         Close.Relative(Math.Sqrt(0.2 * 0.8), statistics.ClickProbabilityError(0.2, 30e6), 1e-12);
+        Close.Relative(0.2 * 0.8 * 30e6 * 30e6, statistics.CountVariance(0.2, 30e6), 1e-12);
+    }
+
+    [Fact]
+    public void A_known_variance_is_proportional_to_the_gates()
+    {
+        var statistics = new CountStatistics(BuiltInCalibrations.Id201At20, 6e6);
+        Close.Relative(statistics.CountVariance(0.01, 1e6), 1e6 * statistics.CountVariance(0.01, 1), 1e-12);
     }
 
     [Fact]

@@ -33,7 +33,11 @@ public sealed class CountStatistics
     public double CountVariance(double clickProbability, double gates)
     {
         double gatesPerArmed = 1 + clickProbability * (gating.RecoveryGates - 1);
-        double variance = Variance(clickProbability, gates / gatesPerArmed);
+        double excess = Excess(clickProbability);
+        // A known variance stays proportional to the gates, however few, so that one gate gives it per gate.
+        if (excess > LargestExcess / 2)
+            excess = ExcessAsOne(gates / gatesPerArmed);
+        double variance = excess * clickProbability * (1 - clickProbability);
         return variance * gates / (gatesPerArmed * gatesPerArmed * gatesPerArmed);
     }
 
@@ -43,16 +47,19 @@ public sealed class CountStatistics
         // No click, or nothing but clicks, is not an exact result: take one gate as the other kind.
         double least = Math.Min(0.5, 1 / armedGates);
         double click = Math.Clamp(clickProbability, least, 1 - least);
-        return Math.Sqrt(Variance(click, armedGates) / armedGates);
+        double excess = Math.Min(Excess(click), ExcessAsOne(armedGates));
+        return Math.Sqrt(excess * click * (1 - click) / armedGates);
     }
 
-    /// <summary>The variance per armed gate. It is largest if all the gates of a window act as one.</summary>
-    private double Variance(double click, double armedGates)
+    /// <summary>The largest excess that a window can have: that of gates which all click or all stay idle.</summary>
+    private static double ExcessAsOne(double armedGates) => Math.Max(1, armedGates);
+
+    /// <summary>The variance over that of independent gates.</summary>
+    private double Excess(double click)
     {
         if (double.IsNaN(click))
             throw new ArgumentException("The click probability and the gates must be numbers.");
-        double excess = Math.Min(Math.Exp(logExcess[click]), Math.Max(1, armedGates));
-        return excess * click * (1 - click);
+        return Math.Exp(logExcess[click]);
     }
 
     private double LogExcess(double click)

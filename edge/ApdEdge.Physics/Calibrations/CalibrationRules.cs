@@ -1,4 +1,4 @@
-using System.Globalization;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace ApdEdge.Physics;
@@ -29,16 +29,24 @@ internal static class CalibrationRules
         );
         foreach (Trap trap in calibration.Traps)
             Check(trap);
-        if (calibration.FrequencyRange is var (low, high))
+        if (calibration.FrequencyRange is (double low, double high))
             Require(low > 0 && high >= low, $"The frequency range {low} to {high} Hz must be positive and ascending.");
         CheckCovariance(calibration);
     }
 
-    public static void Require(bool condition, FormattableString message)
+    public static void CheckFrequency(double frequencyHz) =>
+        Require(
+            frequencyHz is >= 1 and <= Gating.MaxFrequencyHz,
+            $"The gate frequency is {frequencyHz} Hz; it must be from 1 Hz to {Gating.MaxFrequencyHz / 1e6} MHz."
+        );
+
+    public static void Require(bool condition, [InterpolatedStringHandlerArgument(nameof(condition))] Sentence message)
     {
         if (!condition)
-            throw new ArgumentException(message.ToString(CultureInfo.InvariantCulture));
+            throw Refusal(message);
     }
+
+    public static ArgumentException Refusal(Sentence message) => new(Sentence.Of(message));
 
     private static void Check(Trap trap)
     {
@@ -73,10 +81,15 @@ internal static class CalibrationRules
         double[] scale = [.. calibration.ParameterErrors()!.Select(error => error == 0 ? 1 : error)];
         var correlation = Matrix<double>.Build.Dense(n, n, (i, j) => covariance[i * n + j] / (scale[i] * scale[j]));
         Require(
-            scale.All(double.IsFinite)
-                && (correlation - correlation.Transpose()).InfinityNorm() < 1e-6
-                && correlation.Evd(Symmetricity.Symmetric).EigenValues.All(value => value.Real > -1e-6),
+            scale.All(double.IsFinite) && IsSymmetricAndNotNegative(correlation),
             $"The covariance must be symmetric and give no negative variance."
         );
+    }
+
+    private static bool IsSymmetricAndNotNegative(Matrix<double> correlation)
+    {
+        const double rounding = 1e-6;
+        bool isSymmetric = (correlation - correlation.Transpose()).InfinityNorm() < rounding;
+        return isSymmetric && correlation.Evd(Symmetricity.Symmetric).EigenValues.All(value => value.Real > -rounding);
     }
 }

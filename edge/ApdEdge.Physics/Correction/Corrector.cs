@@ -1,3 +1,5 @@
+using static ApdEdge.Physics.CalibrationRules;
+
 namespace ApdEdge.Physics;
 
 /// <summary>
@@ -18,7 +20,12 @@ public sealed class Corrector
 {
     internal const double SaturatedAbove = 0.99;
 
+    /// <summary>The errors by which Pph must be negative to be flagged.</summary>
+    private const double BelowDarkErrors = 5;
+
     private readonly DetectorResponse response;
+
+    /// <summary>The published model with no dead time or sub-counting, which needs no table.</summary>
     private readonly AfterpulseCore? core;
 
     /// <summary>The probability of an afterpulse in an armed gate, over Pc.</summary>
@@ -26,31 +33,34 @@ public sealed class Corrector
 
     private readonly OctaveTable calibrationVariance;
     private readonly CountStatistics statistics;
+
+    /// <summary>The flags that every result gets.</summary>
     private readonly Quality standing;
 
     /// <summary>Prepares the correction for one nominal gate frequency.</summary>
-    /// <exception cref="ArgumentException">The calibration or the frequency is out of bounds.</exception>
+    /// <exception cref="ArgumentException">
+    /// The calibration or the frequency is out of bounds, or the gate-exact model cannot be solved there.
+    /// </exception>
     public Corrector(Calibration calibration, double frequencyHz)
     {
+        response = DetectorResponse.Checked(calibration, frequencyHz);
         statistics = new CountStatistics(calibration, frequencyHz);
         Calibration = calibration;
         Gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
-        response = new DetectorResponse(calibration, frequencyHz);
         core = response.Fixed as AfterpulseCore;
-        bool published = calibration.Model == DetectorModel.Published;
-        afterpulsesPerClick = new OctaveTable(
-            click => Exact.Without(click, response.SeedProbability(click)) / click,
-            sliceBits: published ? 3 : 0,
-            nodes: published ? 8 : 6
-        );
+        afterpulsesPerClick =
+            calibration.Model == DetectorModel.Published
+                ? new OctaveTable(AfterpulsesPerClick, sliceBits: 3, nodes: 8, tolerance: (_, _) => 1e-7)
+                : new OctaveTable(AfterpulsesPerClick, sliceBits: 0, nodes: 6, tolerance: (_, _) => 5e-4);
+        var propagation = new ErrorPropagation(calibration, frequencyHz, response);
         calibrationVariance = new OctaveTable(
-            new ErrorPropagation(calibration, frequencyHz).PhotonVariance,
+            click => response.Solved(propagation.PhotonVariance(click)),
             sliceBits: 0,
-            nodes: 4
+            nodes: 4,
+            // The variance falls to 0 at saturation, where no relative tolerance could be met.
+            tolerance: (click, variance) => 0.1 * Math.Abs(variance) + 1e-10 * click * click
         );
-        // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
-        if (calibration.FrequencyRange is var (low, high) && (frequencyHz < low * 0.999 || frequencyHz > high * 1.001))
-            standing = Quality.OutsideFrequencyRange;
+        standing = IsInRange(calibration, frequencyHz) ? Quality.Ok : Quality.OutsideFrequencyRange;
     }
 
     /// <summary>The calibration in use.</summary>
@@ -60,30 +70,29 @@ public sealed class Corrector
     public Gating Gating { get; }
 
     /// <summary>Corrects one window. For several samples of one point, add up their counts and gates first.</summary>
-    /// <exception cref="ArgumentException">The counts are negative, or more than the gates allow.</exception>
+    /// <exception cref="ArgumentException">
+    /// The counts are negative, or more than the gates allow, or the gate-exact model cannot be solved for them.
+    /// </exception>
     public CorrectedCounts Correct(double counts, double gates)
     {
-        if (!(gates is >= 1 and < double.PositiveInfinity && counts >= 0 && counts <= Gating.MaxCounts(gates)))
+        bool isPossible = IsWindow(gates) && counts >= 0 && counts <= Gating.MaxCounts(gates);
+        if (!isPossible)
             throw Impossible(counts, gates);
 
-        double frequency = Gating.FrequencyHz,
-            click = Gating.ClickProbability(counts, gates);
-        double afterpulse = AfterpulseProbability(click),
-            noise = Exact.Either(Calibration.DarkProbability, afterpulse);
+        double click = Gating.ClickProbability(counts, gates);
+        double afterpulse = AfterpulseProbability(click);
+        double noise = double.MinNative(Exact.Either(Calibration.DarkProbability, afterpulse), Probabilities.BelowOne);
         double photon = Exact.Without(click, noise);
         double error = Slope(click) * statistics.ClickProbabilityError(click, Gating.ArmedGates(counts, gates));
-        double systematic = Calibration.Covariance is null
-            ? double.NaN
-            : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
+        double systematic = CalibrationError(click);
 
         Quality quality = standing;
         if (click >= SaturatedAbove)
             quality |= Quality.Saturated;
-        if (
-            photon < 0
-            && photon * photon > 25 * (error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic))
-        )
+        if (IsBelowDark(photon, error, systematic))
             quality |= Quality.BelowDark;
+
+        double frequency = Gating.FrequencyHz;
         return new CorrectedCounts
         {
             ClickProbability = click,
@@ -117,29 +126,56 @@ public sealed class Corrector
         for (int i = 0; i < clickProbabilities.Length; i++)
         {
             double click = clickProbabilities[i];
-            photonProbabilities[i] = Exact.Without(click, dark + (1 - dark) * click * table[click]);
+            double noise = dark + (1 - dark) * click * table[click];
+            photonProbabilities[i] = Exact.Without(click, double.MinNative(noise, Probabilities.BelowOne));
         }
     }
 
+    private static bool IsInRange(Calibration calibration, double frequencyHz)
+    {
+        if (calibration.FrequencyRange is not { } range)
+            return true;
+        // A generator's rounding, or a prescaled laser, may sit a little outside the sweep's last frequency.
+        return frequencyHz >= range.LowHz * 0.999 && frequencyHz <= range.HighHz * 1.001;
+    }
+
+    private static bool IsWindow(double gates) => gates is >= 1 and < double.PositiveInfinity;
+
+    private static bool IsBelowDark(double photon, double error, double systematic)
+    {
+        double variance = error * error + (double.IsNaN(systematic) ? 0 : systematic * systematic);
+        return photon < 0 && photon * photon > BelowDarkErrors * BelowDarkErrors * variance;
+    }
+
+    /// <summary>The error of Pph from the calibration; NaN if that states none.</summary>
+    private double CalibrationError(double click) =>
+        Calibration.Covariance is null ? double.NaN : Math.Sqrt(Math.Max(0, calibrationVariance[click]));
+
     private double AfterpulseProbability(double click) =>
-        core?.AfterpulseProbability(click) ?? click * afterpulsesPerClick[click];
+        core?.AfterpulseProbability(click)
+        ?? double.MinNative(click * afterpulsesPerClick[click], Probabilities.BelowOne);
+
+    private double AfterpulsesPerClick(double click) =>
+        Exact.Without(click, response.Solved(response.SeedProbability(click))) / click;
 
     /// <summary>|dPph/dPc|.</summary>
     private double Slope(double click)
     {
-        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12),
-            low = click * (1 - 1e-4);
+        double high = Math.Min(1, click * (1 + 1e-4) + 1e-12);
+        double low = click * (1 - 1e-4);
         double rise = Exact.Without(high, AfterpulseProbability(high)) - Exact.Without(low, AfterpulseProbability(low));
         return Math.Abs(rise / (high - low)) / (1 - Calibration.DarkProbability);
     }
 
-    private ArgumentException Impossible(double counts, double gates) =>
-        new(
-            FormattableString.Invariant(
-                !(gates is >= 1 and < double.PositiveInfinity)
-                    ? (FormattableString)$"A window of {gates} gates is impossible; it needs at least one."
-                : !(counts >= 0) ? (FormattableString)$"{counts} counts are impossible; counts cannot be negative."
-                : $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{(Gating.RecoveryGates > 1 ? " with the dead time" : "")}."
-            )
+    private ArgumentException Impossible(double counts, double gates)
+    {
+        if (!IsWindow(gates))
+            return Refusal($"A window of {gates} gates is impossible; it needs at least one.");
+        if (counts is < 0 or double.NaN)
+            return Refusal($"{counts} counts are impossible; counts cannot be negative.");
+        string condition = Gating.RecoveryGates > 1 ? " with the dead time" : "";
+        return Refusal(
+            $"{counts} counts are more than the {Gating.MaxCounts(gates)} that {gates} gates allow{condition}."
         );
+    }
 }

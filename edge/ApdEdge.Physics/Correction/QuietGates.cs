@@ -13,8 +13,8 @@ public static class QuietGates
     /// </summary>
     public static Estimate PhotonRateHz(long clicks, long gates, Calibration calibration, double frequencyHz)
     {
-        double seed = (double)clicks / gates,
-            error = Math.Sqrt(Math.Max(1, clicks * (1 - seed))) / gates;
+        double seed = (double)clicks / gates;
+        double error = Math.Sqrt(Math.Max(1, clicks * (1 - seed))) / gates;
         return new Estimate(
             Exact.Without(seed, calibration.DarkProbability) * frequencyHz,
             error / (1 - calibration.DarkProbability) * frequencyHz

@@ -14,13 +14,14 @@ public sealed class ForwardModel
     private readonly DetectorResponse response;
 
     /// <summary>Prepares the model for one gate frequency.</summary>
-    /// <exception cref="ArgumentException">The calibration or the frequency is out of bounds.</exception>
+    /// <exception cref="ArgumentException">
+    /// The calibration or the frequency is out of bounds, or the gate-exact model cannot be solved there.
+    /// </exception>
     public ForwardModel(Calibration calibration, double frequencyHz)
     {
-        DetectorResponse.Check(calibration, frequencyHz);
+        response = DetectorResponse.Checked(calibration, frequencyHz);
         this.calibration = calibration;
         Gating = new Gating(frequencyHz, calibration.DeadTimeSeconds);
-        response = new DetectorResponse(calibration, frequencyHz);
     }
 
     /// <summary>The gate frequency and dead time.</summary>
@@ -41,8 +42,9 @@ public sealed class ForwardModel
         Exact.Either(calibration.DarkProbability, PhotonProbability(meanPhotonNumber));
 
     /// <summary>Pc in the steady state.</summary>
+    /// <exception cref="ArgumentException">The flux is negative, or the model cannot be solved for it.</exception>
     public double ClickProbability(double meanPhotonNumber) =>
-        response.ClickProbability(SeedProbability(meanPhotonNumber));
+        response.Solved(response.ClickProbability(SeedProbability(meanPhotonNumber)));
 
     /// <summary>
     /// Pc in each of the first gates after the traps were empty: the forward building method (equation 6).
@@ -53,20 +55,20 @@ public sealed class ForwardModel
     {
         CalibrationRules.Require(
             Gating.RecoveryGates == 1 && calibration.Model == DetectorModel.Published,
-            $"The build-up is defined for the published model without dead time, which calibration {calibration.Name} is not."
+            $"The build-up is defined for the published model without dead time, "
+                + $"which calibration {calibration.Name} is not."
         );
         CalibrationRules.Require(gates is >= 1 and <= 10_000, $"The build-up takes 1 to 10,000 gates, not {gates}.");
         var afterpulsing = new Afterpulsing(calibration, Gating.FrequencyHz, ClickProbability(meanPhotonNumber));
-        double[] after =
-        [
-            .. Enumerable.Range(0, Math.Min(gates, afterpulsing.Reach + 1)).Select(j => afterpulsing.Probability(j)),
-        ];
+        int reach = Math.Min(gates - 1, afterpulsing.Reach);
+        double[] afterpulse = [.. Enumerable.Range(0, reach + 1).Select(j => afterpulsing.Probability(j))];
+        double seed = SeedProbability(meanPhotonNumber);
         double[] clicks = new double[gates];
         for (int gate = 0; gate < gates; gate++)
         {
-            double click = SeedProbability(meanPhotonNumber);
-            for (int j = 1; j <= gate && j < after.Length; j++)
-                click = Exact.Either(click, clicks[gate - j] * after[j]);
+            double click = seed;
+            for (int j = 1; j <= Math.Min(gate, reach); j++)
+                click = Exact.Either(click, clicks[gate - j] * afterpulse[j]);
             clicks[gate] = click;
         }
         return clicks;

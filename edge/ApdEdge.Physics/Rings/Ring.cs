@@ -1,10 +1,5 @@
 namespace ApdEdge.Physics;
 
-/// <summary>A value with its standard error.</summary>
-/// <param name="Value">The best estimate.</param>
-/// <param name="Error">Its error, 1σ.</param>
-public readonly record struct Estimate(double Value, double Error);
-
 /// <summary>A signal measured at one position.</summary>
 /// <param name="XMm">The position along x.</param>
 /// <param name="YMm">The position along y.</param>

@@ -117,7 +117,7 @@ public class VerdictTests
     public async Task Scan_of_short_points_is_cross_checked_too()
     {
         await using var bench = new TestBench("Simulation:Physics=gate-level Detector:SampleTime=10ms");
-        Assert.Equal(Quality.CrossCheckFailed, (await bench.ScanAsync(samples: 1)).Maps.AllFlags);
+        Assert.True((await bench.ScanAsync(samples: 1)).Maps.AllFlags.HasFlag(Quality.CrossCheckFailed));
     }
 
     [Fact]

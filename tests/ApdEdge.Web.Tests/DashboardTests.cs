@@ -149,7 +149,7 @@ public class DashboardTests
         await page.PressAsync("Start");
         foreach (string request in new[] { "weak light", "Block the light" })
         {
-            await page.SeeAsync(".request", request);
+            await page.SeeAsync("p.request", request);
             await page.PressAsync("Continue");
         }
         await page.SeeAsync("#calibration-status", "not applied. The fit is good");

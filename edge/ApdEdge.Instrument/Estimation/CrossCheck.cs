@@ -58,7 +58,15 @@ internal sealed class CrossCheck(Corrector corrector)
         if (counted.QuietGates == 0 || counted.Gates < shortestStretchGates || !possible)
             return;
 
-        newest += SeedsOf(counted);
+        try
+        {
+            newest += SeedsOf(counted);
+        }
+        catch (ArgumentException)
+        {
+            // The model has no solution for these counts. Judging them says so.
+            return;
+        }
         if (newest.Seconds >= StretchSeconds / 2)
             PoolNewest();
         Seeds all = pooled + newest;

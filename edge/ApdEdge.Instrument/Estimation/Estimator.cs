@@ -87,7 +87,14 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
                     + $"{corrector.Calibration.Name} allows. Choose a calibration made at the detector's dead time."
             );
         }
-        return Judge(window.Clicks, window.Gates, window.Quality, time);
+        try
+        {
+            return Judge(window.Clicks, window.Gates, window.Quality, time);
+        }
+        catch (ArgumentException unsolvable)
+        {
+            throw new BenchFaultException(unsolvable.Message);
+        }
     }
 
     /// <summary>The same for a table's row, whose counts may be a mean.</summary>

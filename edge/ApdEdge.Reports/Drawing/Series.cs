@@ -8,6 +8,9 @@ namespace ApdEdge.Reports;
 /// <summary>What the figures draw, in one style. Points with no finite value are left out.</summary>
 internal static class Series
 {
+    private const int LowestDecade = -15;
+    private const int HighestDecade = 9;
+
     public static readonly Color Blue = Color.FromHex("#0072B2");
 
     public static Scatter Dots(this Plot plot, double[] x, IEnumerable<double> y, Color ink) =>
@@ -20,13 +23,13 @@ internal static class Series
     {
         int[] known = [.. Enumerable.Range(0, x.Length).Where(i => double.IsFinite(y[i].Value))];
         if (known.Length > 0)
-            plot
-                .Add.ErrorBar(
-                    [.. known.Select(i => x[i])],
-                    [.. known.Select(i => y[i].Value)],
-                    [.. known.Select(i => y[i].Error)]
-                )
-                .Color = Blue;
+        {
+            double[] places = [.. known.Select(i => x[i])];
+            double[] values = [.. known.Select(i => y[i].Value)];
+            double[] errors = [.. known.Select(i => y[i].Error)];
+            ErrorBar bars = plot.Add.ErrorBar(places, values, errors);
+            bars.Color = Blue;
+        }
         plot.Dots(x, y.Select(estimate => estimate.Value), Blue);
     }
 
@@ -34,13 +37,16 @@ internal static class Series
     public static Heatmap ColourMap(this Plot plot, double[,] cells, CoordinateRect edges, string label)
     {
         Heatmap heatmap = plot.Add.Heatmap(cells);
-        (heatmap.Colormap, heatmap.NaNCellColor, heatmap.Rectangle) = (
-            new ScottPlot.Colormaps.Viridis(),
-            Colors.LightGray,
-            edges
-        );
+        heatmap.Colormap = new ScottPlot.Colormaps.Viridis();
+        heatmap.NaNCellColor = Colors.LightGray;
+        heatmap.Rectangle = edges;
+
         var bar = plot.Add.ColorBar(heatmap);
-        (bar.Label, bar.LabelStyle.Bold, bar.LabelStyle.FontSize, bar.Width) = (label, false, 14, 16);
+        bar.Label = label;
+        bar.LabelStyle.Bold = false;
+        bar.LabelStyle.FontSize = 14;
+        bar.Width = 16;
+
         plot.HideGrid();
         plot.Axes.SetLimits(edges);
         return heatmap;
@@ -50,37 +56,40 @@ internal static class Series
     public static Plot WithDecades(this Plot plot)
     {
         plot.Axes.AutoScale();
-        AxisLimits limits = plot.Axes.GetLimits();
-        int[] labelled =
-            limits.VerticalSpan > 2.5 ? [1]
-            : limits.VerticalSpan > 0.9 ? [1, 2, 5]
-            : [1, 2, 3, 4, 5, 6, 7, 8, 9];
-        var ticks = new NumericManual();
-        for (int decade = -15; decade <= 9; decade++)
+        double decadesShown = plot.Axes.GetLimits().VerticalSpan;
+        plot.Axes.Left.TickGenerator = decadesShown switch
         {
-            for (int digit = 1; digit <= 9; digit++)
-            {
-                if (labelled.Contains(digit))
-                    ticks.AddMajor(
-                        decade + Math.Log10(digit),
-                        (digit * Math.Pow(10, decade)).ToString("0.###############")
-                    );
-                else
-                    ticks.AddMinor(decade + Math.Log10(digit));
-            }
-        }
-        plot.Axes.Left.TickGenerator =
-            limits.VerticalSpan > 0.4
-                ? ticks
-                : new NumericAutomatic { LabelFormatter = value => Math.Pow(10, value).ToString("G4") };
+            > 2.5 => DecadeTicks(labelledDigits: [1]),
+            > 0.9 => DecadeTicks(labelledDigits: [1, 2, 5]),
+            > 0.4 => DecadeTicks(labelledDigits: [1, 2, 3, 4, 5, 6, 7, 8, 9]),
+            _ => new NumericAutomatic { LabelFormatter = value => Math.Pow(10, value).ToString("G4") },
+        };
         return plot;
     }
 
     public static Plot WithLegend(this Plot plot)
     {
         plot.ShowLegend(Edge.Right);
-        (plot.Legend.ShadowColor, plot.Legend.OutlineWidth) = (Colors.Transparent, 0);
+        plot.Legend.ShadowColor = Colors.Transparent;
+        plot.Legend.OutlineWidth = 0;
         return plot;
+    }
+
+    private static NumericManual DecadeTicks(int[] labelledDigits)
+    {
+        var ticks = new NumericManual();
+        for (int decade = LowestDecade; decade <= HighestDecade; decade++)
+        {
+            for (int digit = 1; digit <= 9; digit++)
+            {
+                double position = decade + Math.Log10(digit);
+                if (labelledDigits.Contains(digit))
+                    ticks.AddMajor(position, (digit * Math.Pow(10, decade)).ToString("0.###############"));
+                else
+                    ticks.AddMinor(position);
+            }
+        }
+        return ticks;
     }
 
     private static Scatter Add(
@@ -92,11 +101,11 @@ internal static class Series
         float lineWidth
     )
     {
-        Scatter series = plot.Add.Scatter(
-            x.Zip(y, (a, b) => new Coordinates(a, b)).Where(point => double.IsFinite(point.Y)).ToArray(),
-            ink
-        );
-        (series.MarkerSize, series.LineWidth) = (markerSize, lineWidth);
+        var points = x.Zip(y, (a, b) => new Coordinates(a, b));
+        Coordinates[] finite = [.. points.Where(point => double.IsFinite(point.Y))];
+        Scatter series = plot.Add.Scatter(finite, ink);
+        series.MarkerSize = markerSize;
+        series.LineWidth = lineWidth;
         return series;
     }
 }

@@ -7,23 +7,27 @@ internal static class DoctorCommand
     public static Command Create()
     {
         var command = new Command("doctor", "Checks each configured part, and says what to fix. It moves nothing.");
-        command.SetAction(
-            async (parsed, interrupt) =>
-            {
-                int failures = 0;
-                await new Checkup(parsed.Settings(), (passed, part, text) =>
-                {
-                    failures += passed ? 0 : 1;
-                    Console.WriteLine($"{(passed ? "ok" : "FAIL"), -6}{part, -13}{text}");
-                }).RunAsync(interrupt);
-                return failures == 0
-                    ? ExitCode.Done
-                    : ExitCode.Report(
-                        ExitCode.Failed,
-                        failures == 1 ? "One check failed." : $"{failures} checks failed."
-                    );
-            }
-        );
+        command.SetAction(RunAsync);
         return command;
+    }
+
+    private static async Task<int> RunAsync(ParseResult parsed, CancellationToken interrupt)
+    {
+        int failures = 0;
+        void Report(bool passed, string part, string text)
+        {
+            if (!passed)
+                failures++;
+            string verdict = passed ? "ok" : "FAIL";
+            Console.WriteLine($"{verdict, -6}{part, -13}{text}");
+        }
+
+        await new Checkup(parsed.Settings(), Report).RunAsync(interrupt);
+        return failures switch
+        {
+            0 => ExitCode.Done,
+            1 => ExitCode.Report(ExitCode.Failed, "One check failed."),
+            _ => ExitCode.Report(ExitCode.Failed, $"{failures} checks failed."),
+        };
     }
 }

@@ -22,10 +22,10 @@ internal static class FitArguments
         "Lets the fastest trap's decay time rise around one gate frequency."
     );
 
-    public static FitRequest Read(ParseResult parsed, DetectorModel? usual) =>
-        new(
-            parsed.GetValue(Model) is { } model ? FitRequest.ParseModel(model, Model.Name) : usual,
-            (int?)parsed.Number(Traps, FitRequest.TrapsBounds) ?? 1,
-            parsed.GetValue(SubCounting)
-        );
+    public static FitRequest Read(ParseResult parsed, DetectorModel? usual)
+    {
+        DetectorModel? model = parsed.GetValue(Model) is { } word ? FitRequest.ParseModel(word, Model.Name) : usual;
+        int traps = (int?)parsed.Number(Traps, FitRequest.TrapsBounds) ?? 1;
+        return new FitRequest(model, traps, parsed.GetValue(SubCounting));
+    }
 }

@@ -71,23 +71,25 @@ internal static class FitCommand
         if (name is not null)
             store.CheckNew(name);
         Figure.CheckFont();
+
         var (outcome, simulated) = Fit(parsed, input, settings, interrupt);
-        outcome = outcome.Stamped(
-            name
-                ?? UserText.Printable(
-                    Path.GetFileName(
-                        Path.TrimEndingDirectorySeparator(Path.GetFullPath(folder.Length == 0 ? "." : folder))
-                    )
-                ),
-            DateTimeOffset.UtcNow,
-            settings.Detector(),
-            simulated
-        );
+        outcome = outcome.Stamped(name ?? NameOf(folder), DateTimeOffset.UtcNow, settings.Detector(), simulated);
         if (name is null)
+        {
             CalibrationExport.Write(outcome, folder, new ReportRenderer());
+        }
         else
-            CalibrationExport.Copy(store.ReportFolder((outcome = store.Save(outcome)).Calibration.Name)!, folder);
+        {
+            outcome = store.Save(outcome);
+            CalibrationExport.Copy(store.ReportFolder(outcome.Calibration.Name)!, folder);
+        }
         FitReport.Print(outcome, folder);
+    }
+
+    private static string NameOf(string folder)
+    {
+        string fullPath = Path.GetFullPath(folder.Length == 0 ? "." : folder);
+        return UserText.Printable(Path.GetFileName(Path.TrimEndingDirectorySeparator(fullPath)));
     }
 
     private static (FitOutcome Outcome, bool Simulated) Fit(
@@ -98,45 +100,48 @@ internal static class FitCommand
     )
     {
         FitRequest request = FitArguments.Read(parsed, DetectorModel.Published);
-        double? deadTime = parsed.Number(DeadTime, Keys.DeadTimeBounds) ?? settings.Get(Keys.DeadTime),
-            frequency = parsed.Frequency(Frequency);
+        double? deadTime = parsed.Number(DeadTime, Keys.DeadTimeBounds) ?? settings.Get(Keys.DeadTime);
+        double? frequency = parsed.Frequency(Frequency);
         using Stream source = input.Open(parsed);
         using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts, Quantity.ClickTime]);
         if (!RecordedCounts.IsClickList(table))
         {
-            if (parsed.GetValue(Dark) is not null)
-                throw new InputException(
-                    "--dark goes with a list of click times. A sweep has its dark curve in its own rows."
-                );
-            var (points, simulated) = RecordedCounts.Sweep(
-                table,
-                new CountingDefaults(frequency, parsed.SampleSeconds(), null),
-                deadTime ?? 0
-            );
+            RefuseClickListOptions(parsed);
+            var defaults = new CountingDefaults(frequency, parsed.SampleSeconds(), AssumedFrequencyHz: null);
+            var (points, simulated) = RecordedCounts.Sweep(table, defaults, deadTime ?? 0);
             return (request.Run(points, deadTime ?? 0, interrupt), simulated);
         }
 
-        if (
-            request.SubCounting
-            || (request.Model == DetectorModel.Published && parsed.GetValue(FitArguments.Model) is not null)
-        )
+        RefuseSweepOptions(parsed, request);
+        List<double> lit = RecordedCounts.ClickTimes(table);
+        List<double>? dark = ReadDarkClicks(parsed, input);
+        var fit = InputException.Guard(() => IntervalFit.RunOnTimes(lit, dark, frequency, deadTime, request.Traps));
+        return (FitOutcome.OfIntervals(fit, parsed.ChosenCalibration(settings).Calibration), Simulated: false);
+    }
+
+    private static void RefuseClickListOptions(ParseResult parsed)
+    {
+        if (parsed.GetValue(Dark) is not null)
+            throw new InputException(
+                "--dark goes with a list of click times. A sweep has its dark curve in its own rows."
+            );
+    }
+
+    private static void RefuseSweepOptions(ParseResult parsed, FitRequest request)
+    {
+        bool modelIsGiven = parsed.GetValue(FitArguments.Model) is not null;
+        if (request.SubCounting || (modelIsGiven && request.Model == DetectorModel.Published))
             throw new InputException(
                 "Click times give a gate-exact calibration. The published model and sub-counting need a sweep."
             );
-        List<double> lit = RecordedCounts.ClickTimes(table);
-        List<double>? dark = null;
-        if (parsed.GetValue(Dark) is { } path)
-        {
-            using Stream darkSource = UserFile.Open(path);
-            using Table darkTable = input.Read(parsed, path, darkSource, [Quantity.ClickTime]);
-            dark = RecordedCounts.ClickTimes(darkTable);
-        }
-        return (
-            FitOutcome.OfIntervals(
-                InputException.Guard(() => IntervalFit.RunOnTimes(lit, dark, frequency, deadTime, request.Traps)),
-                parsed.ChosenCalibration(settings).Calibration
-            ),
-            false
-        );
+    }
+
+    private static List<double>? ReadDarkClicks(ParseResult parsed, TableInput input)
+    {
+        if (parsed.GetValue(Dark) is not { } path)
+            return null;
+        using Stream source = UserFile.Open(path);
+        using Table table = input.Read(parsed, path, source, [Quantity.ClickTime]);
+        return RecordedCounts.ClickTimes(table);
     }
 }

@@ -7,6 +7,8 @@ namespace ApdEdge.Cli;
 /// <summary>For a container's health check, whose image has no HTTP client.</summary>
 internal static class HealthCommand
 {
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(8);
+
     public static Command Create()
     {
         var command = new Command(
@@ -19,33 +21,14 @@ internal static class HealthCommand
 
     private static async Task<int> RunAsync(BenchSettings settings, CancellationToken interrupt)
     {
-        IPAddress listen = settings.Get(Keys.Listen);
-        var server = new IPEndPoint(
-            listen.Equals(IPAddress.Any) ? IPAddress.Loopback
-                : listen.Equals(IPAddress.IPv6Any) ? IPAddress.IPv6Loopback
-                : listen,
-            settings.Get(Keys.WebPort) is > 0 and var port
-                ? port
-                : throw new InputException($"This needs a fixed {Keys.WebPort.Key}.")
-        );
-        // The certificate is for the name that others use, so it is recognised instead.
-        byte[]? own = settings.Get(Keys.TlsCertificate) is { } path ? Certificates.Read(path)[0].RawData : null;
-        using var handler = new SocketsHttpHandler
-        {
-            UseProxy = false,
-            SslOptions =
-            {
-                RemoteCertificateValidationCallback = (_, shown, _, _) =>
-                    shown?.GetRawCertData().SequenceEqual(own!) == true,
-            },
-        };
-        using var http = new HttpClient(handler) { Timeout = TimeSpan.FromSeconds(8) };
+        IPEndPoint server = LocalServer(settings);
+        byte[]? certificate = settings.Get(Keys.TlsCertificate) is { } path ? Certificates.Read(path)[0].RawData : null;
+        string scheme = certificate is null ? "http" : "https";
+        using SocketsHttpHandler handler = HandlerThatTrusts(certificate);
+        using var http = new HttpClient(handler) { Timeout = Patience };
         try
         {
-            using HttpResponseMessage answer = await http.GetAsync(
-                $"{(own is null ? "http" : "https")}://{server}/health",
-                interrupt
-            );
+            using HttpResponseMessage answer = await http.GetAsync($"{scheme}://{server}/health", interrupt);
             Console.WriteLine(await answer.Content.ReadAsStringAsync(interrupt));
             return answer.IsSuccessStatusCode ? ExitCode.Done : ExitCode.Failed;
         }
@@ -54,5 +37,27 @@ internal static class HealthCommand
         {
             return ExitCode.Report(ExitCode.Failed, $"No server answers at {server}. Start `apd-edge serve`.");
         }
+    }
+
+    private static IPEndPoint LocalServer(BenchSettings settings)
+    {
+        IPAddress listen = settings.Get(Keys.Listen);
+        int port = settings.Get(Keys.WebPort) ?? 0;
+        if (port <= 0)
+            throw new InputException($"This needs a fixed {Keys.WebPort.Key}.");
+        if (listen.Equals(IPAddress.Any))
+            return new IPEndPoint(IPAddress.Loopback, port);
+        if (listen.Equals(IPAddress.IPv6Any))
+            return new IPEndPoint(IPAddress.IPv6Loopback, port);
+        return new IPEndPoint(listen, port);
+    }
+
+    /// <summary>The certificate is for the name that others use, so it is recognised by its bytes instead.</summary>
+    private static SocketsHttpHandler HandlerThatTrusts(byte[]? certificate)
+    {
+        var handler = new SocketsHttpHandler { UseProxy = false };
+        handler.SslOptions.RemoteCertificateValidationCallback = (_, shown, _, _) =>
+            shown is not null && shown.GetRawCertData().SequenceEqual(certificate!);
+        return handler;
     }
 }

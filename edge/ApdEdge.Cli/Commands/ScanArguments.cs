@@ -65,38 +65,65 @@ internal static class ScanArguments
 
     public static ScanPlan Read(ParseResult parsed, double sampleSeconds)
     {
+        RefuseConflicts(parsed);
+        ScanPlan usual = ScanPlan.Default;
+        ScanAxis x = ReadAxis(parsed, X, usual.X);
+        ScanAxis y = ReadAxis(parsed, Y, usual.Y);
+        int samples = ReadSamples(parsed, sampleSeconds) ?? usual.Samples;
+        var (percent, errorHz) = ReadPrecision(parsed);
+        return new ScanPlan(x, y, samples, Snake: !parsed.GetValue(OneWay))
+        {
+            PrecisionPercent = percent,
+            ErrorHz = errorHz,
+            Adaptive = parsed.GetValue(Adaptive),
+            BudgetSeconds = parsed.Number(Budget, ScanPlan.BudgetBounds) ?? usual.BudgetSeconds,
+            RadiusErrorMm = parsed.Number(RadiusError, ScanPlan.RadiusErrorBounds) ?? 0,
+            Repeats = ReadRepeats(parsed),
+            EverySeconds = parsed.Number(Every, ScanPlan.EveryBounds) ?? 0,
+        };
+    }
+
+    private static void RefuseConflicts(ParseResult parsed)
+    {
         parsed.RefuseWith(
             Adaptive,
             [Samples, OneWay, Precision, MaxDwell],
             "An adaptive scan chooses its own way and dwell"
         );
         parsed.RefuseWith(MaxDwell, [Samples], "Both set the longest time at a point");
-        if (!parsed.GetValue(Adaptive) && (parsed.GetValue(Budget) ?? parsed.GetValue(RadiusError)) is not null)
+        bool hasAdaptiveOption = parsed.GetValue(Budget) is not null || parsed.GetValue(RadiusError) is not null;
+        if (hasAdaptiveOption && !parsed.GetValue(Adaptive))
             throw new InputException("--budget and --radius-error go with --adaptive.");
-        ScanPlan usual = ScanPlan.Default;
-        string? precision = parsed.GetValue(Precision)?.Trim();
-        bool relative = precision?.EndsWith("hz", StringComparison.OrdinalIgnoreCase) == false;
-        return new ScanPlan(
-            parsed.GetValue(X) is { } x ? ScanAxis.Parse(x, X.Name) : usual.X,
-            parsed.GetValue(Y) is { } y ? ScanAxis.Parse(y, Y.Name) : usual.Y,
-            (int?)(
-                parsed.Number(Samples, ScanPlan.SamplesBounds)
-                ?? parsed.Number(
-                    MaxDwell,
-                    new(Dimension.Time, sampleSeconds, sampleSeconds * ScanPlan.SamplesBounds.Max)
-                ) / sampleSeconds
-                    + 1e-9
-            ) ?? usual.Samples,
-            Snake: !parsed.GetValue(OneWay)
-        )
-        {
-            PrecisionPercent = relative ? CommonOptions.Percent(precision!, Precision.Name) : 0,
-            ErrorHz = relative ? 0 : parsed.Number(Precision, ScanPlan.ErrorBounds) ?? 0,
-            Adaptive = parsed.GetValue(Adaptive),
-            BudgetSeconds = parsed.Number(Budget, ScanPlan.BudgetBounds) ?? usual.BudgetSeconds,
-            RadiusErrorMm = parsed.Number(RadiusError, ScanPlan.RadiusErrorBounds) ?? 0,
-            Repeats = (int?)parsed.Number(Repeat, ScanPlan.RepeatsBounds) ?? (parsed.GetValue(Every) is null ? 1 : 0),
-            EverySeconds = parsed.Number(Every, ScanPlan.EveryBounds) ?? 0,
-        };
+    }
+
+    private static ScanAxis ReadAxis(ParseResult parsed, Option<string> option, ScanAxis usual) =>
+        parsed.GetValue(option) is { } text ? ScanAxis.Parse(text, option.Name) : usual;
+
+    private static int? ReadSamples(ParseResult parsed, double sampleSeconds)
+    {
+        if (parsed.Number(Samples, ScanPlan.SamplesBounds) is { } samples)
+            return (int)samples;
+        var dwellBounds = new Bounds(Dimension.Time, sampleSeconds, sampleSeconds * ScanPlan.SamplesBounds.Max);
+        if (parsed.Number(MaxDwell, dwellBounds) is not { } dwellSeconds)
+            return null;
+        // 0.3 s / 0.1 s is a hair under 3 in floating point, and must not round down to 2.
+        return (int)(dwellSeconds / sampleSeconds + 1e-9);
+    }
+
+    /// <summary>A target that is not set is 0.</summary>
+    private static (double Percent, double ErrorHz) ReadPrecision(ParseResult parsed)
+    {
+        string? text = parsed.GetValue(Precision)?.Trim();
+        if (text is null || text.EndsWith("hz", StringComparison.OrdinalIgnoreCase))
+            return (Percent: 0, ErrorHz: parsed.Number(Precision, ScanPlan.ErrorBounds) ?? 0);
+        return (Percent: CommonOptions.Percent(text, Precision.Name), ErrorHz: 0);
+    }
+
+    private static int ReadRepeats(ParseResult parsed)
+    {
+        const int UntilStopped = 0;
+        if (parsed.Number(Repeat, ScanPlan.RepeatsBounds) is { } repeats)
+            return (int)repeats;
+        return parsed.GetValue(Every) is null ? 1 : UntilStopped;
     }
 }

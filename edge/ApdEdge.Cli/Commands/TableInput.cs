@@ -20,11 +20,7 @@ internal sealed class TableInput
 
     public TableInput(Command command, params Quantity[] quantities)
     {
-        columns = quantities.ToDictionary(
-            quantity => quantity,
-            quantity =>
-                CommonOptions.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number.")
-        );
+        columns = quantities.ToDictionary(quantity => quantity, ColumnOption);
         command.Add(file);
         foreach (Option<string> option in columns.Values.Append(mark))
             command.Add(option);
@@ -35,26 +31,33 @@ internal sealed class TableInput
     public Stream Open(ParseResult parsed) =>
         Path(parsed) == "-" ? Console.OpenStandardInput() : UserFile.Open(Path(parsed));
 
-    public Table Read(ParseResult parsed, string path, Stream stream, Quantity[] mains, Action? beforeWaiting = null) =>
-        new(
-            stream,
-            path == "-" ? "standard input" : path,
-            mains,
-            new TableOptions
-            {
-                Columns = columns
-                    .Where(column => parsed.GetValue(column.Value) is not null)
-                    .ToDictionary(column => column.Key, column => parsed.GetValue(column.Value)!),
-                Mark = parsed.GetValue(mark) switch
-                {
-                    null => DecimalMark.Unknown,
-                    "point" or "." => DecimalMark.Point,
-                    "comma" or "," => DecimalMark.Comma,
-                    var other => throw new InputException(
-                        $"--decimal must be point or comma, not {UserText.Quote(other)}."
-                    ),
-                },
-            },
-            beforeWaiting
-        );
+    public Table Read(ParseResult parsed, string path, Stream stream, Quantity[] mains, Action? beforeWaiting = null)
+    {
+        string name = path == "-" ? "standard input" : path;
+        var options = new TableOptions { Columns = ChosenColumns(parsed), Mark = ChosenMark(parsed) };
+        return new Table(stream, name, mains, options, beforeWaiting);
+    }
+
+    private static Option<string> ColumnOption(Quantity quantity) =>
+        CommonOptions.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number.");
+
+    private Dictionary<Quantity, string> ChosenColumns(ParseResult parsed)
+    {
+        Dictionary<Quantity, string> chosen = [];
+        foreach (var (quantity, option) in columns)
+        {
+            if (parsed.GetValue(option) is { } column)
+                chosen[quantity] = column;
+        }
+        return chosen;
+    }
+
+    private DecimalMark ChosenMark(ParseResult parsed) =>
+        parsed.GetValue(mark) switch
+        {
+            null => DecimalMark.Unknown,
+            "point" or "." => DecimalMark.Point,
+            "comma" or "," => DecimalMark.Comma,
+            var other => throw new InputException($"--decimal must be point or comma, not {UserText.Quote(other)}."),
+        };
 }

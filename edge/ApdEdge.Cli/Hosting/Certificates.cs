@@ -12,9 +12,12 @@ internal static class Certificates
     public static X509Certificate2Collection? Own(BenchSettings settings)
     {
         if (settings.Get(Keys.TlsCertificate) is not { } path)
-            return settings.Get(Keys.TlsKey) is null
-                ? null
-                : throw new InputException($"{Keys.TlsKey.Key} is set, but {Keys.TlsCertificate.Key} is not.");
+        {
+            if (settings.Get(Keys.TlsKey) is not null)
+                throw new InputException($"{Keys.TlsKey.Key} is set, but {Keys.TlsCertificate.Key} is not.");
+            return null;
+        }
+
         X509Certificate2Collection chain = Read(path);
         string key = settings.Get(Keys.TlsKey) ?? path;
         try
@@ -25,7 +28,8 @@ internal static class Certificates
         catch (Exception error) when (error is CryptographicException or ArgumentException)
         {
             throw new InputException(
-                $"{key} holds no unencrypted PEM key that belongs to the certificate {path}. Correct {Keys.TlsKey.Key}."
+                $"{key} holds no unencrypted PEM key that belongs to the certificate {path}. "
+                    + $"Correct {Keys.TlsKey.Key}."
             );
         }
     }
@@ -41,6 +45,8 @@ internal static class Certificates
         {
             certificates.Clear();
         }
-        return certificates.Count > 0 ? certificates : throw new InputException($"{path} holds no PEM certificate.");
+        if (certificates.Count == 0)
+            throw new InputException($"{path} holds no PEM certificate.");
+        return certificates;
     }
 }

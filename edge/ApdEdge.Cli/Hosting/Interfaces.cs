@@ -23,50 +23,29 @@ internal static class Interfaces
         return settings.Get(Keys.TangoDatabase);
     }
 
-    public static MqttOptions Mqtt(BenchSettings settings) =>
-        new(
-            settings.Get(Keys.Name),
-            new(settings.Get(Keys.Listen), settings.Get(Keys.MqttPort) ?? 0),
-            settings.Get(Keys.MqttBroker)
-        )
+    public static MqttOptions Mqtt(BenchSettings settings)
+    {
+        string name = settings.Get(Keys.Name);
+        var endpoint = new IPEndPoint(settings.Get(Keys.Listen), settings.Get(Keys.MqttPort) ?? 0);
+        return new MqttOptions(name, endpoint, settings.Get(Keys.MqttBroker))
         {
             Trusted = settings.Get(Keys.BrokerAuthority) is { } path ? Certificates.Read(path) : null,
-            TrustBroker = settings.IsGiven(Keys.TrustBroker)
-                ? settings.Get(Keys.TrustBroker)
-                : settings.Get(Keys.MqttBroker)?.IsLoopback == true,
+            TrustBroker = TrustsBroker(settings),
             Password = settings.Get(Keys.Password),
             Certificates = Certificates.Own(settings),
         };
+    }
 
     /// <summary>Binds each port for a moment, and serves nobody.</summary>
     public static string ProbePorts(BenchSettings settings)
     {
-        Setting<int?>[] keys =
-        [
-            .. Keys
-                .All.OfType<Setting<int?>>()
-                .Where(key =>
-                    key.Key.EndsWith(":Port", StringComparison.Ordinal)
-                    && settings.Get(key) is not null
-                    && (key != Keys.MqttPort || settings.Get(Keys.MqttBroker) is null)
-                ),
-        ];
+        Setting<int?>[] keys = [.. Keys.All.OfType<Setting<int?>>().Where(key => IsOpenedPort(settings, key))];
+        if (keys.Length == 0)
+            return "none is opened";
+        IPAddress listen = settings.Get(Keys.Listen);
         foreach (Setting<int?> key in keys)
-        {
-            var endpoint = new IPEndPoint(settings.Get(Keys.Listen), settings.Get(key)!.Value);
-            using var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-            try
-            {
-                socket.Bind(endpoint);
-            }
-            catch (SocketException error)
-            {
-                throw ConnectionListener.CannotListen(endpoint, key.Key, error);
-            }
-        }
-        return keys.Length == 0
-            ? "none is opened"
-            : $"{string.Join(", ", keys.Select(settings.Get))} are free on {settings.Get(Keys.Listen)}";
+            Probe(new IPEndPoint(listen, settings.Get(key)!.Value), key.Key);
+        return $"{string.Join(", ", keys.Select(settings.Get))} are free on {listen}";
     }
 
     public static IEnumerable<(string Name, IControlInterface Control)> Build(
@@ -78,47 +57,70 @@ internal static class Interfaces
         IPAddress listen = settings.Get(Keys.Listen);
         string name = settings.Get(Keys.Name);
         IPNetwork[] controllers = settings.Get(Keys.Controllers);
-        bool MayChange(IPAddress client) =>
-            controllers.Any(network => network.Contains(client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client));
+        bool MayChange(IPAddress client) => IsAmong(client, controllers);
 
         if (settings.Get(Keys.TangoPort) is { } tangoPort)
         {
-            yield return (
-                "Tango",
-                Make<TangoInterface>(
-                    Site(settings),
-                    new TangoServerOptions(Site(settings).ServerName)
-                    {
-                        Listen = listen,
-                        Port = tangoPort,
-                        EventPort = (int)settings.Get(Keys.TangoEventPort),
-                        HeartbeatPort = (int)settings.Get(Keys.TangoHeartbeatPort),
-                        AdvertisedHost = settings.Get(Keys.TangoAdvertisedHost),
-                        Database = TangoDatabase(settings),
-                        MayChange = MayChange,
-                    }
-                )
-            );
+            TangoSite site = Site(settings);
+            var options = new TangoServerOptions(site.ServerName)
+            {
+                Listen = listen,
+                Port = tangoPort,
+                EventPort = (int)settings.Get(Keys.TangoEventPort),
+                HeartbeatPort = (int)settings.Get(Keys.TangoHeartbeatPort),
+                AdvertisedHost = settings.Get(Keys.TangoAdvertisedHost),
+                Database = TangoDatabase(settings),
+                MayChange = MayChange,
+            };
+            yield return ("Tango", Make<TangoInterface>(site, options));
         }
         if (settings.Get(Keys.MqttPort) is not null || settings.Get(Keys.MqttBroker) is not null)
             yield return ("MQTT", Make<MqttInterface>(Mqtt(settings)));
         if (settings.Get(Keys.ScpiPort) is { } scpiPort)
-            yield return ("SCPI", Make<ScpiInterface>(new ScpiOptions(name, new(listen, scpiPort), MayChange)));
+        {
+            var options = new ScpiOptions(name, new IPEndPoint(listen, scpiPort), MayChange);
+            yield return ("SCPI", Make<ScpiInterface>(options));
+        }
         if (settings.Get(Keys.WebPort) is { } webPort)
         {
             string[] hosts = settings.Get(Keys.WebHosts)?.Split(',', StringSplitOptions.TrimEntries) ?? [];
-            yield return (
-                "HTTP",
-                Make<WebInterface>(
-                    new WebOptions(
-                        name,
-                        new(listen, webPort),
-                        settings.Get(Keys.Token),
-                        hosts,
-                        Certificates.Own(settings)
-                    )
-                )
-            );
+            var endpoint = new IPEndPoint(listen, webPort);
+            var options = new WebOptions(name, endpoint, settings.Get(Keys.Token), hosts, Certificates.Own(settings));
+            yield return ("HTTP", Make<WebInterface>(options));
         }
+    }
+
+    private static bool TrustsBroker(BenchSettings settings)
+    {
+        if (settings.IsGiven(Keys.TrustBroker))
+            return settings.Get(Keys.TrustBroker);
+        return settings.Get(Keys.MqttBroker) is { IsLoopback: true };
+    }
+
+    private static bool IsOpenedPort(BenchSettings settings, Setting<int?> key)
+    {
+        if (!key.Key.EndsWith(":Port", StringComparison.Ordinal) || settings.Get(key) is null)
+            return false;
+        // With an outside broker, the bench opens no MQTT port of its own.
+        return key != Keys.MqttPort || settings.Get(Keys.MqttBroker) is null;
+    }
+
+    private static void Probe(IPEndPoint endpoint, string key)
+    {
+        using var socket = new Socket(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+        try
+        {
+            socket.Bind(endpoint);
+        }
+        catch (SocketException error)
+        {
+            throw ConnectionListener.CannotListen(endpoint, key, error);
+        }
+    }
+
+    private static bool IsAmong(IPAddress client, IPNetwork[] networks)
+    {
+        IPAddress address = client.IsIPv4MappedToIPv6 ? client.MapToIPv4() : client;
+        return networks.Any(network => network.Contains(address));
     }
 }

@@ -21,7 +21,8 @@ internal sealed class PlainLogFormatter() : ConsoleFormatter(Id)
             >= LogLevel.Error => "error: ",
             _ => "",
         };
-        textWriter.WriteLine($"{DateTimeOffset.Now:HH:mm:ss} {level}{logEntry.Formatter(logEntry.State, null)}");
+        string message = logEntry.Formatter(logEntry.State, null);
+        textWriter.WriteLine($"{DateTimeOffset.Now:HH:mm:ss} {level}{message}");
         if (logEntry.Exception is { } unexpected)
             textWriter.WriteLine(unexpected);
     }

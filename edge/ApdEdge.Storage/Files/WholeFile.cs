@@ -6,6 +6,8 @@ namespace ApdEdge.Storage;
 /// <summary>Writes files that are either complete or absent, whatever fails and whenever the power goes.</summary>
 internal static class WholeFile
 {
+    private const int BufferBytes = 1 << 16;
+
     private static readonly ConcurrentDictionary<string, bool> Drafts = [];
 
     public static void Write(string path, byte[] content, bool overwrite = true) =>
@@ -13,29 +15,17 @@ internal static class WholeFile
 
     public static void Write(string path, Action<Stream> write, bool overwrite = true)
     {
-        string target = Path.GetFullPath(path);
-        if (File.Exists(target) && File.ResolveLinkTarget(target, returnFinalTarget: true) is { } linked)
-            target = linked.FullName;
-        if (
-            target.StartsWith("/dev/", StringComparison.Ordinal)
-            && !target.StartsWith("/dev/shm/", StringComparison.Ordinal)
-        )
+        string target = FollowLinks(path);
+        if (IsDevice(target))
             throw new InputException(
                 $"{path} is a device, not a file. Leave out --out, and redirect the output instead."
             );
 
-        string draft = Path.Combine(
-            Path.GetDirectoryName(target)!,
-            $".{Path.GetFileName(target)}.{Environment.ProcessId}-{Environment.CurrentManagedThreadId}.part"
-        );
+        string draft = DraftBeside(target);
         Drafts[draft] = true;
         try
         {
-            using (var stream = new FileStream(draft, FileMode.Create, FileAccess.ReadWrite, FileShare.None, 1 << 16))
-            {
-                write(stream);
-                stream.Flush(flushToDisk: true);
-            }
+            WriteToDisk(draft, write);
             File.Move(draft, target, overwrite);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
@@ -65,7 +55,8 @@ internal static class WholeFile
         try
         {
             Directory.CreateDirectory(path);
-            File.Create(Path.Combine(path, $".{Guid.NewGuid():N}.part"), 1, FileOptions.DeleteOnClose).Dispose();
+            string probe = Path.Combine(path, $".{Guid.NewGuid():N}.part");
+            File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -73,5 +64,31 @@ internal static class WholeFile
                 $"Cannot write to the folder {UserText.Printable(path)}: {error.Message} Choose another."
             );
         }
+    }
+
+    private static string FollowLinks(string path)
+    {
+        string fullPath = Path.GetFullPath(path);
+        if (!File.Exists(fullPath))
+            return fullPath;
+        return File.ResolveLinkTarget(fullPath, returnFinalTarget: true)?.FullName ?? fullPath;
+    }
+
+    private static bool IsDevice(string fullPath) =>
+        fullPath.StartsWith("/dev/", StringComparison.Ordinal)
+        && !fullPath.StartsWith("/dev/shm/", StringComparison.Ordinal);
+
+    /// <summary>In the target's folder, since only a move within one file system is atomic.</summary>
+    private static string DraftBeside(string target)
+    {
+        string writer = $"{Environment.ProcessId}-{Environment.CurrentManagedThreadId}";
+        return Path.Combine(Path.GetDirectoryName(target)!, $".{Path.GetFileName(target)}.{writer}.part");
+    }
+
+    private static void WriteToDisk(string path, Action<Stream> write)
+    {
+        using var stream = new FileStream(path, FileMode.Create, FileAccess.ReadWrite, FileShare.None, BufferBytes);
+        write(stream);
+        stream.Flush(flushToDisk: true);
     }
 }

@@ -21,24 +21,35 @@ internal sealed class PublishedDetector(Calibration truth, double frequencyHz) :
         if (steady.Flux != meanPhotonNumber)
             steady = (meanPhotonNumber, model.ClickProbability(meanPhotonNumber));
         double mean = model.Gating.CountRateHz(steady.Click) * gates / frequencyHz;
-        return new CountWindow(
-            gates,
-            (long)
-                Math.Clamp(
-                    Draw(mean, statistics.CountVariance(steady.Click, gates)),
-                    0,
-                    gates / model.Gating.RecoveryGates
-                )
-        );
+        double variance = statistics.CountVariance(steady.Click, gates);
+        long mostClicks = gates / model.Gating.RecoveryGates;
+        double clicks = Math.Clamp(Draw(mean, variance), 0, mostClicks);
+        return new CountWindow(gates, (long)clicks);
     }
 
     private double Draw(double mean, double variance)
     {
-        if (mean * mean > 25 * variance && (variance <= mean || mean > 1e6))
-            return Math.Floor(Normal.Sample(random, mean, Math.Sqrt(variance)) + random.NextDouble());
-        // A Poisson count with a gamma-distributed mean is never negative, and has any variance above its mean.
+        bool fiveSigmasAboveZero = mean * mean > 25 * variance;
+        bool poissonIsTooWideOrSlow = variance <= mean || mean > 1e6;
+        return fiveSigmasAboveZero && poissonIsTooWideOrSlow ? DrawNormal(mean, variance) : DrawPoisson(mean, variance);
+    }
+
+    /// <summary>It rounds up or down at random, which keeps the mean.</summary>
+    private double DrawNormal(double mean, double variance)
+    {
+        double count = Normal.Sample(random, mean, Math.Sqrt(variance));
+        return Math.Floor(count + random.NextDouble());
+    }
+
+    /// <summary>
+    /// A Poisson count with a gamma-distributed mean is never negative, and has any variance above its mean.
+    /// </summary>
+    private double DrawPoisson(double mean, double variance)
+    {
         double excess = variance - mean;
-        double level = excess > 1e-6 * mean ? Gamma.Sample(random, mean * mean / excess, mean / excess) : mean;
+        double level = mean;
+        if (excess > 1e-6 * mean)
+            level = Gamma.Sample(random, shape: mean * mean / excess, rate: mean / excess);
         return level > 0 ? Poisson.Sample(random, level) : 0;
     }
 }

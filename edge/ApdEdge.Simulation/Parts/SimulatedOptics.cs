@@ -17,15 +17,21 @@ internal sealed class SimulatedOptics(SimulationOptions options, Func<Position> 
     {
         if (CalibrationFlux is { } steady)
             return steady;
-        // A real stage may not know where it is.
-        double flux = options.Ring.MeanPhotonNumber(position()) is var light and >= 0 ? light : 0;
-        if (trigger() is not { } setting)
-            return flux;
-        double miss =
-            Math.IEEERemainder(
-                setting.GateDelaySeconds - options.PeakDelaySeconds,
-                options.LightEvery / setting.LaserFrequencyHz
-            ) / GateSigmaSeconds;
-        return flux * Math.Exp(-0.5 * miss * miss);
+        double light = options.Ring.MeanPhotonNumber(position());
+        // A real stage may not know where it is, which makes the light NaN.
+        double flux = light >= 0 ? light : 0;
+        return trigger() is { } setting ? flux * ShareInGate(setting) : flux;
+    }
+
+    /// <summary>It falls as the gate misses the nearest pulse of light.</summary>
+    private double ShareInGate(TriggerSetting setting)
+    {
+        double lightPeriodSeconds = options.LightEvery / setting.LaserFrequencyHz;
+        double missSeconds = Math.IEEERemainder(
+            setting.GateDelaySeconds - options.PeakDelaySeconds,
+            lightPeriodSeconds
+        );
+        double sigmas = missSeconds / GateSigmaSeconds;
+        return Math.Exp(-0.5 * sigmas * sigmas);
     }
 }

@@ -35,31 +35,49 @@ internal sealed class SimulatedStage(
 
     public async Task MoveAsync(Position target, CancellationToken cancellation)
     {
-        Position from = Position;
-        double start = clock.Seconds,
-            arrival = start + from.DistanceTo(target) / speedMmPerSecond;
+        var move = new Move(Position, target, clock.Seconds, speedMmPerSecond);
+        double arrival = move.ArrivalSeconds;
         try
         {
-            for (double next = start; next < arrival; Report())
-                await clock.WaitUntilAsync(next = Math.Min(arrival, next + ReportEvery * clock.Speed), cancellation);
+            double nextReport = move.StartSeconds;
+            while (nextReport < arrival)
+            {
+                nextReport = Math.Min(arrival, nextReport + ReportEvery * clock.Speed);
+                await clock.WaitUntilAsync(nextReport, cancellation);
+                Report(move);
+            }
         }
         finally
         {
-            Report();
+            // A move that is stopped ends where it has got to.
+            Report(move);
         }
         await clock.WaitUntilAsync(arrival + settlingSeconds, cancellation);
-
-        void Report()
-        {
-            double now = clock.Seconds,
-                reach = (now - start) * speedMmPerSecond;
-            double Along(double a, double b) =>
-                now >= arrival || Math.Abs(b - a) <= reach ? b : a + Math.CopySign(reach, b - a);
-            lock (gate)
-                position = new Position(Along(from.XMm, target.XMm), Along(from.YMm, target.YMm));
-            PositionChanged?.Invoke();
-        }
     }
 
     public Task HomeAsync(CancellationToken cancellation) => MoveAsync(default, cancellation);
+
+    private void Report(Move move)
+    {
+        Position reached = move.PositionAt(clock.Seconds);
+        lock (gate)
+            position = reached;
+        PositionChanged?.Invoke();
+    }
+
+    private readonly record struct Move(Position From, Position To, double StartSeconds, double SpeedMmPerSecond)
+    {
+        public double ArrivalSeconds => StartSeconds + From.DistanceTo(To) / SpeedMmPerSecond;
+
+        public Position PositionAt(double seconds)
+        {
+            if (seconds >= ArrivalSeconds)
+                return To;
+            double reachMm = (seconds - StartSeconds) * SpeedMmPerSecond;
+            return new Position(Toward(From.XMm, To.XMm, reachMm), Toward(From.YMm, To.YMm, reachMm));
+        }
+
+        private static double Toward(double from, double to, double reach) =>
+            Math.Abs(to - from) <= reach ? to : from + Math.CopySign(reach, to - from);
+    }
 }

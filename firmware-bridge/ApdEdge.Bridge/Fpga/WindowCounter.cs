@@ -9,16 +9,24 @@ internal sealed record Acceptance(double DelaySeconds, double WidthSeconds);
 /// <summary>The FPGA bridge as the bench's counter. Its calls block a pool thread, one at a time.</summary>
 internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : IIntervalCounter, IDisposable
 {
-    /// <summary>Beyond this, rates that are computed with the nominal frequency would be visibly wrong.</summary>
-    private const double FrequencyTolerance = 1e-3;
+    private const uint NoWindowLimit = 0;
+
+    /// <summary>A gate counts as missing after so many periods without one.</summary>
+    private const double GapLimitPeriods = 1.5;
+
+    /// <summary>The FIFO's head and tail run over twice its length, so that full and empty differ.</summary>
+    private const int FifoPositions = 2 * RegisterMap.FifoRecords;
+
+    /// <summary>A lost gate or a reset raises no data-ready line, so the status is also read this often.</summary>
+    private const int PausesPerStatus = 8;
 
     private readonly HostLink link = new(port);
     private readonly Queue<uint[]> records = [];
     private readonly Lock gate = new();
     private GateSetting wanted = new(GateMode.Follow);
     private CountingRequest request;
+    private RecordJudge judge = new(port, default);
     private uint fetched;
-    private uint delivered;
 
     public string Description => port.Description;
 
@@ -32,64 +40,40 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         return $"{Description}, gateware {RegisterMap.Identity:X8}";
     }
 
-    /// <summary>
-    /// Counts with an acceptance of one tick at each delay in turn, and returns the delay that centres the usual width
-    /// on the pulses.
-    /// </summary>
-    public async Task<double> FindAcceptanceAsync(CountingRequest window, CancellationToken cancellation)
+    /// <summary>The delay that centres the usual width of the acceptance on the pulses.</summary>
+    public Task<double> FindAcceptanceAsync(CountingRequest window, CancellationToken cancellation)
     {
-        Acceptance usual = acceptance;
-        List<long> clicks = [];
-        try
+        async Task<long> CountClicksAsync(Acceptance trial)
         {
-            while (clicks.Count < Math.Min(32, RegisterMap.TickHz / window.FrequencyHz))
-            {
-                acceptance = new Acceptance(clicks.Count / RegisterMap.TickHz, 1 / RegisterMap.TickHz);
-                await RestartAsync(window, cancellation);
-                clicks.Add((await ReadAsync(cancellation)).Clicks);
-            }
-        }
-        finally
-        {
-            acceptance = usual;
+            await LockedAsync(() => Start(window, trial), cancellation);
+            CountWindow counted = await ReadAsync(cancellation);
+            return counted.Clicks;
         }
 
-        return clicks.Max() >= 20 && clicks.Max() > 0.3 * clicks.Sum()
-            ? Math.Max(0, clicks.IndexOf(clicks.Max()) - ((int)Ticks(usual.WidthSeconds) - 1) / 2) / RegisterMap.TickHz
-            : throw new BenchFaultException(
-                $"The {Description} sees too few pulses, or none in step with the gate. Let in some light, and check the cables."
-            );
+        var search = new AcceptanceSearch(Description, CountClicksAsync);
+        return search.FindDelayAsync(window.FrequencyHz, acceptance.WidthSeconds);
     }
 
     /// <summary>
     /// Sets where the gate comes from. It is set again whenever the bridge turns out to have lost it.
     /// </summary>
     public Task UseGateAsync(GateSetting setting, CancellationToken cancellation) =>
-        Task.Run(
-            () =>
-                Locked(() =>
-                {
-                    wanted = setting;
-                    EnsureGate();
-                }),
-            cancellation
-        );
+        LockedAsync(() => UseGate(setting), cancellation);
 
     public Task RestartAsync(CountingRequest request, CancellationToken cancellation) =>
-        Task.Run(() => Locked(() => Start(request, 0, 0)), cancellation);
+        LockedAsync(() => Start(request, acceptance), cancellation);
 
     public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
     {
-        var pause = TimeSpan.FromSeconds(Math.Clamp(request.GatesPerWindow / request.FrequencyHz / 4, 1e-4, 0.02));
-        for (int idle = 0; records.Count == 0; idle++)
+        double windowSeconds = request.GatesPerWindow / request.FrequencyHz;
+        var pause = TimeSpan.FromSeconds(Math.Clamp(windowSeconds / 4, 1e-4, 0.02));
+        for (int pauses = 1; records.Count == 0; pauses++)
         {
             await port.WaitAsync(pause, cancellation);
-
-            // A lost gate or a reset raises no data-ready line, so the status is also read now and then.
-            if (port.MayHaveData || idle % 8 == 7)
-                await Task.Run(() => Locked(Fetch), cancellation);
+            if (port.MayHaveData || pauses % PausesPerStatus == 0)
+                await LockedAsync(Fetch, cancellation);
         }
-        return Judge(records.Dequeue());
+        return judge.Judge(records.Dequeue(), wanted.Mode);
     }
 
     public async Task<(IntervalCounts Counts, CountWindow Window)> CountIntervalsAsync(
@@ -98,30 +82,26 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         CancellationToken cancellation
     )
     {
-        await Task.Run(() => Locked(() => Start(request, 1, binShift)), cancellation);
+        await LockedAsync(() => Start(request, acceptance, windowLimit: 1, binShift), cancellation);
         CountWindow window = await ReadAsync(cancellation);
-        uint[] bins = [];
-        await Task.Run(
-            () => Locked(() => bins = link.Read(RegisterMap.HistogramBase, IntervalCounts.BinCount)),
-            cancellation
+        uint[] bins = await ReadHistogramAsync(cancellation);
+        var counts = new IntervalCounts(
+            window.Gates,
+            window.Clicks,
+            window.QuietGates,
+            window.QuietClicks,
+            request.QuietAfter,
+            binShift,
+            [.. bins.Select(bin => (long)bin)]
         );
-        return (
-            new IntervalCounts(
-                window.Gates,
-                window.Clicks,
-                window.QuietGates,
-                window.QuietClicks,
-                request.QuietAfter,
-                binShift,
-                [.. bins.Select(bin => (long)bin)]
-            ),
-            window
-        );
+        return (counts, window);
     }
 
     public void Dispose() => port.Dispose();
 
     private static uint Ticks(double seconds) => (uint)Math.Round(seconds * RegisterMap.TickHz);
+
+    private Task LockedAsync(Action work, CancellationToken cancellation) => Task.Run(() => Locked(work), cancellation);
 
     /// <summary>
     /// After any failure the port is opened anew, since the device may have been unplugged and put back.
@@ -142,16 +122,30 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         }
     }
 
+    private async Task<uint[]> ReadHistogramAsync(CancellationToken cancellation)
+    {
+        uint[] bins = [];
+        void Read() => bins = link.Read(RegisterMap.HistogramBase, IntervalCounts.BinCount);
+        await LockedAsync(Read, cancellation);
+        return bins;
+    }
+
+    private void UseGate(GateSetting setting)
+    {
+        wanted = setting;
+        EnsureGate();
+    }
+
     private void EnsureGate()
     {
         uint[] now = link.Read(0, (int)Register.GateFall + 1);
-        if (now[(int)Register.Identity] != RegisterMap.Identity)
+        uint identity = now[(int)Register.Identity];
+        if (identity != RegisterMap.Identity)
             throw new BenchFaultException(
-                $"The {Description} has the identity {now[0]:X8}, not {RegisterMap.Identity:X8}. Flash the gateware of this version."
+                $"The {Description} has the identity {identity:X8}, not {RegisterMap.Identity:X8}. "
+                    + "Flash the gateware of this version."
             );
-        if (
-            now.AsSpan((int)Register.Mode).SequenceEqual([(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall])
-        )
+        if (now.AsSpan((int)Register.Mode).SequenceEqual(GateRegisters()))
             return;
         link.Write(Register.Mode, (uint)GateMode.Off);
         link.Write(Register.Prescale, wanted.Prescale);
@@ -160,103 +154,81 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         link.Write(Register.Mode, (uint)wanted.Mode);
     }
 
-    private void Start(CountingRequest next, uint windowLimit, int binShift)
+    /// <summary>What the registers from Mode to GateFall should hold.</summary>
+    private uint[] GateRegisters() => [(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall];
+
+    private void Start(CountingRequest next, Acceptance accepted, uint windowLimit = NoWindowLimit, int binShift = 0)
     {
-        if (next.FrequencyHz is < 40e3 or > 10.01e6 || next.GatesPerWindow < 4)
-            throw new BenchFaultException(
-                $"The {Description} counts gates of 0.04 to 10 MHz, at least 4 to a sample; this is {next.FrequencyHz / 1e6:0.####} MHz."
-            );
-        (request, fetched, delivered) = (next, 0, 0);
+        CheckCountable(next);
+        request = next;
+        judge = new RecordJudge(port, next);
+        fetched = 0;
         records.Clear();
         EnsureGate();
+
+        // In the order of the registers, from AcceptDelay on.
         uint[] settings =
         [
-            Ticks(acceptance.DelaySeconds),
-            Ticks(acceptance.WidthSeconds),
-            Ticks(1.5 / next.FrequencyHz),
+            Ticks(accepted.DelaySeconds),
+            Ticks(accepted.WidthSeconds),
+            Ticks(GapLimitPeriods / next.FrequencyHz),
             (uint)next.QuietAfter,
             (uint)binShift,
             (uint)next.GatesPerWindow,
             windowLimit,
         ];
         link.Write(Register.Run, 0);
-        uint[] before = link.Read((int)Register.AcceptDelay, settings.Length);
-        foreach (int i in Enumerable.Range(0, settings.Length).Where(i => before[i] != settings[i]))
-            link.Write(Register.AcceptDelay + i, settings[i]);
+        WriteChanged(Register.AcceptDelay, settings);
         link.Write(Register.Run, 1);
 
         // This also finds a reset that fell between the writes.
-        if (
-            !link.Read((int)Register.Mode, 11)
-                .SequenceEqual([(uint)wanted.Mode, wanted.Prescale, wanted.Rise, wanted.Fall, .. settings])
-        )
+        uint[] expected = [.. GateRegisters(), .. settings];
+        if (!link.Read((int)Register.Mode, expected.Length).SequenceEqual(expected))
             throw new BenchFaultException($"The {Description} did not keep its settings. Check its power.");
+    }
+
+    private void CheckCountable(CountingRequest next)
+    {
+        if (next.FrequencyHz is < 40e3 or > 10.01e6 || next.GatesPerWindow < 4)
+            throw new BenchFaultException(
+                $"The {Description} counts gates of 0.04 to 10 MHz, at least 4 to a sample; "
+                    + $"this is {next.FrequencyHz / 1e6:0.####} MHz."
+            );
+    }
+
+    private void WriteChanged(Register first, uint[] values)
+    {
+        uint[] before = link.Read((int)first, values.Length);
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (before[i] != values[i])
+                link.Write(first + i, values[i]);
+        }
     }
 
     private void Fetch()
     {
-        uint[] state = link.Read((int)Register.Status, 2);
-        var (status, waiting) = ((BridgeStatus)state[0], (int)((state[1] - fetched) % (2 * RegisterMap.FifoRecords)));
+        var (status, head) = ReadStatusAndHead();
+        int waiting = (int)((head - fetched) % FifoPositions);
         if (!status.HasFlag(BridgeStatus.Running) || waiting > RegisterMap.FifoRecords)
             throw new BenchFaultException($"The {Description} was reset while counting. Check its power.");
-        if (waiting == 0 && status.HasFlag(BridgeStatus.Overflow))
-            throw Overflowed();
-        if (waiting == 0 && status.HasFlag(BridgeStatus.NoGate))
-            throw GateLost();
         if (waiting == 0)
+        {
+            judge.JudgeSilence(status, wanted.Mode);
             return;
-
-        int first = (int)(fetched % RegisterMap.FifoRecords) * RegisterMap.RecordWords;
-        foreach (
-            uint[] record in link.Read(RegisterMap.RecordsBase + first, waiting * RegisterMap.RecordWords)
-                .Chunk(RegisterMap.RecordWords)
-        )
-            records.Enqueue(record);
-        link.Write(Register.Tail, (fetched += (uint)waiting) % (2 * RegisterMap.FifoRecords));
-    }
-
-    private CountWindow Judge(uint[] record)
-    {
-        long Word(RecordWord word) => record[(int)word];
-        var flags = (RecordBits)Word(RecordWord.Flags);
-        long gates = Word(RecordWord.Gates),
-            clicks = Word(RecordWord.Clicks),
-            strays = Word(RecordWord.Strays);
-        double seconds = Word(RecordWord.Ticks) / RegisterMap.ReferenceHz,
-            nominal = gates / request.FrequencyHz;
-        if (Word(RecordWord.Sequence) != ++delivered || gates != request.GatesPerWindow)
-            throw Overflowed();
-        if (flags.HasFlag(RecordBits.GateMissing))
-            throw GateLost();
-        if (flags.HasFlag(RecordBits.Saturated))
-            throw new BenchFaultException(
-                $"A counter of the {Description} has saturated. Check the pulse input for ringing, or shorten the samples."
-            );
-        if (Math.Abs(seconds - nominal) > FrequencyTolerance * nominal + 2 / RegisterMap.ReferenceHz)
-        {
-            throw new BenchFaultException(
-                $"The {Description} sees gates at {gates / seconds / 1e6:G4} MHz, not {request.FrequencyHz / 1e6:G5} MHz. Check the trigger, or correct Trigger:LaserFrequency."
-            );
         }
-        return new CountWindow(gates, clicks)
-        {
-            QuietGates = Word(RecordWord.QuietGates),
-            QuietClicks = Word(RecordWord.QuietClicks),
-            Strays = strays,
-            ShortestGap = (int)(Word(RecordWord.Flags) & 0xFFFF) is var gap and < 0xFFFF ? gap : null,
-            MeasuredSeconds = seconds,
-        };
+
+        int firstWord = (int)(fetched % RegisterMap.FifoRecords) * RegisterMap.RecordWords;
+        uint[] words = link.Read(RegisterMap.RecordsBase + firstWord, waiting * RegisterMap.RecordWords);
+        foreach (uint[] record in words.Chunk(RegisterMap.RecordWords))
+            records.Enqueue(record);
+        fetched += (uint)waiting;
+        link.Write(Register.Tail, fetched % FifoPositions);
     }
 
-    private BenchFaultException Overflowed() =>
-        new(
-            $"The FIFO of the {Description} overflowed, and windows were lost. Lengthen the samples, or use a faster link."
-        );
-
-    private BenchFaultException GateLost() =>
-        new(
-            wanted.Mode == GateMode.Divide
-                ? $"The {Description} has lost the laser's clock, or it is much slower than Trigger:LaserFrequency. Check the laser and its cable."
-                : $"Gates are missing at the {Description}, or they are much slower than set. Check the trigger and its cable."
-        );
+    private (BridgeStatus Status, uint Head) ReadStatusAndHead()
+    {
+        uint[] words = link.Read((int)Register.Status, 2);
+        return ((BridgeStatus)words[0], words[1]);
+    }
 }

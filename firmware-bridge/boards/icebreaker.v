@@ -27,9 +27,10 @@ module icebreaker (
   synchronizer reset_level (.clk(clk), .outside(locked && button_n), .inside_level(running));
 
   bridge core (
-      .clk(clk), .reset(!running), .laser(laser), .gate_in(gate_in), .pulse(pulse), .gate_out(gate_out), .sync_out(sync_out),
-      .counting(counting), .data_ready(data_ready),
-      .spi_sck(spi_sck), .spi_cs_n(spi_cs_n), .spi_mosi(spi_mosi), .spi_miso(miso), .uart_rx(uart_rx), .uart_tx(uart_tx));
+      .clk(clk), .reset(!running), .laser(laser), .gate_in(gate_in), .pulse(pulse),
+      .gate_out(gate_out), .sync_out(sync_out), .counting(counting), .data_ready(data_ready),
+      .spi_sck(spi_sck), .spi_cs_n(spi_cs_n), .spi_mosi(spi_mosi), .spi_miso(miso),
+      .uart_rx(uart_rx), .uart_tx(uart_tx));
 
   assign spi_miso = spi_cs_n ? 1'bz : miso;
   assign {led_green_n, led_red_n} = ~{counting, data_ready};

@@ -36,9 +36,11 @@ module bridge (
       .received(spi_byte), .byte_done(spi_done), .to_send(to_send));
   uart_port uart (
       .clk(clk), .rx(uart_rx), .tx(uart_tx),
-      .received(uart_byte), .byte_done(uart_done), .to_send(to_send), .send(sending && to_uart && !accepted), .taken(uart_taken));
+      .received(uart_byte), .byte_done(uart_done), .to_send(to_send),
+      .send(sending && to_uart && !accepted), .taken(uart_taken));
   host_link link (
-      .clk(clk), .reset(reset), .received(received), .receive(receive), .to_send(to_send), .sending(sending), .sent(sent),
+      .clk(clk), .reset(reset), .received(received), .receive(receive),
+      .to_send(to_send), .sending(sending), .sent(sent),
       .accepted(accepted), .address(address), .write(write), .value(value), .word(word));
 
   always @(posedge clk) begin
@@ -83,13 +85,16 @@ module bridge (
   // The gate. Whatever makes it, it is counted from its own edges.
   wire laser_enable, laser_gate, laser_sync, inner_gate, inner_sync, gate, pulse_edge;
   reg divide = 0, internal = 0, follow = 0;
-  always @(posedge clk) {divide, internal, follow} <= {mode == MODE_DIVIDE[1:0], mode == MODE_INTERNAL[1:0], mode == MODE_FOLLOW[1:0]};
+  always @(posedge clk)
+    {divide, internal, follow} <= {mode == MODE_DIVIDE[1:0], mode == MODE_INTERNAL[1:0], mode == MODE_FOLLOW[1:0]};
 
   synchronizer to_laser (.clk(laser), .outside(divide), .inside_level(laser_enable));
   prescaler from_laser (
-      .clk(laser), .enable(laser_enable), .wrap_at(wrap_at), .rise(gate_rise), .fall(gate_fall), .gate(laser_gate), .sync(laser_sync));
+      .clk(laser), .enable(laser_enable), .wrap_at(wrap_at), .rise(gate_rise), .fall(gate_fall),
+      .gate(laser_gate), .sync(laser_sync));
   prescaler from_clock (
-      .clk(clk), .enable(internal), .wrap_at(wrap_at), .rise(gate_rise), .fall(gate_fall), .gate(inner_gate), .sync(inner_sync));
+      .clk(clk), .enable(internal), .wrap_at(wrap_at), .rise(gate_rise), .fall(gate_fall),
+      .gate(inner_gate), .sync(inner_sync));
   assign gate_out = (divide && laser_gate) || inner_gate;
   assign sync_out = (divide && laser_sync) || inner_sync;
   edge_catcher gate_catcher (.clk(clk), .signal(follow ? gate_in : gate_out), .strobe(gate));
@@ -122,10 +127,12 @@ module bridge (
       .clk(clk), .clear(!enable), .done(done), .clicked(clicked), .quiet_after(quiet_after),
       .distance(distance), .quiet(quiet), .has_clicked(has_clicked), .after_isolated(after_isolated));
   interval_histogram histogram (
-      .clk(clk), .run(run), .busy(enable), .add(done && clicked && after_isolated), .distance(distance), .shift(bin_shift),
+      .clk(clk), .run(run), .busy(enable), .add(done && clicked && after_isolated),
+      .distance(distance), .shift(bin_shift),
       .host_address(address[9:0]), .cleared(cleared), .word(histogram_word));
   window_counter windows (
-      .clk(clk), .run(run), .length(window_gates), .limit(window_limit), .started(started), .done(done), .clicked(clicked),
+      .clk(clk), .run(run), .length(window_gates), .limit(window_limit),
+      .started(started), .done(done), .clicked(clicked),
       .stray(stray), .quiet(quiet), .has_clicked(has_clicked), .distance(distance), .gate_missing(gate_missing),
       .word_index(word_index), .word(record_word), .ready(ready), .finished(finished));
   record_fifo fifo (
@@ -136,7 +143,9 @@ module bridge (
   // What the host reads.
   wire [31:0] registers[0:15];
   assign registers[REG_IDENTITY] = IDENTITY;
-  assign registers[REG_STATUS] = (run ? STATUS_RUNNING : 0) | (gate_missing ? STATUS_NO_GATE : 0) | (overflow ? STATUS_OVERFLOW : 0);
+  assign registers[REG_STATUS] = (run ? STATUS_RUNNING : 0)
+      | (gate_missing ? STATUS_NO_GATE : 0)
+      | (overflow ? STATUS_OVERFLOW : 0);
   assign registers[REG_HEAD] = {23'd0, head};
   assign registers[REG_TAIL] = {23'd0, tail};
   assign registers[REG_RUN] = {31'd0, run};
@@ -157,8 +166,11 @@ module bridge (
   reg [31:0] register_word = 0;
   integer quarter;
   always @(posedge clk) begin
-    for (quarter = 0; quarter < 4; quarter = quarter + 1) quarters[32*quarter+:32] <= registers[{quarter[1:0], address[1:0]}];
+    for (quarter = 0; quarter < 4; quarter = quarter + 1)
+      quarters[32*quarter+:32] <= registers[{quarter[1:0], address[1:0]}];
     register_word <= quarters[32*address[3:2]+:32];
-    word <= (address & RECORDS_BASE[14:0]) != 0 ? fifo_word : (address & HISTOGRAM_BASE[14:0]) != 0 ? histogram_word : register_word;
+    word <= (address & RECORDS_BASE[14:0]) != 0 ? fifo_word
+        : (address & HISTOGRAM_BASE[14:0]) != 0 ? histogram_word
+        : register_word;
   end
 endmodule

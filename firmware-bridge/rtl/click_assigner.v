@@ -1,6 +1,6 @@
-// Gives each pulse to its gate. A gate's acceptance opens `delay` ticks after it, for `width` ticks or until the next one opens.
-// The first pulse in it is the gate's click; any other pulse is a stray. `done` reports a gate when the next one opens.
-// Gates must be at least 4 ticks apart.
+// Gives each pulse to its gate. A gate's acceptance opens `delay` ticks after it, for `width` ticks or until the next
+// one opens. The first pulse in it is the gate's click; any other pulse is a stray.
+// `done` reports a gate when the next one opens. Gates must be at least 4 ticks apart.
 `default_nettype none
 
 module click_assigner (

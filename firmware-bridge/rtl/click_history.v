@@ -1,5 +1,6 @@
-// Follows the distance from the last click. A gate is quiet if none of the `quiet_after` gates before it clicked, and a click in
-// a quiet gate is isolated. The outputs describe the gate that `done` reports. The start counts as a click that is not isolated.
+// Follows the distance from the last click. A gate is quiet if none of the `quiet_after` gates before it clicked, and
+// a click in a quiet gate is isolated. The outputs describe the gate that `done` reports. The start counts as a click
+// that is not isolated.
 `default_nettype none
 
 module click_history (

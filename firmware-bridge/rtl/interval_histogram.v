@@ -1,5 +1,6 @@
 // 1,024 bins of 2^shift gates; the last also takes all longer distances. A bin stops at 2^31.
-// `distance` must be steady for 2 ticks before `add`, and adds must be 4 ticks apart. The host can read only while `busy` is low.
+// `distance` must be steady for 2 ticks before `add`, and adds must be 4 ticks apart.
+// The host can read only while `busy` is low.
 `default_nettype none
 
 module interval_histogram (

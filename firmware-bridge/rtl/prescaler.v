@@ -1,5 +1,5 @@
-// Divides `clk` by wrap_at + 2. In each period `sync` is high for one cycle, and `gate` from `rise` to `fall` cycles later.
-// The three numbers may come from another clock, and must not change while `enable` is high.
+// Divides `clk` by wrap_at + 2. In each period `sync` is high for one cycle, and `gate` from `rise` to `fall`
+// cycles later. The three numbers may come from another clock, and must not change while `enable` is high.
 `default_nettype none
 
 module prescaler (
@@ -14,8 +14,8 @@ module prescaler (
   reg [9:0] count = 0;
   reg [1:0] wrapping = 0, rising = 0, falling = 0, starting = 0;
 
-  // A whole comparison is too slow for 90 MHz on an UP5K. Each is registered in two halves, and its first level is kept apart
-  // so that synthesis cannot make it deeper than two.
+  // A whole comparison is too slow for 90 MHz on an UP5K. Each is registered in two halves, and its first level is
+  // kept apart so that synthesis cannot make it deeper than two.
   function [4:0] pairs(input [9:0] a, input [9:0] b);
     pairs = {a[9:8] == b[9:8], a[7:6] == b[7:6], a[5:4] == b[5:4], a[3:2] == b[3:2], a[1:0] == b[1:0]};
   endfunction

@@ -1,5 +1,6 @@
-// A ring of 8-word records. The host reads by address and frees by moving `tail`, so a lost reply loses nothing and a repeated
-// request frees nothing twice. A record that finds the ring full is dropped whole, and sets `overflow` until `clear`.
+// A ring of 8-word records. The host reads by address and frees by moving `tail`, so a lost reply loses nothing and a
+// repeated request frees nothing twice.
+// A record that finds the ring full is dropped whole, and sets `overflow` until `clear`.
 // After `push` it asks for the words by `word_index`, and takes each one tick later.
 `default_nettype none
 

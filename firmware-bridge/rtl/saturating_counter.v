@@ -1,5 +1,5 @@
-// Counts within a window. `close` moves the count to `total`, and starts again with this tick's step, so nothing is lost.
-// It never wraps: once it passes 2^WIDTH - 1, `total` is all ones and `saturated` is set.
+// Counts within a window. `close` moves the count to `total`, and starts again with this tick's step, so nothing
+// is lost. It never wraps: once it passes 2^WIDTH - 1, `total` is all ones and `saturated` is set.
 `default_nettype none
 
 module saturating_counter #(

@@ -13,7 +13,8 @@ module spi_port (
     input  wire [7:0] to_send
 );
   wire clock, deselected, data;
-  synchronizer #(.WIDTH(3), .IDLE(3'b010)) pins (.clk(clk), .outside({sck, cs_n, mosi}), .inside_level({clock, deselected, data}));
+  synchronizer #(.WIDTH(3), .IDLE(3'b010)) pins (
+      .clk(clk), .outside({sck, cs_n, mosi}), .inside_level({clock, deselected, data}));
 
   reg [7:0] sending = 0;
   reg [2:0] bit_count = 0;

@@ -1,5 +1,6 @@
-// Counts gates in windows that follow each other with no gate lost, and offers each as a record; registers.vh gives its words.
-// The record is steady from the tick after `ready` until the next window closes. After `limit` windows, unless that is 0, it sets `finished`.
+// Counts gates in windows that follow each other with no gate lost, and offers each as a record; registers.vh gives
+// its words. The record is steady from the tick after `ready` until the next window closes.
+// After `limit` windows, unless that is 0, it sets `finished`.
 `default_nettype none
 
 module window_counter (
@@ -54,7 +55,8 @@ module window_counter (
   wire [WORD_QUIET_CLICKS:WORD_GATES] saturated;
   genvar i;
   for (i = WORD_GATES; i <= WORD_QUIET_CLICKS; i = i + 1) begin : counters
-    saturating_counter counter (.clk(clk), .clear(!run), .step(steps[i]), .close(ready), .total(words[i]), .saturated(saturated[i]));
+    saturating_counter counter (
+        .clk(clk), .clear(!run), .step(steps[i]), .close(ready), .total(words[i]), .saturated(saturated[i]));
   end
 
   reg [15:0] shortest = 0, held_shortest = 0;
@@ -69,5 +71,7 @@ module window_counter (
   end
 
   assign words[WORD_SEQUENCE] = closed;
-  assign words[WORD_FLAGS] = {16'd0, held_shortest} | (held_gap ? FLAG_GATE_MISSING : 32'd0) | (saturated != 0 ? FLAG_SATURATED : 32'd0);
+  assign words[WORD_FLAGS] = {16'd0, held_shortest}
+      | (held_gap ? FLAG_GATE_MISSING : 32'd0)
+      | (saturated != 0 ? FLAG_SATURATED : 32'd0);
 endmodule

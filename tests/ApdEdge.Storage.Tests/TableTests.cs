@@ -56,6 +56,17 @@ public class TableTests
     public void Bare_column_is_counts(string text) =>
         Assert.Equal(Results(Correct("x,counts\n1,120000\n2,686\n")), Results(Correct(text)));
 
+    [Theory]
+    [InlineData("foo,x\ncps,s\n1,2\n", 1)]
+    [InlineData("x\tfoo\ns\tkHz\n2\t3\n", 3000)]
+    [InlineData("foo (error),foo\n2,5\n", 5)]
+    public void Column_is_chosen_by_its_header_as_the_file_has_it(string text, double countsPerSecond)
+    {
+        var options = new TableOptions { Columns = { [Quantity.Counts] = "foo" } };
+        string csv = Correct(Encoding.UTF8.GetBytes(text), options: options);
+        Close.Relative(countsPerSecond, Assert.Single(CsvRow.Parse(csv))["count_rate_hz"], 1e-12);
+    }
+
     [Fact]
     public void Gzipped_file_is_read()
     {
@@ -67,6 +78,7 @@ public class TableTests
 
     [Theory]
     [InlineData("t,V\n1,2\n", "No column of counts in a.csv; found t, V. Name one with --counts-column.")]
+    [InlineData("counts_hz,x\ns,s\n1,2\n", "found counts_hz (s)")]
     [InlineData("volts\n1\n", "found volts")]
     [InlineData("counts\n5\n7000000\n", "Line 3 of a.csv, column 'counts': 7000000 counts are more than")]
     [InlineData("counts\n-5\n", "Line 2 of a.csv, column 'counts': -5 counts are impossible")]
@@ -156,11 +168,11 @@ public class TableTests
 
     private static string Correct(string text) => Correct(Encoding.UTF8.GetBytes(text));
 
-    private static string Correct(byte[] file, Calibration? calibration = null)
+    private static string Correct(byte[] file, Calibration? calibration = null, TableOptions? options = null)
     {
         var output = new MemoryStream();
         using (var csv = new CsvWriter(output))
-        using (var table = new Table(new MemoryStream(file), "a.csv", [Quantity.Counts], new TableOptions()))
+        using (var table = new Table(new MemoryStream(file), "a.csv", [Quantity.Counts], options ?? new TableOptions()))
             new TableCorrection(
                 new(calibration ?? BuiltInCalibrations.Id201At20),
                 default,

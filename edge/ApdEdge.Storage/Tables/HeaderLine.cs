@@ -8,6 +8,9 @@ namespace ApdEdge.Storage;
 /// <param name="isMain">Whether a header names that column.</param>
 internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> isMain)
 {
+    /// <summary>What the main column's header became when a row of units was added to it.</summary>
+    private readonly HashSet<string> mainWithUnit = [];
+
     private Cut[] candidates = cuts;
 
     public string Text => line.Text;
@@ -50,7 +53,7 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
             string[] units = [.. headers.Separator.Split(text).Select(unit => unit.Trim('(', ')', '[', ']'))];
             if (units.Length == headers.Cells.Length && AreUnits(units))
             {
-                candidates = [new Cut(headers.Separator, [.. headers.Cells.Zip(units, WithUnit)])];
+                AddUnits(headers, units);
                 return;
             }
         }
@@ -84,12 +87,22 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
         return header.TrimEnd(')', ']').EndsWith(unit, StringComparison.OrdinalIgnoreCase);
     }
 
+    private void AddUnits(Cut headers, string[] units)
+    {
+        string[] withUnits = [.. headers.Cells.Zip(units, WithUnit)];
+        mainWithUnit.Add(withUnits[MainPlace(headers.Cells)]);
+        candidates = [new Cut(headers.Separator, withUnits)];
+    }
+
+    private int MainPlace(string[] headers) =>
+        Array.FindIndex(headers, header => isMain(header) || mainWithUnit.Contains(header));
+
     /// <summary>Whether the main column has a number, with empty cells left out on both sides.</summary>
     private bool FitsByOrder(Cut headers, Cut row)
     {
         string[] names = headers.Filled;
         string[] values = row.Filled;
-        return names.Length == values.Length && NumberText.IsNumber(values[Array.FindIndex(names, isMain)]);
+        return names.Length == values.Length && NumberText.IsNumber(values[MainPlace(names)]);
     }
 
     /// <summary>Whether the main column has a number, with empty cells counted, which spaces cannot show.</summary>
@@ -97,7 +110,7 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
     {
         if (row.Separator.Mark == ' ' || !row.Applies)
             return false;
-        int place = Array.FindIndex(headers.Cells, isMain);
+        int place = MainPlace(headers.Cells);
         return place < row.Cells.Length && NumberText.IsNumber(row.Cells[place]);
     }
 }

@@ -123,14 +123,26 @@ internal sealed class Table : IDisposable
     private static bool Same(string header, string given) =>
         header.Equals(given.Trim(), StringComparison.OrdinalIgnoreCase);
 
+    private static string WithoutUnit(string header)
+    {
+        int unitStart = header.LastIndexOf(" (", StringComparison.Ordinal);
+        return unitStart > 0 && header.EndsWith(')') ? header[..unitStart] : header;
+    }
+
     private static string Listed(IEnumerable<string> headers) =>
         UserText.Printable(string.Join(", ", headers.Take(MaxHeadersListed)));
 
     private int[] ColumnsRecognisedAs(Quantity quantity) =>
         ColumnsWhere(i => quantity.IsNamedBy(Headers[i]) && !IsUsed(i));
 
-    private int[] ColumnsGivenAs(string given) =>
-        ColumnsWhere(i => Same(Headers[i], given) || given == $"{cutter.Places[i] + 1}");
+    private int[] ColumnsGivenAs(string given)
+    {
+        int[] exact = ColumnsWhere(i => Same(Headers[i], given) || given == $"{cutter.Places[i] + 1}");
+        if (exact.Length > 0)
+            return exact;
+        // A row of units has turned foo into foo (cps), but the user sees foo in the file.
+        return ColumnsWhere(i => Same(WithoutUnit(Headers[i]), given));
+    }
 
     private int[] ColumnsWhere(Func<int, bool> matches) => [.. Enumerable.Range(0, Headers.Length).Where(matches)];
 

@@ -81,7 +81,7 @@ def test_every_flag_of_a_point_reaches_each_interface_and_each_file(lab):
     assert requests.get(http + "api/scan/ring-radius").json()["quality"] == "alarm"
     assert requests.get(http + "api/runs").json()["runs"][0]["quality"] == verdict
     assert all(f'apd_edge_scan_quality{{flag="{flag}"}} 1' in requests.get(http + "metrics").text for flag in FLAGS)
-    assert f"[{verdict}]" in lab.run("runs", "list").stdout
+    assert f"Run 1 is flagged {verdict}." in lab.run("runs", "list").stderr
     assert lab.run("runs", "export", "1", "--out", "out").stdout.count("  remedy  ") == len(FLAGS) >= 12
     assert [row["quality"] for row in rows((lab.folder / "out/points.csv").read_text())[: len(FLAGS)]] == list(FLAGS)
     with h5py.File(lab.folder / "out/scan.nxs") as file:

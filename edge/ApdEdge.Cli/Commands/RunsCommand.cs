@@ -87,6 +87,9 @@ internal static class RunsCommand
         ];
         foreach (Row row in rows.OrderBy(row => row.Id))
             Console.WriteLine(row.Text);
+        // Scripts read the name to the end of its line, so the flags go elsewhere.
+        foreach (Row flagged in rows.Where(row => row.Flags != Quality.Ok))
+            Console.Error.WriteLine($"Run {flagged.Id} is flagged {flagged.Flags.ToText()}.");
         foreach (string remedy in rows.Aggregate(Quality.Ok, (all, row) => all | row.Flags).RemedyLines())
             Console.Error.WriteLine(remedy);
     }
@@ -139,9 +142,8 @@ internal static class RunsCommand
         {
             get
             {
-                string flags = Flags == Quality.Ok ? "" : $" [{Flags.ToText()}]";
                 string when = $"{Id, -6}{Started.UtcDateTime, -21:yyyy-MM-dd HH:mm:ss}{State.ToText(), -13}";
-                return $"{when}{Points, -17}{Bench, -10} {Calibration, -20} {Name}".TrimEnd() + flags;
+                return $"{when}{Points, -17}{Bench, -10} {Calibration, -20} {Name}".TrimEnd();
             }
         }
     }

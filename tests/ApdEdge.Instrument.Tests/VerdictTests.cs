@@ -121,6 +121,33 @@ public class VerdictTests
     }
 
     [Fact]
+    public void Longer_dead_time_shows_over_windows_that_are_each_too_short()
+    {
+        var estimator = new Estimator(new Corrector(BuiltInCalibrations.Id201At20, 6e6), new Conditions(default));
+        var window = new CountWindow(600_000, 100) { ShortestGap = 600 };
+        bool IsFlagged(CountWindow next) => estimator.Inspect(next).Quality.HasFlag(Quality.WrongDeadTime);
+
+        Assert.Equal([false, false, true], [IsFlagged(window), IsFlagged(window), IsFlagged(window)]);
+        Assert.False(IsFlagged(window with { ShortestGap = 1 }));
+    }
+
+    [Fact]
+    public void Cross_check_fails_in_the_first_short_sample_and_forgives_one_bad_second()
+    {
+        var corrector = new Corrector(BuiltInCalibrations.Id201At20, 6e6);
+        double seed = corrector.Correct(120_000, 6e6).PhotonProbability + corrector.Calibration.DarkProbability;
+        var right = new CountWindow(6_000_000, 120_000) { QuietGates = 4_000_000, QuietClicks = (long)(4e6 * seed) };
+        var check = new CrossCheck(corrector);
+
+        check.Add(new CountWindow(600_000, 12_000) { QuietGates = 400_000, QuietClicks = 500 });
+        Assert.True(check.Failed);
+        check.Add(right with { QuietClicks = 100 });
+        check.Add(right);
+        check.Add(right);
+        Assert.False(check.Failed);
+    }
+
+    [Fact]
     public async Task Real_counts_are_not_uncalibrated_once_somebody_chooses()
     {
         await using var flawed = new FlawedBench(Quality.Uncalibrated);

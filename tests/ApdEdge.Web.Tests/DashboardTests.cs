@@ -25,6 +25,29 @@ public class DashboardTests
         """;
 
     [Fact]
+    public async Task Recording_is_labelled_and_its_flag_is_shown_with_the_remedy()
+    {
+        using var folder = new ScratchFolder();
+        var random = new Random(1);
+        IEnumerable<double> times = Enumerable.Range(0, 200_001).Select(_ => 2.5 * random.NextDouble()).Order();
+        File.WriteAllLines(folder["clicks.txt"], times.Select(time => $"{1e12 * time:F0}").Prepend("time_ps"));
+        await using var site = new Site(
+            "Counter:Driver=recorded",
+            $"Counter:Address={folder["clicks.txt"]}",
+            "Detector:Mode=free-running"
+        );
+
+        IPage page = await site.OpenAsync("live");
+        await page.SeeAsync("#flags", "uncalibrated");
+        await page.SeeAsync("#remedy", "Nobody has chosen a calibration");
+        await Expect(page.Locator("#recorded")).ToBeVisibleAsync();
+        await Expect(page.Locator("#photon-rate"))
+            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"^(79|80)\D\d{3}$"));
+        await page.ShootAsync("recorded");
+        Assert.Empty(site.Errors);
+    }
+
+    [Fact]
     public async Task Operator_scans_pauses_resumes_downloads_and_sees_the_server_go_and_return()
     {
         await using var site = new Site("Simulation:Speed=15");

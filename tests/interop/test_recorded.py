@@ -1,4 +1,5 @@
 """Click times from a file, a pipe and a socket, through `count` and `serve`. The clicks are made here, in NumPy."""
+import contextlib
 import csv
 import gzip
 import json
@@ -112,6 +113,30 @@ def test_scan_of_a_recording_is_labelled_and_ends_in_a_fault_with_it(lab, tags):
     with h5py.File(lab.folder / "out/scan.nxs") as file:
         assert file["entry/recorded"][()] == 1
     assert "recorded" in lab.run("runs", "list").stdout
+    assert "--resume" not in said.stderr
+    assert "a second time" in lab.run("scan", "--resume", expect=1, **tags).stderr
+
+
+def test_gap_with_words_and_a_cut_archive_are_named(lab):
+    marked = click_list(1.1).replace("\n", "\n# gap: 800 lost\n", 9)
+    assert "lost clicks" in lab.run("count", feed=marked, expect=1, Counter__Address="-", **RECORDED).stderr
+    (lab.folder / "cut.gz").write_bytes(gzip.compress(click_list(1.1).encode())[:50_000])
+    assert "truncated" in lab.run("count", expect=1, Counter__Address="cut.gz", **RECORDED).stderr
+
+
+def test_sender_whose_time_stands_still_is_a_fault(lab):
+    server = socket.create_server(("127.0.0.1", 0))
+
+    def send():
+        with server, server.accept()[0] as connection, contextlib.suppress(OSError):
+            connection.sendall(b"time_s\n0\n")
+            while True:
+                connection.sendall(b"# at 0.5\n")
+                time.sleep(0.5)
+
+    threading.Thread(target=send, daemon=True).start()
+    address = f"127.0.0.1:{server.getsockname()[1]}"
+    assert "stood still" in lab.run("count", expect=1, Counter__Address=address, **RECORDED).stderr
 
 
 def test_recording_with_no_calibration_is_flagged_with_the_remedy(lab):

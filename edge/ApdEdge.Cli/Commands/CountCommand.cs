@@ -68,6 +68,8 @@ internal static class CountCommand
         await host.StopInstrumentAsync();
 
         totals.Print();
+        if (host.Get<Bench>().Counter is IIntervalCounter)
+            await Console.Error.WriteLineAsync($"Cross-check {acquisition.CrossCheckText}");
         if (job.EndOfRecording is { } end)
             await Console.Error.WriteLineAsync(end);
         return job.Ended?.State switch

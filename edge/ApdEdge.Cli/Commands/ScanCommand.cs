@@ -71,10 +71,11 @@ internal static class ScanCommand
     {
         int failure = outcome.State == RunState.Interrupted ? ExitCode.Interrupted : ExitCode.Failed;
         if (last.State != RunState.Completed)
-            return ExitCode.Report(
-                failure,
-                $"{last.Reason ?? outcome.Reason} `apd-edge scan --resume {last.Id}` finishes the scan."
-            );
+        {
+            bool isRecorded = last.Header.Provenance.Counter == Nature.Recorded;
+            string advice = isRecorded ? "" : $" `apd-edge scan --resume {last.Id}` finishes the scan.";
+            return ExitCode.Report(failure, $"{last.Reason ?? outcome.Reason}{advice}");
+        }
         return outcome.State == RunState.Completed ? ExitCode.Done : ExitCode.Report(failure, outcome.Reason!);
     }
 

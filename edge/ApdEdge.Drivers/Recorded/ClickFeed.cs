@@ -24,6 +24,10 @@ internal sealed class ClickFeed : IDisposable
     private volatile Exception? failure;
     private volatile Arrival? promptest;
 
+    // Only the reading thread touches these.
+    private double latestSeconds = -1;
+    private long? standingSince;
+
     public ClickFeed(ClickSource source, ClickDecoder decode)
     {
         this.source = source;
@@ -83,6 +87,7 @@ internal sealed class ClickFeed : IDisposable
             using CancellationTokenRegistration onClosing = closing.Token.Register(stream.Dispose);
             foreach (ClickEvent entry in decode(stream, source.Name, HandOver))
             {
+                CheckClock(entry);
                 batch.Add(entry);
                 if (batch.Count == BatchSize)
                     HandOver();
@@ -102,6 +107,24 @@ internal sealed class ClickFeed : IDisposable
             // Nobody reads any more.
         }
         batches.Writer.Complete();
+    }
+
+    /// <summary>A sender whose time tagger has frozen may well go on talking.</summary>
+    private void CheckClock(ClickEvent entry)
+    {
+        if (entry.Seconds > latestSeconds)
+        {
+            latestSeconds = entry.Seconds;
+            standingSince = null;
+            return;
+        }
+        standingSince ??= Stopwatch.GetTimestamp();
+        if (entry.Kind == ClickEventKind.Reached && Stopwatch.GetElapsedTime(standingSince.Value) > LongestSilence)
+        {
+            throw new BenchFaultException(
+                $"The time of {source.Name} has stood still for {LongestSilence.TotalSeconds} s. Check the time tagger."
+            );
+        }
     }
 
     private void HandOver()

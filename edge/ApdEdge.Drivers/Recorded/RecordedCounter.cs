@@ -40,6 +40,8 @@ internal sealed class RecordedCounter(ClickSource source, ClickDecoder decode, P
 
     public Nature Nature => Nature.Recorded;
 
+    public bool StartsOver => !source.IsLive;
+
     public Task RestartAsync(CountingRequest request, CancellationToken cancellation)
     {
         Restart(request, binShift: 0);

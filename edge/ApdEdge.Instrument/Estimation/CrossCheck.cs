@@ -24,6 +24,7 @@ internal sealed class CrossCheck(Corrector corrector)
     private const double Floor = 0.01;
 
     private const double FewestClicks = 100;
+    private const int FewestForOutlier = 3;
     private const double SigmasToFail = 5.5;
     private const double SigmasToAgree = 3;
 
@@ -45,7 +46,9 @@ internal sealed class CrossCheck(Corrector corrector)
     public void Add(CountWindow window)
     {
         stretch += window;
-        if (stretch.Gates >= StretchSeconds * corrector.Gating.FrequencyHz)
+        // The first stretches are short, so that a gross error shows in the first sample.
+        double seconds = Math.Min(StretchSeconds, pooled.Seconds + newest.Seconds);
+        if (stretch.Gates >= Math.Max(shortestStretchGates, seconds * corrector.Gating.FrequencyHz))
             EndStretch();
     }
 
@@ -125,7 +128,10 @@ internal sealed class CrossCheck(Corrector corrector)
             pool.Dequeue();
         if (pool.Count > 100 * PoolSeconds)
             pool.Dequeue();
-        pooled = pool.Aggregate(default(Seeds), (sum, seeds) => sum + seeds);
+        // Light that changes within a stretch spoils it, so the worst is left out once there are enough others.
+        IEnumerable<Seeds> best = pool.OrderByDescending(seeds => Math.Abs(seeds.Expected - seeds.Seen))
+            .Skip(pool.Count >= FewestForOutlier ? 1 : 0);
+        pooled = best.Aggregate(default(Seeds), (sum, seeds) => sum + seeds);
     }
 
     /// <summary>Clicks in quiet gates: as the correction expects them, and as seen.</summary>

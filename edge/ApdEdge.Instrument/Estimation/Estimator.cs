@@ -21,6 +21,9 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
 
     private readonly CrossCheck crossCheck = new(corrector);
 
+    /// <summary>The windows since two clicks last came as close as the dead time allows.</summary>
+    private CountWindow spaced;
+
     public Corrector Corrector => corrector;
 
     public Conditions Conditions => conditions;
@@ -67,6 +70,8 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         // before.
         Quality lasting = window.ShortestGap is null ? OfCounts : OfCounts & ~Quality.WrongDeadTime;
         Quality flags = (window.Quality & lasting) | FlagsOf(window, corrector.Gating);
+        if (ShowsLongerDeadTime(window))
+            flags |= Quality.WrongDeadTime;
         if (!flags.HasFlag(Quality.Moving))
             crossCheck.Add(window with { Gates = (long)Math.Round(ModelGates(window.Clicks, window.Gates)) });
         if (crossCheck.Failed)
@@ -162,6 +167,20 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         return window.ShortestGap is { } gap && gating.IsContradictedBy(gap, window.Clicks, click);
     }
 
+    /// <summary>One short window has too few clicks to show it.</summary>
+    private bool ShowsLongerDeadTime(CountWindow window)
+    {
+        if (window.ShortestGap is not { } gap)
+            return false;
+        if (gap <= corrector.Gating.RecoveryGates + corrector.Gating.SlackGates)
+        {
+            spaced = default;
+            return false;
+        }
+        spaced = (spaced + window) with { ShortestGap = Math.Min(gap, spaced.ShortestGap ?? gap) };
+        return ShowsAnotherDeadTime(spaced, corrector.Gating);
+    }
+
     /// <summary>
     /// The gates as the model has them. There, a free-running detector's dead time is whole gates, and the gate that
     /// clicks runs to its end, which is half a gate on average.
@@ -192,6 +211,6 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
     private Estimate Unbinned(Estimate gatesHz)
     {
         double empty = 1 - gatesHz.Value / FrequencyHz;
-        return new Estimate(-FrequencyHz * Math.Log(empty), gatesHz.Error / empty);
+        return new Estimate(FrequencyHz * Math.Log(1 / empty), gatesHz.Error / empty);
     }
 }

@@ -46,7 +46,8 @@ internal static class Remedies
                 "The calibration was made with other detector settings, or on the simulator. Choose one that was made "
                     + "for this detector as it is set, or calibrate.",
             Quality.CrossCheckFailed =>
-                "The clicks themselves contradict the correction, so the photon rate is wrong. Calibrate again.",
+                "The clicks themselves contradict the correction, so the photon rate is wrong. Unless the light has "
+                    + "just jumped or is chopped, calibrate again.",
             Quality.Uncalibrated =>
                 "Nobody has chosen a calibration for this detector, so the photon rate may be far off. Make one with "
                     + "apd-edge calibrate or fit, then apply it or name it in Detector:Calibration.",

@@ -76,6 +76,13 @@ internal sealed record Bench(
             throw Changed(run, $"a {Provenance.Spell(earlier.Counter)} counter", Provenance.Spell(Counter.Nature));
         if (earlier.Stage != Stage.Nature)
             throw Changed(run, $"a {Provenance.Spell(earlier.Stage)} stage", Provenance.Spell(Stage.Nature));
+        if (Counter.StartsOver)
+        {
+            throw new InputException(
+                $"{run} cannot be resumed: the {Counter.Description} would be counted a second time. Start a new one.",
+                Refusal.Conflict
+            );
+        }
     }
 
     public void Dispose()

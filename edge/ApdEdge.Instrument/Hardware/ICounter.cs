@@ -27,6 +27,9 @@ internal readonly record struct CountingRequest(
 /// <summary>Counts gates and clicks in windows that follow each other with no gap. One caller at a time.</summary>
 internal interface ICounter : IBenchPart
 {
+    /// <summary>Whether each start of the program gives the same clicks again, as a file does.</summary>
+    bool StartsOver => false;
+
     /// <summary>Discards all that was counted. Every window read afterwards began after this call.</summary>
     Task RestartAsync(CountingRequest request, CancellationToken cancellation);
 

@@ -18,6 +18,9 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
         // 6 MHz × 10 µs is a hair over 60 in floating point, and must not round up to 61.
         Math.Max(1, (int)Math.Ceiling(FrequencyHz * DeadTimeSeconds - Rounding));
 
+    /// <summary>A detector's own timer may be off by a gate, or by 2 %.</summary>
+    public int SlackGates => 1 + RecoveryGates / 50;
+
     /// <summary>
     /// The frequency to gate by, given a measured one: up to 100 ppm of clock error must not add a dead gate.
     /// </summary>
@@ -32,14 +35,13 @@ public readonly record struct Gating(double FrequencyHz, double DeadTimeSeconds)
 
     /// <summary>
     /// Whether the shortest gap among so many clicks shows another dead time: it is shorter, or so much longer that 25
-    /// clicks were due in between. A detector's own timer may be off by a gate, or by 2 %.
+    /// clicks were due in between.
     /// </summary>
     public bool IsContradictedBy(int shortestGap, double clicks, double clickProbability)
     {
-        int slack = 1 + RecoveryGates / 50;
-        if (shortestGap < RecoveryGates - slack)
+        if (shortestGap < RecoveryGates - SlackGates)
             return true;
-        int idleGates = shortestGap - RecoveryGates - slack;
+        int idleGates = shortestGap - RecoveryGates - SlackGates;
         double clicksDue = clicks * Exact.OneMinusExp(clickProbability * idleGates);
         return clicksDue > 25;
     }

@@ -145,6 +145,6 @@ internal sealed partial class ClickList
             throw new InputException($"{name} holds no click times.");
     }
 
-    [GeneratedRegex(@"^\s*#\s*((?<end>end)|(?<gap>gap)|at\s+(?<time>[-+]?[0-9.]\S*))\s*$", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"^\s*#\s*((?<end>end)|(?<gap>gap)\b.*|at\s+(?<time>[-+]?[0-9.]\S*))\s*$", RegexOptions.IgnoreCase)]
     private static partial Regex Mark();
 }

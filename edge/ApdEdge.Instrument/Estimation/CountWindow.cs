@@ -15,6 +15,12 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
     public long[]? ClickGates { get; init; }
 
     /// <summary>
+    /// Where a link could not carry every click: the stretches, in order, whose clicks are all in
+    /// <see cref="ClickGates"/>, which has no others. Null if it has the whole window's.
+    /// </summary>
+    public GateSpan[]? Stretches { get; init; }
+
+    /// <summary>
     /// The gates long after any click, in which no afterpulse can come; 0 if the counter cannot tell.
     /// </summary>
     public long QuietGates { get; init; }

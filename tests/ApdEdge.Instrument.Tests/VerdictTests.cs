@@ -123,7 +123,10 @@ public class VerdictTests
     [Fact]
     public void Longer_dead_time_shows_over_windows_that_are_each_too_short()
     {
-        var estimator = new Estimator(new Corrector(BuiltInCalibrations.Id201At20, 6e6), new Conditions(default));
+        var estimator = new Estimator(
+            new Corrector(BuiltInCalibrations.Id201At20, 6e6),
+            new Conditions(new Provenance(Nature.Simulated, Nature.Simulated, Nature.Simulated))
+        );
         var window = new CountWindow(600_000, 100) { ShortestGap = 600 };
         bool IsFlagged(CountWindow next) => estimator.Inspect(next).Quality.HasFlag(Quality.WrongDeadTime);
 

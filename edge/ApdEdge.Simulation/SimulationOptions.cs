@@ -1,5 +1,5 @@
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
+
 
 namespace ApdEdge.Simulation;
 
@@ -18,7 +18,9 @@ internal sealed record SimulationOptions
     public DetectorPhysics Physics { get; init; }
 
     /// <summary>The true detector; null to follow the calibration in use.</summary>
-    public Calibration? Detector { get; init; }
+    public TrueDetector? Detector { get; init; }
+
+    public Flicker Flicker { get; init; }
 
     public int Seed { get; init; }
 

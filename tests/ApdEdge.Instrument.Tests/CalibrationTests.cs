@@ -116,7 +116,7 @@ public class CalibrationTests
         var check = new CrossCheck(new Corrector(known, 6e6));
         int SecondsToAlarm(Calibration truth, int most)
         {
-            var detector = new GateLevelDetector(truth, 6e6);
+            var detector = new GateLevelDetector(new(truth), 6e6);
             detector.Restart(SimulatedCounter.RandomFor(1, most), flux);
             var windows = new ClickWindows(new CountingSetup(new(6e6, 1, 0), 1, new(known)).Request(0), binShift: 0);
             int seconds = 0;

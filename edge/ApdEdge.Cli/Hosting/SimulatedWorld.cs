@@ -1,5 +1,5 @@
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
+
 using ApdEdge.Simulation;
 using ApdEdge.Storage;
 
@@ -27,11 +27,19 @@ internal sealed class SimulatedWorld
     {
         this.clock = clock;
         this.inUse = inUse;
+        string? name = settings.Get(Keys.TrueDetector);
+        TrueDetector? unruly = name is null ? null : UnrulyDetectors.Find(name);
+        var flicker = new Flicker(
+            settings.Get(Keys.FlickerDepth),
+            settings.Get(Keys.FlickerFrequency),
+            Enum.Parse<FlickerShape>(settings.Get(Keys.FlickerShape), ignoreCase: true)
+        );
+        bool needsGates = settings.Get(Keys.Physics) == "gate-level" || unruly is not null || flicker.Depth > 0;
         Options = new SimulationOptions
         {
-            Physics =
-                settings.Get(Keys.Physics) == "gate-level" ? DetectorPhysics.GateLevel : DetectorPhysics.Published,
-            Detector = settings.Get(Keys.TrueDetector) is { } name ? calibrations.Resolve(name) : null,
+            Physics = needsGates ? DetectorPhysics.GateLevel : DetectorPhysics.Published,
+            Detector = name is null ? null : unruly ?? new TrueDetector(calibrations.Resolve(name)),
+            Flicker = flicker,
             Seed = settings.Get(Keys.Seed) ?? Random.Shared.Next(),
             Ring = new SimulatedRing(
                 settings.Get(Keys.RingCenterX),
@@ -67,8 +75,8 @@ internal sealed class SimulatedWorld
 
     public IAttenuator Attenuator() => new SimulatedAttenuator(optics);
 
-    private Calibration Truth() => Options.Detector ?? inUse().InEffect.Calibration;
+    private TrueDetector Truth() => Options.Detector ?? new(inUse().InEffect.Calibration);
 
     private void RefuseUnplayable(DetectorPhysics physics, CountingSetup first) =>
-        SimulatedCounter.Build(physics, Options.Detector ?? first.Calibration, first.FrequencyHz);
+        SimulatedCounter.Build(Options with { Physics = physics }, Options.Detector ?? new(first.Calibration), first.FrequencyHz);
 }

@@ -485,7 +485,8 @@ internal static class Keys
     public static readonly Setting<string?> TrueDetector = Text(
         "Simulation:Detector",
         null,
-        "The true detector, a name or a file. By default the calibration in use."
+        "The true detector: a calibration's name or file, by default the one in use. Or `drifted`, `refilled`, "
+            + "`two-traps`, `power-law` or `slow-recovery`, which imply gate-level physics."
     );
 
     public static readonly Setting<double?> Speed = new Setting<double?>(
@@ -541,6 +542,24 @@ internal static class Keys
         "0",
         new(Dimension.Speed, -1, 1),
         "How fast its centre moves along x."
+    );
+    public static readonly Setting<double> FlickerDepth = Number(
+        "Simulation:Flicker:Depth",
+        "0",
+        new(Dimension.Number, 0, 1),
+        "How far the light swings, as a share of its mean. Above 0 it implies gate-level physics."
+    );
+    public static readonly Setting<double> FlickerFrequency = Number(
+        "Simulation:Flicker:Frequency",
+        "100Hz",
+        new(Dimension.Frequency, 0.01, 1e6),
+        "How often it swings."
+    );
+    public static readonly Setting<string> FlickerShape = Choice(
+        "Simulation:Flicker:Shape",
+        "Whether it swings as a lamp does, or jumps at random times.",
+        "sine",
+        "blinking"
     );
     public static readonly Setting<double> PeakDelay = Number(
         "Simulation:PeakDelay",

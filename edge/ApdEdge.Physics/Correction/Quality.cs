@@ -44,4 +44,7 @@ public enum Quality
 
     /// <summary>The calibration comes from a fit that was judged poor.</summary>
     PoorCalibration = 2048,
+
+    /// <summary>The light flickers or is bunched, which one detector cannot tell from afterpulses.</summary>
+    UnsteadyLight = 4096,
 }

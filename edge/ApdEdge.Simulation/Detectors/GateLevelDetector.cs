@@ -9,11 +9,12 @@ namespace ApdEdge.Simulation;
 /// </summary>
 internal sealed class GateLevelDetector : ISimulatedDetector
 {
-    private const int DecayTimesKept = 20;
     private const int DecayTimesOfWarmUp = 200;
     private const int ClicksBetweenChecks = 1 << 20;
 
-    private readonly Calibration truth;
+    private readonly TrueDetector truth;
+    private readonly double frequencyHz;
+    private readonly Flicker flicker;
     private readonly int recoveryGates;
     private readonly long warmUpGates;
 
@@ -22,38 +23,37 @@ internal sealed class GateLevelDetector : ISimulatedDetector
 
     private readonly PendingHits pending = new();
     private Random random = Random.Shared;
+    private FlickeringLight? light;
     private long now;
     private long armedFrom;
 
-    public GateLevelDetector(Calibration truth, double frequencyHz)
+    public GateLevelDetector(TrueDetector truth, double frequencyHz, Flicker flicker = default)
     {
-        if (truth.Traps.Any(trap => trap.SubCounting is not null))
+        Calibration calibration = truth.Calibration;
+        if (calibration.Traps.Any(trap => trap.SubCounting is not null))
         {
             throw new ArgumentException(
-                $"Gate-level physics cannot play {truth.Name}: sub-counting has no gate-by-gate meaning. "
+                $"Gate-level physics cannot play {calibration.Name}: sub-counting has no gate-by-gate meaning. "
                     + "Use published physics."
             );
         }
         this.truth = truth;
-        recoveryGates = new ForwardModel(truth with { Model = DetectorModel.Published }, frequencyHz)
+        this.frequencyHz = frequencyHz;
+        this.flicker = flicker;
+        recoveryGates = new ForwardModel(calibration with { Model = DetectorModel.Published }, frequencyHz)
             .Gating
             .RecoveryGates;
-        double slowestGates = truth.Traps.Select(trap => trap.TauSeconds * frequencyHz).DefaultIfEmpty(0).Max();
-        warmUpGates = (long)(DecayTimesOfWarmUp * (slowestGates + recoveryGates));
-        spared = new double[(int)(DecayTimesKept * slowestGates) + 2];
+        warmUpGates = (long)(DecayTimesOfWarmUp * (truth.SlowestSeconds * frequencyHz + recoveryGates));
+        spared = new double[(int)(truth.MemorySeconds * frequencyHz) + 2];
         spared[0] = 1;
         for (int i = 1; i < spared.Length; i++)
-        {
-            double seconds = (recoveryGates + i - 1) / frequencyHz;
-            spared[i] = spared[i - 1];
-            foreach (Trap trap in truth.Traps)
-                spared[i] *= 1 - trap.QSeconds / trap.TauSeconds * Math.Exp(-seconds / trap.TauSeconds);
-        }
+            spared[i] = spared[i - 1] * truth.SparedAt((recoveryGates + i - 1) / frequencyHz);
     }
 
     public void Restart(Random source, double meanPhotonNumber)
     {
         random = source;
+        light = flicker.Depth > 0 ? new FlickeringLight(flicker, source) : null;
         pending.Clear();
         now = 0;
         armedFrom = 0;
@@ -70,30 +70,62 @@ internal sealed class GateLevelDetector : ISimulatedDetector
     /// <param name="cancellation">Ends a long play.</param>
     public long Play(long gates, double meanPhotonNumber, Action<long>? clicked, CancellationToken cancellation)
     {
-        double logNoSeed = Math.Log(1 - truth.DarkProbability) - truth.Efficiency * meanPhotonNumber;
+        // Seeds are drawn for the brightest moment of a flicker, and thinned out to the light of their own.
+        double logNoSeed = LogNoSeed(meanPhotonNumber * (1 + flicker.Depth));
         long first = now;
         long end = now + gates;
         long clicks = 0;
         // Seeds have no memory, so the one beyond this window's end can be forgotten and drawn anew.
         long seed = -1;
+        long from = Math.Max(first, armedFrom);
         while (true)
         {
-            long from = Math.Max(first, armedFrom);
             if (seed < from)
                 seed =
                     logNoSeed < 0 ? from + (long)Math.Min(gates, Math.Log(1 - random.NextDouble()) / logNoSeed) : end;
-            long click = Math.Min(seed, pending.FirstFrom(from));
-            if (click >= end)
+            long afterpulse = pending.FirstFrom(from);
+            long hit = Math.Min(seed, afterpulse);
+            if (hit >= end)
                 break;
+            bool isThinnedOut = hit != afterpulse && IsTooDim(hit, meanPhotonNumber, logNoSeed);
+            if (isThinnedOut || IsBlind(hit))
+            {
+                from = hit + 1;
+                continue;
+            }
+
             clicks++;
             if (clicks % ClicksBetweenChecks == 0)
                 cancellation.ThrowIfCancellationRequested();
-            clicked?.Invoke(click - first);
-            armedFrom = click + recoveryGates;
+            clicked?.Invoke(hit - first);
+            armedFrom = hit + recoveryGates;
+            from = armedFrom;
+            if (truth.Refills)
+                pending.Clear();
             ScheduleAfterpulses();
         }
         now = end;
         return clicks;
+    }
+
+    private double LogNoSeed(double meanPhotonNumber) =>
+        Math.Log(1 - truth.Calibration.DarkProbability) - truth.Calibration.Efficiency * meanPhotonNumber;
+
+    private bool IsTooDim(long gate, double meanPhotonNumber, double logNoSeedAtBrightest)
+    {
+        if (light is null)
+            return false;
+        double seedNow = 1 - Math.Exp(LogNoSeed(meanPhotonNumber * light.At(gate / frequencyHz)));
+        double seedAtBrightest = 1 - Math.Exp(logNoSeedAtBrightest);
+        return random.NextDouble() * seedAtBrightest >= seedNow;
+    }
+
+    private bool IsBlind(long gate)
+    {
+        if (truth.RecoverySeconds == 0)
+            return false;
+        double armedSeconds = (gate - armedFrom + 1) / frequencyHz;
+        return random.NextDouble() < Math.Exp(-armedSeconds / truth.RecoverySeconds);
     }
 
     /// <summary>Jumps from one scheduled gate to the next, with one random number for each.</summary>

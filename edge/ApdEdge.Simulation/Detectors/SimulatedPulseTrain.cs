@@ -1,4 +1,4 @@
-using ApdEdge.Physics;
+
 
 namespace ApdEdge.Simulation;
 
@@ -8,11 +8,11 @@ namespace ApdEdge.Simulation;
 internal sealed class SimulatedPulseTrain(
     SimulationOptions options,
     SimulatedOptics optics,
-    Func<Calibration> truth,
+    Func<TrueDetector> truth,
     Func<double> frequencyHz
 )
 {
-    private readonly DetectorCache cache = new(DetectorPhysics.GateLevel);
+    private readonly DetectorCache cache = new(options with { Physics = DetectorPhysics.GateLevel });
 
     /// <summary>Sets each of the next gates that clicks to 1.</summary>
     public void Fill(byte[] gates)

@@ -1,5 +1,5 @@
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
+
 using MathNet.Numerics.Random;
 
 namespace ApdEdge.Simulation;
@@ -13,10 +13,10 @@ internal class SimulatedCounter(
     SimulationOptions options,
     SimulatedClock clock,
     Func<double> meanPhotonNumber,
-    Func<Calibration> truth
+    Func<TrueDetector> truth
 ) : ICounter
 {
-    private readonly DetectorCache cache = new(options.Physics);
+    private readonly DetectorCache cache = new(options);
     private double start;
     private long windows;
 
@@ -29,11 +29,9 @@ internal class SimulatedCounter(
     protected CountingRequest Request { get; private set; }
 
     /// <summary>Throws <see cref="InputException"/> for a detector that this physics cannot play.</summary>
-    public static ISimulatedDetector Build(DetectorPhysics physics, Calibration truth, double frequencyHz) =>
+    public static ISimulatedDetector Build(SimulationOptions options, TrueDetector truth, double frequencyHz) =>
         InputException.Guard<ISimulatedDetector>(() =>
-            physics == DetectorPhysics.GateLevel
-                ? new GateLevelDetector(truth, frequencyHz)
-                : new PublishedDetector(truth, frequencyHz)
+            options.Physics == DetectorPhysics.GateLevel ? new GateLevelDetector(truth, frequencyHz, options.Flicker) : new PublishedDetector(truth.Calibration, frequencyHz)
         );
 
     /// <summary>Unrelated streams for neighbouring seeds and labels.</summary>

@@ -8,7 +8,7 @@ internal sealed class SimulatedGateCounter(
     SimulationOptions options,
     SimulatedClock clock,
     Func<double> meanPhotonNumber,
-    Func<Calibration> truth
+    Func<TrueDetector> truth
 ) : SimulatedCounter(options, clock, meanPhotonNumber, truth), IIntervalCounter
 {
     private ClickWindows windows = new(default, binShift: 0);

@@ -1,5 +1,5 @@
 # bitstream: build/icebreaker.bin, or a failure if timing is missed.   flash: writes it to the board.
-# sim: build/bench, the gateware under Verilator.   lint.   prove: the FIFO, the prescaler and the counter.
+# sim: build/bench, the gateware under Verilator.   lint.   prove: the FIFO, the prescaler and the two counters.
 RTL := $(wildcard rtl/*.v)
 SOURCES := $(RTL) rtl/registers.vh
 
@@ -19,7 +19,7 @@ build/icebreaker.asc: build/icebreaker.json boards/icebreaker.pcf
 	  nextpnr-ice40 -q -l build/nextpnr.log --up5k --package sg48 --seed $$seed --json $< --pcf boards/icebreaker.pcf --asc $@ && exit 0; \
 	done; exit 1
 	grep -q "laser.*PASS at 90.00 MHz" build/nextpnr.log
-	@grep -E 'ICESTORM_(LC|RAM):' build/nextpnr.log | tail -2
+	@grep -E 'ICESTORM_(LC|RAM|SPRAM):' build/nextpnr.log | tail -3
 	@sed -n '/Routing complete/,$$p' build/nextpnr.log | grep 'Max frequency'
 
 build/icebreaker.bin: build/icebreaker.asc
@@ -44,6 +44,7 @@ prove:
 	$(call PROVE,PROVE_FIFO,record_fifo,chparam -set BITS 2 -set WIDTH 2 record_fifo;)
 	$(call PROVE,PROVE_PRESCALER,prescaler,)
 	$(call PROVE,PROVE_COUNTER,saturating_counter,chparam -set WIDTH 8 saturating_counter;)
+	$(call PROVE,PROVE_NUMBERER,gate_numberer,)
 
 clean:
 	rm -rf build

@@ -1,4 +1,5 @@
-// The bridge: makes or follows the detector's gate, counts its clicks in windows, and serves them to a host.
+// The bridge: makes or follows the detector's gate, counts its clicks in windows, and serves a host those
+// counts and each click's gate.
 // `clk` is 48 MHz, and runs everything but one prescaler, so the host link works without the laser.
 // The only clock crossings are the instances of edge_catcher and synchronizer, and the prescaler's steady settings.
 `default_nettype none
@@ -59,13 +60,14 @@ module bridge (
   reg [15:0] gap_limit = 0, quiet_after = 0, window_limit = 0;
   reg [31:0] window_gates = 0;
   reg [2:0] bin_shift = 0;
-  reg [15:0] writes = 0, chosen = 0;
+  reg [7:0] stream_limit = 0;
+  reg [REG_STREAM_LIMIT:0] writes = 0, chosen = 0;
   reg to_register = 0;
 
   always @(posedge clk) begin
-    chosen      <= 16'd1 << address[3:0];
-    to_register <= write && address[14:4] == 0;
-    writes      <= to_register ? chosen : 16'd0;
+    chosen      <= 17'd1 << address[4:0];
+    to_register <= write && address[14:5] == 0;
+    writes      <= to_register ? chosen : 17'd0;
     wrap_at     <= prescale - 10'd2;
     if (writes[REG_RUN]) run <= value[0];
     if (writes[REG_MODE]) mode <= value[1:0];
@@ -79,6 +81,7 @@ module bridge (
     if (writes[REG_BIN_SHIFT]) bin_shift <= value[2:0];
     if (writes[REG_WINDOW_GATES]) window_gates <= value;
     if (writes[REG_WINDOW_LIMIT]) window_limit <= value[15:0];
+    if (writes[REG_STREAM_LIMIT]) stream_limit <= value[7:0];
     if (reset) {run, mode} <= 0;
   end
 
@@ -140,14 +143,22 @@ module bridge (
       .free(writes[REG_TAIL]), .new_tail(value[8:0]), .host_address(address[10:0]), .word(fifo_word),
       .head(head), .tail(tail), .overflow(overflow));
 
+  // A window's clicks are in the stream before its record is in the FIFO. The host relies on that.
+  wire [31:0] stream_word;
+  wire [15:0] stream_head, stream_tail;
+  click_stream stream (
+      .clk(clk), .run(run), .limit(stream_limit), .done(done), .clicked(clicked),
+      .free(writes[REG_TAIL]), .new_tail(value[31:16]), .host_address(address[11:0]), .word(stream_word),
+      .head(stream_head), .tail(stream_tail));
+
   // What the host reads.
   wire [31:0] registers[0:15];
   assign registers[REG_IDENTITY] = IDENTITY;
   assign registers[REG_STATUS] = (run ? STATUS_RUNNING : 0)
       | (gate_missing ? STATUS_NO_GATE : 0)
       | (overflow ? STATUS_OVERFLOW : 0);
-  assign registers[REG_HEAD] = {23'd0, head};
-  assign registers[REG_TAIL] = {23'd0, tail};
+  assign registers[REG_HEAD] = {stream_head, 7'd0, head};
+  assign registers[REG_TAIL] = {stream_tail, 7'd0, tail};
   assign registers[REG_RUN] = {31'd0, run};
   assign registers[REG_MODE] = {30'd0, mode};
   assign registers[REG_PRESCALE] = {22'd0, prescale};
@@ -161,15 +172,17 @@ module bridge (
   assign registers[REG_WINDOW_GATES] = window_gates;
   assign registers[REG_WINDOW_LIMIT] = {16'd0, window_limit};
 
-  // In two steps, since one choice of sixteen is too slow.
+  // In steps, since one choice among them all is too slow.
   reg [127:0] quarters = 0;
-  reg [31:0] register_word = 0;
+  reg [31:0] low_register_word = 0, register_word = 0;
   integer quarter;
   always @(posedge clk) begin
     for (quarter = 0; quarter < 4; quarter = quarter + 1)
       quarters[32*quarter+:32] <= registers[{quarter[1:0], address[1:0]}];
-    register_word <= quarters[32*address[3:2]+:32];
-    word <= (address & RECORDS_BASE[14:0]) != 0 ? fifo_word
+    low_register_word <= quarters[32*address[3:2]+:32];
+    register_word <= (address & REG_STREAM_LIMIT[14:0]) != 0 ? {24'd0, stream_limit} : low_register_word;
+    word <= (address & STREAM_BASE[14:0]) == STREAM_BASE[14:0] ? stream_word
+        : (address & RECORDS_BASE[14:0]) != 0 ? fifo_word
         : (address & HISTOGRAM_BASE[14:0]) != 0 ? histogram_word
         : register_word;
   end

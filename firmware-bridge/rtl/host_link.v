@@ -2,7 +2,7 @@
 //   request  A5, tag, address (2; the top bit asks for a write), value or number of words (4), CRC
 //   reply    5A, tag, the words, CRC
 // A bad request gets no reply. Twelve zero bytes end any partial one, and a good one cuts short the reply before it.
-// Bytes must be 8 ticks apart, and `word` must follow `address` within 4.
+// Bytes must be 16 ticks apart, and `word` must follow `address` within 12.
 `default_nettype none
 
 module host_link (
@@ -45,20 +45,22 @@ module host_link (
   reg [31:0] bytes = 0, tx_crc = 0;
   reg [11:0] words_left = 0;
   reg [1:0] bytes_left = 0;
-  reg in_body = 0, in_crc = 0, no_words = 0;
+  reg in_body = 0, in_crc = 0, no_words = 0, advance = 0;
   assign sending = in_body || in_crc;
   assign to_send = in_crc ? ~tx_crc[7:0] : in_body ? bytes[7:0] : 8'd0;
 
   always @(posedge clk) begin
     write    <= accepted && request[23];
     no_words <= words_left == 0;
+    // It enables a hundred flip-flops, which leaves no time for logic before them.
+    advance  <= sent && sending && !accepted;
     if (reset) {in_body, in_crc} <= 0;
     else if (accepted) begin
       {in_body, in_crc, bytes_left, tx_crc} <= {2'b10, 2'd1, 32'hFFFFFFFF};
       bytes      <= {16'd0, request[7:0], 8'h5A};
       address    <= request[22:8];
       words_left <= request[23] ? 12'd0 : value[11:0];
-    end else if (sent && sending) begin
+    end else if (advance) begin
       tx_crc     <= in_crc ? tx_crc >> 8 : crc_after(tx_crc, bytes[7:0]);
       bytes_left <= bytes_left - 2'd1;
       bytes      <= bytes_left == 0 ? word : bytes >> 8;

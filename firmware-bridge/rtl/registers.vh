@@ -1,8 +1,11 @@
 // Generated from ApdEdge.Bridge/Fpga/RegisterMap.cs. Each module uses only some of these.
 /* verilator lint_off UNUSEDPARAM */
-localparam IDENTITY = 32'h41504401;
+localparam IDENTITY = 32'h41504402;
 localparam HISTOGRAM_BASE = 8192;
 localparam RECORDS_BASE = 16384;
+localparam STREAM_BASE = 24576;
+localparam LONGEST_GAP = 120;
+localparam NUMBER_BYTES = 6;
 localparam REG_IDENTITY = 0;
 localparam REG_STATUS = 1;
 localparam REG_HEAD = 2;
@@ -19,6 +22,7 @@ localparam REG_QUIET_AFTER = 12;
 localparam REG_BIN_SHIFT = 13;
 localparam REG_WINDOW_GATES = 14;
 localparam REG_WINDOW_LIMIT = 15;
+localparam REG_STREAM_LIMIT = 16;
 localparam MODE_OFF = 0;
 localparam MODE_DIVIDE = 1;
 localparam MODE_FOLLOW = 2;
@@ -36,4 +40,7 @@ localparam WORD_QUIET_CLICKS = 6;
 localparam WORD_FLAGS = 7;
 localparam FLAG_GATE_MISSING = 65536;
 localparam FLAG_SATURATED = 131072;
+localparam CODE_EMPTY = 121;
+localparam CODE_PAUSE = 122;
+localparam CODE_RESUME = 123;
 /* verilator lint_on UNUSEDPARAM */

@@ -120,7 +120,7 @@ public class LinkFaultTests
         var board = new VerilatedBoard(VerilatedBoard.DefaultProgram, _ => { });
         using var port = new VerilatedPort(board, () => new VerilatedSpi(board));
         uint[] words = new HostLink(port).Read(0, 2512);
-        Assert.All(words.Chunk(16), registers =>
+        Assert.All(words.Chunk(32), registers =>
             Assert.Equal([RegisterMap.Identity, (uint)BridgeStatus.NoGate], registers[..2])
         );
     }

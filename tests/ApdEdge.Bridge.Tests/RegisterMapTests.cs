@@ -13,6 +13,7 @@ public class RegisterMapTests
         ("STATUS", "Status bits", typeof(BridgeStatus)),
         ("WORD", "Words of a record", typeof(RecordWord)),
         ("FLAG", "Flags of a record", typeof(RecordBits)),
+        ("CODE", "Codes of the click stream", typeof(StreamCode)),
     ];
 
     [Fact]
@@ -25,6 +26,9 @@ public class RegisterMapTests
         localparam IDENTITY = 32'h{RegisterMap.Identity:X8};
         localparam HISTOGRAM_BASE = {RegisterMap.HistogramBase};
         localparam RECORDS_BASE = {RegisterMap.RecordsBase};
+        localparam STREAM_BASE = {RegisterMap.StreamBase};
+        localparam LONGEST_GAP = {RegisterMap.LongestGap};
+        localparam NUMBER_BYTES = {RegisterMap.NumberBytes};
         {string.Join('\n', Groups.SelectMany(group => Entries(group.Names).Select(entry =>
             $"localparam {group.Prefix}_{JsonNamingPolicy.SnakeCaseUpper.ConvertName(entry.Name)} = {entry.Value};")))}
         /* verilator lint_on UNUSEDPARAM */
@@ -42,6 +46,9 @@ public class RegisterMapTests
             This page is generated from the driver's map. `rtl/host_link.v` describes the frames. Addresses count 32-bit words: the
             registers start at 0, the histogram's 1,024 bins at 0x{RegisterMap.HistogramBase:X}, and the ring of {RegisterMap.FifoRecords} records at 0x{RegisterMap.RecordsBase:X}. The
             identity is 0x{RegisterMap.Identity:X8}. A tick is a period of 48 MHz.
+
+            The [click stream](bridge-stream.md) is at 0x{RegisterMap.StreamBase:X}, from the word that holds its tail. Gateware with the identity
+            0x{RegisterMap.CountsOnlyIdentity:X8} has neither the stream nor {Register.StreamLimit}, and is otherwise the same.
 
             """
                 + string.Concat(

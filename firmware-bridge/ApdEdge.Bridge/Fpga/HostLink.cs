@@ -24,40 +24,62 @@ internal sealed class HostLink(IBridgePort port)
     private const byte ReplyMark = 0x5A;
     private const int WordsAt = 2;
 
+    /// <summary>A read that may be shortened asks for this many times fewer words at each attempt.</summary>
+    private const int Shortening = 4;
+
+    private byte[] replyBuffer = [];
     private byte tag;
 
     public long Retries { get; private set; }
 
-    public void Write(Register register, uint value) => Exchange(WriteBit | (int)register, value, words: 0);
+    public void Write(Register register, uint value) => Exchange(WriteBit | (int)register, _ => (value, Words: 0));
 
-    public uint[] Read(int address, int words) => Exchange(address, (uint)words, words);
+    public uint[] Read(int address, int words) => WordsIn(Exchange(address, _ => ((uint)words, words)));
+
+    /// <summary>
+    /// Reads so many words, or fewer after a bad frame, since a short one has a better chance on a noisy wire.
+    /// </summary>
+    /// <returns>Their bytes, which the next request overwrites.</returns>
+    public ReadOnlySpan<byte> ReadUpTo(int address, int words)
+    {
+        (uint Value, int Words) Shortened(int attempt)
+        {
+            int fewer = (int)Math.Ceiling(words / Math.Pow(Shortening, attempt));
+            return ((uint)fewer, fewer);
+        }
+
+        return Exchange(address, Shortened);
+    }
 
     /// <summary>A line that nothing drives reads as zeros or as ones.</summary>
     private static bool IsSilence(ReadOnlySpan<byte> reply) => !reply.ContainsAnyExcept((byte)0, (byte)0xFF);
 
-    private static uint[] WordsIn(ReadOnlySpan<byte> reply, int count)
+    private static uint[] WordsIn(ReadOnlySpan<byte> bytes)
     {
-        uint[] words = new uint[count];
-        for (int i = 0; i < count; i++)
-            words[i] = BinaryPrimitives.ReadUInt32LittleEndian(reply[(WordsAt + sizeof(uint) * i)..]);
+        uint[] words = new uint[bytes.Length / sizeof(uint)];
+        for (int i = 0; i < words.Length; i++)
+            words[i] = BinaryPrimitives.ReadUInt32LittleEndian(bytes[(sizeof(uint) * i)..]);
         return words;
     }
 
-    private uint[] Exchange(int address, uint value, int words)
+    /// <param name="address">The request's address.</param>
+    /// <param name="ask">For each attempt, the request's value and the number of words in its reply.</param>
+    /// <returns>The bytes of those words.</returns>
+    private ReadOnlySpan<byte> Exchange(int address, Func<int, (uint Value, int Words)> ask)
     {
-        byte[] reply = new byte[WordsAt + sizeof(uint) * words + CrcBytes];
         // The zeros before a repeated request end whatever the bridge took for the start of one.
         Span<byte> zerosAndRequest = stackalloc byte[2 * RequestBytes];
         Span<byte> request = zerosAndRequest[RequestBytes..];
         bool heard = false;
         for (int attempt = 0; attempt < Attempts; attempt++)
         {
+            var (value, words) = ask(attempt);
             tag++;
             FillRequest(request, address, value);
-            Array.Clear(reply);
+            Span<byte> reply = EmptyReply(words);
             port.Exchange(attempt == 0 ? request : zerosAndRequest, [ReplyMark, tag], reply);
             if (IsIntact(reply))
-                return WordsIn(reply, words);
+                return reply[WordsAt..^CrcBytes];
             heard |= !IsSilence(reply);
             Retries++;
         }
@@ -70,6 +92,16 @@ internal sealed class HostLink(IBridgePort port)
         throw new BenchFaultException(
             $"The {port.Description} does not answer. Check its power and its cable, and that the gateware is flashed."
         );
+    }
+
+    private Span<byte> EmptyReply(int words)
+    {
+        int length = WordsAt + sizeof(uint) * words + CrcBytes;
+        if (replyBuffer.Length < length)
+            replyBuffer = new byte[length];
+        Span<byte> reply = replyBuffer.AsSpan(0, length);
+        reply.Clear();
+        return reply;
     }
 
     private void FillRequest(Span<byte> request, int address, uint value)

@@ -11,10 +11,13 @@ internal enum Register
     [Description("Read only. The status bits.")]
     Status,
 
-    [Description("Read only. Records written since the start, modulo 512.")]
+    [Description("Read only. Records written since the start, modulo 512. In the high half, the stream's bytes.")]
     Head,
 
-    [Description("Records that the host has finished with, modulo 512. A value beyond the head is ignored.")]
+    [Description(
+        "Records that the host has finished with, modulo 512. A value beyond the head is ignored. "
+            + "In the high half, the stream's bytes."
+    )]
     Tail,
 
     [Description("1 clears the histogram and starts counting; 0 stops, and empties the FIFO.")]
@@ -52,6 +55,9 @@ internal enum Register
 
     [Description("Windows after which counting stops and the histogram can be read; 0 for never.")]
     WindowLimit,
+
+    [Description("Pages of 256 waiting bytes at which the stream pauses, up to 255; 0 turns it off.")]
+    StreamLimit,
 }
 
 internal enum GateMode
@@ -119,13 +125,33 @@ internal enum RecordBits
     Saturated = 1 << 17,
 }
 
+internal enum StreamCode
+{
+    [Description("120 gates without a click.")]
+    Empty = RegisterMap.LongestGap + 1,
+
+    [Description("The stretch has ended.")]
+    Pause,
+
+    [Description("The next 6 bytes are a gate's number, lowest first. A stretch begins 7 gates after that gate.")]
+    Resume,
+}
+
 internal static class RegisterMap
 {
-    public const uint Identity = 0x41504401;
+    public const uint Identity = 0x41504402;
+
+    /// <summary>The first version of the map, which has no click stream and ends before its register.</summary>
+    public const uint CountsOnlyIdentity = 0x41504401;
+
     public const int HistogramBase = 0x2000;
     public const int RecordsBase = 0x4000;
     public const int RecordWords = 8;
     public const int FifoRecords = 256;
+    public const int StreamBase = 0x6000;
+    public const int PageBytes = 256;
+    public const int LongestGap = 120;
+    public const int NumberBytes = 6;
     public const double TickHz = 48e6;
     public const double ReferenceHz = 24e6;
 }

@@ -14,19 +14,14 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
     /// <summary>A gate counts as missing after so many periods without one.</summary>
     private const double GapLimitPeriods = 1.5;
 
-    /// <summary>The FIFO's head and tail run over twice its length, so that full and empty differ.</summary>
-    private const int FifoPositions = 2 * RegisterMap.FifoRecords;
-
     /// <summary>A lost gate or a reset raises no data-ready line, so the status is also read this often.</summary>
     private const int PausesPerStatus = 8;
 
     private readonly HostLink link = new(port);
-    private readonly Queue<uint[]> records = [];
     private readonly Lock gate = new();
     private GateSetting wanted = new(GateMode.Follow);
-    private CountingRequest request;
-    private RecordJudge judge = new(port, default);
-    private uint fetched;
+    private uint identity;
+    private RunReader? started;
 
     public string Description => port.Description;
 
@@ -34,10 +29,12 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
 
     public long Retries => link.Retries;
 
+    private bool HasClickStream => identity != RegisterMap.CountsOnlyIdentity;
+
     public async Task<string> IdentifyAsync(CancellationToken cancellation)
     {
         await UseGateAsync(wanted, cancellation);
-        return $"{Description}, gateware {RegisterMap.Identity:X8}";
+        return $"{Description}, gateware {identity:X8}";
     }
 
     /// <summary>The delay that centres the usual width of the acceptance on the pulses.</summary>
@@ -65,15 +62,20 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
 
     public async ValueTask<CountWindow> ReadAsync(CancellationToken cancellation)
     {
-        double windowSeconds = request.GatesPerWindow / request.FrequencyHz;
-        var pause = TimeSpan.FromSeconds(Math.Clamp(windowSeconds / 4, 1e-4, 0.02));
-        for (int pauses = 1; records.Count == 0; pauses++)
+        RunReader run = started ?? throw new InvalidOperationException("Counting has not been started.");
+        void Fetch() => run.Fetch(wanted.Mode);
+
+        if (run.IsFetchOverdue)
+            await LockedAsync(Fetch, cancellation);
+        for (int pauses = 1; !run.HasNext; pauses++)
         {
-            await port.WaitAsync(pause, cancellation);
-            if (port.MayHaveData || pauses % PausesPerStatus == 0)
+            if (!run.IsBehind)
+                await port.WaitAsync(run.Pause, cancellation);
+            // The data-ready line says nothing about clicks.
+            if (run.HasStream || port.MayHaveData || pauses % PausesPerStatus == 0)
                 await LockedAsync(Fetch, cancellation);
         }
-        return judge.Judge(records.Dequeue(), wanted.Mode);
+        return run.TakeNext(wanted.Mode);
     }
 
     public async Task<(IntervalCounts Counts, CountWindow Window)> CountIntervalsAsync(
@@ -139,8 +141,8 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
     private void EnsureGate()
     {
         uint[] now = link.Read(0, (int)Register.GateFall + 1);
-        uint identity = now[(int)Register.Identity];
-        if (identity != RegisterMap.Identity)
+        identity = now[(int)Register.Identity];
+        if (identity is not (RegisterMap.Identity or RegisterMap.CountsOnlyIdentity))
             throw new BenchFaultException(
                 $"The {Description} has the identity {identity:X8}, not {RegisterMap.Identity:X8}. "
                     + "Flash the gateware of this version."
@@ -160,11 +162,9 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
     private void Start(CountingRequest next, Acceptance accepted, uint windowLimit = NoWindowLimit, int binShift = 0)
     {
         CheckCountable(next);
-        request = next;
-        judge = new RecordJudge(port, next);
-        fetched = 0;
-        records.Clear();
+        started = null;
         EnsureGate();
+        ClickStream? stream = StreamFor(next);
 
         // In the order of the registers, from AcceptDelay on.
         uint[] settings =
@@ -177,6 +177,8 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
             (uint)next.GatesPerWindow,
             windowLimit,
         ];
+        if (HasClickStream)
+            settings = [.. settings, stream?.LimitPages ?? 0];
         link.Write(Register.Run, 0);
         WriteChanged(Register.AcceptDelay, settings);
         link.Write(Register.Run, 1);
@@ -185,6 +187,15 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
         uint[] expected = [.. GateRegisters(), .. settings];
         if (!link.Read((int)Register.Mode, expected.Length).SequenceEqual(expected))
             throw new BenchFaultException($"The {Description} did not keep its settings. Check its power.");
+        started = new RunReader(link, port, next, stream);
+    }
+
+    private ClickStream? StreamFor(CountingRequest next)
+    {
+        if (!next.WithClickGates || !HasClickStream)
+            return null;
+        StreamBudget? budget = StreamBudget.For(next.WindowSeconds, port.BytesPerSecond);
+        return budget is null ? null : new ClickStream(link, Description, next.GatesPerWindow, budget);
     }
 
     private void CheckCountable(CountingRequest next)
@@ -204,31 +215,5 @@ internal sealed class WindowCounter(IBridgePort port, Acceptance acceptance) : I
             if (before[i] != values[i])
                 link.Write(first + i, values[i]);
         }
-    }
-
-    private void Fetch()
-    {
-        var (status, head) = ReadStatusAndHead();
-        int waiting = (int)((head - fetched) % FifoPositions);
-        if (!status.HasFlag(BridgeStatus.Running) || waiting > RegisterMap.FifoRecords)
-            throw new BenchFaultException($"The {Description} was reset while counting. Check its power.");
-        if (waiting == 0)
-        {
-            judge.JudgeSilence(status, wanted.Mode);
-            return;
-        }
-
-        int firstWord = (int)(fetched % RegisterMap.FifoRecords) * RegisterMap.RecordWords;
-        uint[] words = link.Read(RegisterMap.RecordsBase + firstWord, waiting * RegisterMap.RecordWords);
-        foreach (uint[] record in words.Chunk(RegisterMap.RecordWords))
-            records.Enqueue(record);
-        fetched += (uint)waiting;
-        link.Write(Register.Tail, fetched % FifoPositions);
-    }
-
-    private (BridgeStatus Status, uint Head) ReadStatusAndHead()
-    {
-        uint[] words = link.Read((int)Register.Status, 2);
-        return ((BridgeStatus)words[0], words[1]);
     }
 }

@@ -10,6 +10,9 @@ internal interface IBridgePort : IBenchPart, IDisposable
     /// <summary>False only if a data-ready line says that no record waits.</summary>
     bool MayHaveData { get; }
 
+    /// <summary>What the wire carries at best. The host's delays take some of it.</summary>
+    double BytesPerSecond { get; }
+
     /// <summary>Sends a request, and fills in as much of the reply as comes. It blocks.</summary>
     /// <param name="request">The bytes to send.</param>
     /// <param name="start">How the reply begins; what comes before that is left over from earlier.</param>

@@ -24,6 +24,10 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
 
     public virtual Nature Nature => Nature.Real;
 
+    public double ClockHz { get; init; } = MaxClockHz;
+
+    public double BytesPerSecond => ClockHz / 8;
+
     public bool MayHaveData
     {
         get
@@ -61,8 +65,8 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
         }
 
         if (readyPin is null)
-            return new SpiPort(path, OpenBus);
-        return new SpiPort(path, OpenBus, () => GpioChips.OpenController(chipLabel), readyPin.Value);
+            return new SpiPort(path, OpenBus) { ClockHz = clockHz };
+        return new SpiPort(path, OpenBus, () => GpioChips.OpenController(chipLabel), readyPin.Value) { ClockHz = clockHz };
     }
 
     public void Exchange(ReadOnlySpan<byte> request, ReadOnlySpan<byte> start, Span<byte> reply)

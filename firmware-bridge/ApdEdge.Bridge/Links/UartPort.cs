@@ -11,6 +11,9 @@ internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
 {
     public const int Baud = 3_000_000;
 
+    /// <summary>With the start bit and the stop bit.</summary>
+    private const int BitsPerByte = 10;
+
     /// <summary>More than the longest reply that may be left over, so that endless noise ends an attempt.</summary>
     private const int MaxSkippedBytes = 20_000;
 
@@ -21,6 +24,8 @@ internal sealed class UartPort(string path, TimeSpan patience) : IBridgePort
     public Nature Nature => Nature.Real;
 
     public bool MayHaveData => true;
+
+    public double BytesPerSecond => Baud / BitsPerByte;
 
     public void Exchange(ReadOnlySpan<byte> request, ReadOnlySpan<byte> start, Span<byte> reply)
     {

@@ -25,25 +25,101 @@ internal static class BridgeBenchmarks
     /// <summary>In the board's own time, so the host's delays are not in it.</summary>
     public static async IAsyncEnumerable<string> WindowRate()
     {
-        foreach (bool uart in new[] { false, true })
+        foreach (bool withClickGates in new[] { false, true })
         {
-            using var rig = new GatewareRig(uart);
-            await rig.GateAsync(GateMode.Follow, 1e6);
-            int best = 0;
-            foreach (int gates in uart ? new[] { 200, 125, 110, 100 } : [100, 50, 45, 40])
-            {
-                try
-                {
-                    await rig.Counter.RestartAsync(new CountingRequest(1e6, gates, 0), default);
-                    await rig.ReadAsync(4000);
-                    best = 1_000_000 / gates;
-                }
-                catch (BenchFaultException)
-                {
-                    break;
-                }
-            }
-            yield return $"{(uart ? "UART" : "SPI")} carries {best} windows a second, for 4,000 windows{(uart ? "" : " (target 10,000)")}";
+            int overSpi = await MostWindowsPerSecondAsync(uart: false, withClickGates, [100, 50, 45, 40]);
+            int overUart = await MostWindowsPerSecondAsync(uart: true, withClickGates, [200, 125, 110, 100]);
+            string asked = withClickGates ? "with the clicks' gates" : "counts only";
+            yield return $"{asked}: SPI carries {overSpi} windows a second (target 10,000) and UART {overUart}, "
+                + "for 4,000 windows";
         }
+    }
+
+    /// <summary>At 6 MHz, in windows of 10 ms and in the board's own time. Each click is held against the train.</summary>
+    public static async IAsyncEnumerable<string> StreamedClickRate()
+    {
+        yield return await StreamAsync(uart: false, clicksPerSecond: 500e3);
+        yield return await StreamAsync(uart: false, clicksPerSecond: 700e3);
+        yield return await StreamAsync(uart: false, clicksPerSecond: 2e6);
+        yield return await StreamAsync(uart: true, clicksPerSecond: 250e3);
+        yield return await StreamAsync(uart: true, clicksPerSecond: 500e3);
+    }
+
+    /// <summary>From the stream's bytes to windows of 0.1 s, for one second of 500,000 clicks.</summary>
+    public static IEnumerable<string> ClickDecoding()
+    {
+        const int Clicks = 500_000;
+        const int Windows = 10;
+        const long GatesPerWindow = 600_000;
+        byte[] bytes = GapsWithSum(Clicks, Windows * GatesPerWindow);
+
+        void Decode()
+        {
+            var windows = new StreamedWindows("bridge", GatesPerWindow);
+            var decoder = new GapDecoder("bridge", windows);
+            for (int start = 0; start < bytes.Length; start += 10_000)
+                decoder.Decode(bytes.AsSpan(start, 10_000));
+            for (int i = 0; i < Windows; i++)
+                windows.Join(new CountWindow(GatesPerWindow, Clicks / Windows));
+        }
+
+        double seconds = Timing.Median(Decode);
+        yield return $"{seconds / Clicks * 1e9:0.0} ns a click, so 500,000 a second take {seconds * 100:0.00} % of a core";
+    }
+
+    /// <summary>Random gaps, in pairs that have the same mean.</summary>
+    private static byte[] GapsWithSum(int count, long gates)
+    {
+        var chance = new Random(1);
+        int pairSum = (int)(2 * gates / count);
+        byte[] gaps = new byte[count];
+        for (int i = 0; i < count; i += 2)
+        {
+            gaps[i] = (byte)chance.Next(1, pairSum);
+            gaps[i + 1] = (byte)(pairSum - gaps[i]);
+        }
+        return gaps;
+    }
+
+    private static async Task<int> MostWindowsPerSecondAsync(bool uart, bool withClickGates, int[] windowLengths)
+    {
+        using var rig = new GatewareRig(uart);
+        await rig.GateAsync(GateMode.Follow, 1e6);
+        int best = 0;
+        foreach (int gates in windowLengths)
+        {
+            var request = new CountingRequest(1e6, gates, 0) { WithClickGates = withClickGates };
+            try
+            {
+                await rig.Counter.RestartAsync(request, default);
+                await rig.ReadAsync(4000);
+                best = 1_000_000 / gates;
+            }
+            catch (BenchFaultException)
+            {
+                break;
+            }
+        }
+        return best;
+    }
+
+    private static async Task<string> StreamAsync(bool uart, double clicksPerSecond)
+    {
+        const int Windows = 150;
+        var request = new CountingRequest(6e6, 60_000, 0) { WithClickGates = true };
+        var chance = new Random(1);
+        using var rig = new GatewareRig(uart) { Script = _ => chance.NextDouble() < clicksPerSecond / 6e6 };
+        await rig.GateAsync(GateMode.Follow, 6e6);
+        await rig.Counter.RestartAsync(request, default);
+        List<CountWindow> windows = await rig.ReadAsync(Windows);
+        rig.CheckAgainstTrain(request, windows);
+
+        // The board's time includes the wait for the last window's clicks.
+        double boardSeconds = (rig.Train.Count - rig.Board.FirstCountedGate) / request.FrequencyHz;
+        double lateSeconds = boardSeconds - Windows * request.WindowSeconds;
+        double streamed = windows.Sum(window => window.ClickGates!.Length);
+        double share = streamed / windows.Sum(window => window.Clicks);
+        return $"{(uart ? "UART" : "SPI")} at {clicksPerSecond:N0} clicks a second streams {share * 100:0.#} % of them, "
+            + $"{streamed / boardSeconds:N0} a second; the last window came {lateSeconds * 1e3:0} ms late";
     }
 }

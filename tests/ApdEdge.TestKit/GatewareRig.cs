@@ -18,18 +18,19 @@ internal sealed class GatewareRig : IDisposable
     private Thread? cable;
     private int shadow;
 
-    public GatewareRig(bool uart, TimeSpan? patience = null)
+    /// <param name="uart">Whether the link is the UART, or SPI.</param>
+    /// <param name="patience">How long the UART's driver waits for a reply.</param>
+    /// <param name="tap">Puts something between the driver and its port.</param>
+    public GatewareRig(bool uart, TimeSpan? patience = null, Func<IBridgePort, IBridgePort>? tap = null)
     {
         detector.Restart(new Random(3), 0);
         Board = new VerilatedBoard(VerilatedBoard.DefaultProgram, Play);
         if (uart)
             PlugIn();
-        Counter = new WindowCounter(
-            uart
-                ? new UartPort(PortPath, patience ?? TimeSpan.FromSeconds(10))
-                : new VerilatedPort(Board, () => new NoisySpi(this), () => new GpioController(new ReadyLine(Board))),
-            new Acceptance(0, 83e-9)
-        );
+        IBridgePort port = uart
+            ? new UartPort(PortPath, patience ?? TimeSpan.FromSeconds(10))
+            : new VerilatedPort(Board, () => new NoisySpi(this), () => new GpioController(new ReadyLine(Board)));
+        Counter = new WindowCounter(tap?.Invoke(port) ?? port, new Acceptance(0, 83e-9));
     }
 
     public VerilatedBoard Board { get; }
@@ -42,6 +43,9 @@ internal sealed class GatewareRig : IDisposable
     public List<byte> Train { get; } = [];
 
     public Func<double> Flux { get; set; } = () => 0.1;
+
+    /// <summary>If set, it takes the detector's place, and says whether the gate of this number clicks.</summary>
+    public Func<long, bool>? Script { get; set; }
 
     public double StrayProbability { get; set; } = 0.002;
 
@@ -116,6 +120,27 @@ internal sealed class GatewareRig : IDisposable
         return (windows, bins);
     }
 
+    /// <summary>Throws unless the run's windows have the train's counts, and in their stretches its clicks.</summary>
+    public void CheckAgainstTrain(CountingRequest request, IReadOnlyList<CountWindow> windows)
+    {
+        List<CountWindow> counts = Expected(request, windows.Count).Windows;
+        for (int i = 0; i < windows.Count; i++)
+        {
+            CountWindow window = windows[i];
+            if (window with { ClickGates = null, Stretches = null } != counts[i])
+                throw new InvalidOperationException($"Window {i} is {window}, not {counts[i]}.");
+
+            long firstGate = Board.FirstCountedGate + i * request.GatesPerWindow;
+            GateSpan[] stretches = window.Stretches ?? [new GateSpan(0, window.Gates)];
+            IEnumerable<long> clickGates = stretches.SelectMany(stretch => ClickGatesIn(stretch, firstGate));
+            if (window.ClickGates is null || !clickGates.SequenceEqual(window.ClickGates))
+                throw new InvalidOperationException($"Window {i} does not have the clicks of the train.");
+        }
+    }
+
+    /// <summary>Lets the board's time pass, as it does while the host is busy. For SPI only.</summary>
+    public void Idle(TimeSpan time) => Board.ExchangeUart([], time);
+
     /// <summary>The next windows, without what the train cannot predict.</summary>
     public async Task<List<CountWindow>> ReadAsync(int count)
     {
@@ -157,7 +182,31 @@ internal sealed class GatewareRig : IDisposable
         folder.Dispose();
     }
 
+    private IEnumerable<long> ClickGatesIn(GateSpan stretch, long windowStart)
+    {
+        for (long gate = stretch.First; gate < stretch.End; gate++)
+        {
+            if ((Train[(int)(windowStart + gate)] & VerilatedBoard.Click) != 0)
+                yield return gate;
+        }
+    }
+
     private void Play(byte[] gates)
+    {
+        if (Script is { } clicks)
+            PlayScript(gates, clicks);
+        else
+            PlayDetector(gates);
+        Train.AddRange(gates);
+    }
+
+    private void PlayScript(byte[] gates, Func<long, bool> clicks)
+    {
+        for (int i = 0; i < gates.Length; i++)
+            gates[i] = clicks(Train.Count + i) ? VerilatedBoard.Click : (byte)0;
+    }
+
+    private void PlayDetector(byte[] gates)
     {
         detector.Play(gates.Length, Flux(), gate => gates[gate] = VerilatedBoard.Click, default);
         foreach (ref byte outcome in gates.AsSpan())
@@ -170,7 +219,6 @@ internal sealed class GatewareRig : IDisposable
             else if (chance.NextDouble() < StrayProbability)
                 outcome |= VerilatedBoard.Stray;
         }
-        Train.AddRange(gates);
     }
 
     private sealed class NoisySpi(GatewareRig rig) : VerilatedSpi(rig.Board)

@@ -38,5 +38,6 @@ internal sealed record StreamBudget(uint LimitPages, int BytesPerFetch)
         );
     }
 
-    private static double BacklogPages(double bytesPerSecond) => bytesPerSecond * BacklogSeconds / RegisterMap.PageBytes;
+    private static double BacklogPages(double bytesPerSecond) =>
+        bytesPerSecond * BacklogSeconds / RegisterMap.PageBytes;
 }

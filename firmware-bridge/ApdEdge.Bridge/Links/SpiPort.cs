@@ -66,7 +66,10 @@ internal class SpiPort(string name, Func<SpiDevice> openBus, Func<GpioController
 
         if (readyPin is null)
             return new SpiPort(path, OpenBus) { ClockHz = clockHz };
-        return new SpiPort(path, OpenBus, () => GpioChips.OpenController(chipLabel), readyPin.Value) { ClockHz = clockHz };
+        return new SpiPort(path, OpenBus, () => GpioChips.OpenController(chipLabel), readyPin.Value)
+        {
+            ClockHz = clockHz,
+        };
     }
 
     public void Exchange(ReadOnlySpan<byte> request, ReadOnlySpan<byte> start, Span<byte> reply)

@@ -1,7 +1,8 @@
 // A ring of 65,536 bytes that holds each click's gate. As with the records, the host reads by address and frees by
 // moving `tail`, so a lost reply loses nothing. `host_address` counts words from the one that holds the tail.
 // The stream pauses when `limit` pages of 256 bytes wait, and resumes at a quarter of that. A limit of 0 turns it off.
-// It passes the limit by a few bytes at most, so the ring cannot overflow. `word` follows `host_address` within 6 ticks.
+// It passes the limit by a few bytes at most, so the ring cannot overflow.
+// `word` follows `host_address` within 6 ticks.
 `default_nettype none
 
 module click_stream (

@@ -35,7 +35,7 @@ internal static class BridgeBenchmarks
         }
     }
 
-    /// <summary>At 6 MHz, in windows of 10 ms and in the board's own time. Each click is held against the train.</summary>
+    /// <summary>At 6 MHz, in windows of 10 ms and in the board's own time. Each click's gate is checked.</summary>
     public static async IAsyncEnumerable<string> StreamedClickRate()
     {
         yield return await StreamAsync(uart: false, clicksPerSecond: 500e3);
@@ -64,7 +64,8 @@ internal static class BridgeBenchmarks
         }
 
         double seconds = Timing.Median(Decode);
-        yield return $"{seconds / Clicks * 1e9:0.0} ns a click, so 500,000 a second take {seconds * 100:0.00} % of a core";
+        double nanosecondsEach = seconds / Clicks * 1e9;
+        yield return $"{nanosecondsEach:0.0} ns a click, so 500,000 a second take {seconds * 100:0.00} % of a core";
     }
 
     /// <summary>Random gaps, in pairs that have the same mean.</summary>
@@ -119,7 +120,8 @@ internal static class BridgeBenchmarks
         double lateSeconds = boardSeconds - Windows * request.WindowSeconds;
         double streamed = windows.Sum(window => window.ClickGates!.Length);
         double share = streamed / windows.Sum(window => window.Clicks);
-        return $"{(uart ? "UART" : "SPI")} at {clicksPerSecond:N0} clicks a second streams {share * 100:0.#} % of them, "
+        string link = uart ? "UART" : "SPI";
+        return $"{link} at {clicksPerSecond:N0} clicks a second streams {share * 100:0.#} % of them, "
             + $"{streamed / boardSeconds:N0} a second; the last window came {lateSeconds * 1e3:0} ms late";
     }
 }

@@ -5,7 +5,7 @@ namespace ApdEdge.Bridge.Tests;
 /// <summary>The steps that the tests of the click stream share.</summary>
 internal static class StreamingRig
 {
-    /// <summary>The stream pauses at a backlog of so many bytes on a <see cref="ShortBacklog"/>, in windows up to 2 ms.</summary>
+    /// <summary>Where the stream pauses on a <see cref="ShortBacklog"/>, with windows of up to 2 ms.</summary>
     public const int ShortBacklogBytes = 4096;
 
     /// <summary>Windows of 0.5 ms.</summary>

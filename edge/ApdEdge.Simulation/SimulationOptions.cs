@@ -1,6 +1,5 @@
 using ApdEdge.Instrument;
 
-
 namespace ApdEdge.Simulation;
 
 internal enum DetectorPhysics

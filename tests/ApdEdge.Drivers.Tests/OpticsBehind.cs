@@ -13,7 +13,7 @@ internal sealed class OpticsBehind(Func<double> flux, Func<double>? frequencyHz 
         new SimulationOptions { Seed = 1 },
         new SimulatedClock(double.PositiveInfinity),
         flux,
-        () => BuiltInCalibrations.Id201At20
+        () => new TrueDetector(BuiltInCalibrations.Id201At20)
     );
 
     /// <summary>Runs as each measurement begins, with its label.</summary>

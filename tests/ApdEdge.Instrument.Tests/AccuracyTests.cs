@@ -179,7 +179,11 @@ public class AccuracyTests
 
     private static ISimulatedDetector Started(DetectorPhysics physics, Calibration truth, double frequency, double flux)
     {
-        ISimulatedDetector detector = SimulatedCounter.Build(physics, truth, frequency);
+        ISimulatedDetector detector = SimulatedCounter.Build(
+            new SimulationOptions { Physics = physics },
+            new TrueDetector(truth),
+            frequency
+        );
         detector.Restart(SimulatedCounter.RandomFor(7, (long)(frequency + 1e5 * flux)), flux);
         return detector;
     }

@@ -12,7 +12,7 @@ namespace ApdEdge.TestKit;
 internal sealed class GatewareRig : IDisposable
 {
     private readonly ScratchFolder folder = new();
-    private readonly GateLevelDetector detector = new(BuiltInCalibrations.Id201At20, 6e6);
+    private readonly GateLevelDetector detector = new(new TrueDetector(BuiltInCalibrations.Id201At20), 6e6);
     private readonly Random chance = new(4);
     private CancellationTokenSource? plug;
     private Thread? cable;

@@ -11,6 +11,10 @@ internal static class CalibrateCommand
         "--quick",
         "Takes a minute, from the intervals between clicks at the working frequency."
     );
+    private static readonly Option<bool> Dark = CommonOptions.Flag(
+        "--dark",
+        "Takes 20 s, and measures only the dark probability. The clicks themselves give the rest."
+    );
     private static readonly Option<string> Frequencies = CommonOptions.Text(
         "--frequencies",
         "A:B:STEP",
@@ -59,6 +63,7 @@ internal static class CalibrateCommand
         );
         foreach (
             Option option in SweepOptions.Concat([
+                Dark,
                 Quick,
                 FitArguments.Traps,
                 Name,
@@ -77,10 +82,11 @@ internal static class CalibrateCommand
     {
         parsed.RefuseWith(
             Resume,
-            [.. SweepOptions, Quick, FitArguments.Traps, Name],
+            [.. SweepOptions, Dark, Quick, FitArguments.Traps, Name],
             "A resumed calibration keeps its own settings"
         );
         parsed.RefuseWith(Quick, SweepOptions, "A quick calibration makes no sweep");
+        parsed.RefuseWith(Dark, [.. SweepOptions, Quick, FitArguments.Traps], "A dark count fits no traps");
         CalibrationPlan plan = ReadPlan(parsed);
         BenchSettings settings = parsed.CountingSettings();
         Figure.CheckFont();
@@ -90,6 +96,8 @@ internal static class CalibrateCommand
             ? ToResume(journal.Calibrations, parsed.GetValue(Resume))
             : null;
         settings.RestoreSimulation(earlier?.Header.Bench);
+        if (plan.Dark)
+            settings.Suggest(Keys.Physics.Key, "gate-level");
         string folder = parsed.GetValue(Out) ?? UsualFolder(journal, earlier);
 
         CalibrationJob job;
@@ -117,7 +125,11 @@ internal static class CalibrateCommand
 
     private static CalibrationPlan ReadPlan(ParseResult parsed)
     {
-        CalibrationPlan plan = CalibrationPlan.Default with { Quick = parsed.GetValue(Quick) };
+        CalibrationPlan plan = CalibrationPlan.Default with
+        {
+            Quick = parsed.GetValue(Quick),
+            Dark = parsed.GetValue(Dark),
+        };
         if (parsed.GetValue(Frequencies) is { } frequencies)
             plan = plan with { FrequenciesHz = CalibrationPlan.ParseFrequencies(frequencies, Frequencies.Name) };
         if (parsed.GetValue(Fluxes) is { } fluxes)
@@ -143,9 +155,12 @@ internal static class CalibrateCommand
     }
 
     private static string Announcement(CalibrationRun run) =>
-        run.Header.Plan.Quick
-            ? $"Calibration {run.Id}: quick,"
-            : $"Calibration {run.Id}: a sweep of {run.Header.Plan.Points} points";
+        run.Header.Plan switch
+        {
+            { Dark: true } => $"Calibration {run.Id}: a dark count",
+            { Quick: true } => $"Calibration {run.Id}: quick,",
+            _ => $"Calibration {run.Id}: a sweep of {run.Header.Plan.Points} points",
+        };
 
     private static int Deliver(FitOutcome result, BenchSettings settings, string folder, bool apply)
     {

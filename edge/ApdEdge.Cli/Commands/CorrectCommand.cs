@@ -14,13 +14,15 @@ internal static class CorrectCommand
 
     public static Command Create()
     {
-        var command = new Command("correct", "Corrects a table of counts.")
+        var command = new Command("correct", "Corrects a table of counts, or a list of click times.")
         {
             CommonOptions.Calibration,
             CommonOptions.GateFrequency,
             CommonOptions.SampleTime,
             Out,
         };
+        foreach (Option option in ClickInput.Options)
+            command.Add(option);
         var input = new TableInput(
             command,
             Quantity.Counts,
@@ -28,11 +30,39 @@ internal static class CorrectCommand
             Quantity.SampleTime,
             Quantity.Gates
         );
-        command.SetAction((parsed, interrupt) => BlockingWork.RunAsync(() => Run(parsed, input), interrupt));
+        command.SetAction((parsed, interrupt) => BlockingWork.RunAsync(() => Run(parsed, input, interrupt), interrupt));
         return command;
     }
 
-    private static void Run(ParseResult parsed, TableInput input)
+    private static void Run(ParseResult parsed, TableInput input, CancellationToken interrupt)
+    {
+        if (ClickInput.IsAskedFor(parsed) || input.HoldsOnlyTimes(parsed))
+            CorrectClicks(parsed, input, interrupt);
+        else
+            CorrectTable(parsed, input);
+    }
+
+    private static void CorrectClicks(ParseResult parsed, TableInput input, CancellationToken interrupt)
+    {
+        input.RefuseOptions(parsed, "A list of click times has no such column");
+        BenchSettings settings = parsed.Settings();
+        CalibrationChoice choice = parsed.ChosenCalibration(settings);
+        double sampleSeconds = parsed.Number(CommonOptions.SampleTime, CountingSetup.SampleTimeBounds) ?? 1;
+        using var clicks = new ClickInput(parsed, settings);
+        var correction = new ClickCorrection(clicks.Open(input.Path(parsed)), clicks.OpenDark(), settings, interrupt);
+        SampleTotals? totals = null;
+
+        void Write(Stream target)
+        {
+            using var csv = new CsvWriter(target);
+            totals = correction.Run(clicks.Trigger, sampleSeconds, choice.IsChosen ? choice.Calibration : null, csv);
+        }
+
+        Deliver(parsed, [input.Path(parsed), clicks.DarkPath], Write);
+        totals!.Print();
+    }
+
+    private static void CorrectTable(ParseResult parsed, TableInput input)
     {
         BenchSettings settings = parsed.Settings();
         CalibrationChoice choice = parsed.ChosenCalibration(settings);
@@ -50,14 +80,19 @@ internal static class CorrectCommand
             correction.Run(table, columns, csv);
         }
 
+        Deliver(parsed, [input.Path(parsed)], Write);
+        Notices.Flagged(correction.Flagged, correction.Rows, correction.AllFlags);
+    }
+
+    private static void Deliver(ParseResult parsed, string?[] inputs, Action<Stream> write)
+    {
         if (OutputPaths.FileOrNull(parsed.GetValue(Out)) is not { } path)
-            Write(StandardOutput.Open());
-        else if (Path.GetFullPath(path) == Path.GetFullPath(input.Path(parsed)))
+            write(StandardOutput.Open());
+        else if (inputs.OfType<string>().Select(Path.GetFullPath).Contains(Path.GetFullPath(path)))
             throw new InputException(
                 "--out names the input, whose comments and layout would be lost. Choose another file."
             );
         else
-            WholeFile.Write(path, Write);
-        Notices.Flagged(correction.Flagged, correction.Rows, correction.AllFlags);
+            WholeFile.Write(path, write);
     }
 }

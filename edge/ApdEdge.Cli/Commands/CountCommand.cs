@@ -1,6 +1,5 @@
 using System.CommandLine;
 using ApdEdge.Instrument;
-using ApdEdge.Physics;
 using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
@@ -64,7 +63,7 @@ internal static class CountCommand
         CountJob job = host.Get<Sequencer>().Start("count", () => new CountJob(most, acquisition));
         await Console.Error.WriteLineAsync(Announcement(host.Get<Bench>(), acquisition.Setup));
         await host.StartAsync(interrupt);
-        Totals totals = await LogAsync(job, target);
+        SampleTotals totals = await LogAsync(job, target);
         await host.StopInstrumentAsync();
 
         totals.Print();
@@ -111,9 +110,9 @@ internal static class CountCommand
     }
 
     /// <summary>Writes until the job has ended. Whatever has come is flushed before each wait.</summary>
-    private static async Task<Totals> LogAsync(CountJob job, Stream target)
+    private static async Task<SampleTotals> LogAsync(CountJob job, Stream target)
     {
-        var totals = new Totals();
+        var totals = new SampleTotals();
         using var csv = new CsvWriter(target);
         SampleTable.WriteHeader(csv);
         while (await job.Samples.WaitToReadAsync())
@@ -121,40 +120,10 @@ internal static class CountCommand
             while (job.Samples.TryRead(out Sample? sample))
             {
                 SampleTable.WriteRow(csv, sample);
-                totals.Add(sample.Result);
+                totals.Add(sample);
             }
             csv.Flush();
         }
         return totals;
-    }
-
-    private sealed class Totals
-    {
-        private long rows;
-        private long flagged;
-        private Quality flags;
-        private double rates;
-        private double variances;
-
-        public void Add(CorrectedCounts result)
-        {
-            rows++;
-            rates += result.PhotonRateHz;
-            variances += result.PhotonRateErrorHz * result.PhotonRateErrorHz;
-            flags |= result.Quality;
-            if (result.Quality != Quality.Ok)
-                flagged++;
-        }
-
-        public void Print()
-        {
-            if (rows == 0)
-                return;
-            var mean = new Estimate(rates / rows, Math.Sqrt(variances) / rows);
-            Console.Error.WriteLine(
-                $"The mean of {rows} {(rows == 1 ? "sample" : "samples")} is {Printed.Of(mean)} photons/s."
-            );
-            Notices.Flagged(flagged, rows, flags);
-        }
     }
 }

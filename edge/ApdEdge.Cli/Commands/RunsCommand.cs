@@ -113,8 +113,13 @@ internal static class RunsCommand
     private static Row RowOf(CalibrationRun run)
     {
         CalibrationHeader header = run.Header;
-        string points = header.Plan.Quick ? "-" : $"{run.Points}/{header.Plan.Points}";
-        string kind = header.Plan.Quick ? "(quick calibration)" : "(calibration sweep)";
+        string points = header.Plan.IsSweep ? $"{run.Points}/{header.Plan.Points}" : "-";
+        string kind = header.Plan switch
+        {
+            { Dark: true } => "(dark count)",
+            { Quick: true } => "(quick calibration)",
+            _ => "(calibration sweep)",
+        };
         return new Row(
             run.Id,
             run.Started,

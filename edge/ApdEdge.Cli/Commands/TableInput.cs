@@ -38,6 +38,43 @@ internal sealed class TableInput
         return new Table(stream, name, mains, options, beforeWaiting);
     }
 
+    /// <summary>Whether a file has a column of times, and none of counts. A pipe cannot be tried, so it has not.</summary>
+    public bool HoldsOnlyTimes(ParseResult parsed)
+    {
+        if (UserFile.IsPipe(Path(parsed)) || columns.Values.Any(parsed.IsGiven))
+            return false;
+        bool hasCounts = Has(parsed, [Quantity.Counts], table =>
+            table.Names(Quantity.Counts) || table.Names(Quantity.CountRate)
+        );
+        return !hasCounts && Has(parsed, [Quantity.ClickTime], IsOfClicks);
+    }
+
+    public void RefuseOptions(ParseResult parsed, string because)
+    {
+        if (columns.Values.FirstOrDefault(parsed.IsGiven) is { } given)
+            throw new InputException($"{because}, so {given.Name} cannot be given.");
+    }
+
+    /// <summary>Any further column but a channel may hold counts under a name that we do not know.</summary>
+    private static bool IsOfClicks(Table table) =>
+        table.Names(Quantity.ClickTime)
+        && table.Headers.All(header => Quantity.ClickTime.IsNamedBy(header) || ClickColumns.NamesChannel(header));
+
+    private bool Has(ParseResult parsed, Quantity[] mains, Func<Table, bool> wanted)
+    {
+        using Stream source = Open(parsed);
+        try
+        {
+            using Table table = Read(parsed, Path(parsed), source, mains);
+            return wanted(table);
+        }
+        catch (InputException)
+        {
+            // Reading it in earnest gives the error again.
+            return false;
+        }
+    }
+
     private static Option<string> ColumnOption(Quantity quantity) =>
         CommonOptions.Text(quantity.Option, "NAME", $"The column of {quantity.Name}, by header or number.");
 

@@ -1,6 +1,7 @@
 using ApdEdge.Bridge;
 using ApdEdge.Drivers;
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 using ApdEdge.Simulation;
 using ApdEdge.Storage;
 
@@ -64,6 +65,8 @@ internal sealed class BenchAssembly(
         {
             Detector = settings.Detector(),
             Mode = settings.Mode(),
+            Method = settings.Method(),
+            NameDetector = DetectorNaming(world, clicks),
             KeepsClicks = settings.Get(Keys.KeepClicks),
             DelayAsync = realTime ? Bench.RealDelayAsync : clock.DelayAsync,
             Generator = Generator(realGenerator, counter),
@@ -71,8 +74,23 @@ internal sealed class BenchAssembly(
         };
     }
 
+    /// <summary>A file or a pipe may come from any detector, and is learned anew each time.</summary>
+    private Func<Calibration, string>? DetectorNaming(SimulatedWorld? world, ClickSource? clicks)
+    {
+        if (world is not null)
+            return world.NameDetector;
+        if (clicks is null)
+            return _ => $"the detector at {driver}";
+        bool isSocket = clicks is { IsLive: true, CanReopen: true };
+        return isSocket ? _ => $"channel {settings.Get(Keys.Channel)} of {clicks.Name}" : null;
+    }
+
     private void RefuseMismatches()
     {
+        if (settings.Method() == MethodChoice.Clicks && driver == "gpio")
+            throw new InputException(
+                "Detector:Method=clicks needs each click's gate, which GPIO does not give. Use the FPGA bridge, or auto."
+            );
         if (settings.Mode() != DetectorMode.FreeRunning)
             return;
         if (driver is not ("recorded" or "gpio"))

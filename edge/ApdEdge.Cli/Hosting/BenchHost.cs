@@ -39,6 +39,7 @@ internal sealed class BenchHost : IAsyncDisposable
             .AddSingleton<StartingSetup>(() => start.Aligned(start.Configured(), bench.Trigger))
             .AddSingleton<ICalibrationStore>(calibrations)
             .AddSingleton<IBenchMemory>(new BenchMemory(settings.DataDirectory))
+            .AddSingleton<ILearnedStore>(new LearnedStore(settings.DataDirectory))
             .AddSingleton<IHostLifetime, QuietLifetime>();
         if (journal is not null)
             builder

@@ -59,10 +59,12 @@ internal sealed class Checkup(BenchSettings settings, Action<bool, string, strin
         var noClicks = new CountWindow(setup.GatesPerSample, 0);
         Quality doubts =
             bench.EstimatorFor(setup).Judge(noClicks, bench.Clock.GetUtcNow()).Quality & ~Quality.BelowDark;
+        if (calibration.IsDarkOnly && bench.UsesClicks)
+            doubts &= ~(Quality.Uncalibrated | Quality.OutsideFrequencyRange);
         if (bench.Provenance.HasRealCounts && BuiltInCalibrations.Find(calibration.Name) is not null)
             throw new BenchFaultException(
                 $"{calibration.Name} describes the paper's detector, not yours. "
-                    + "Run `apd-edge calibrate`, and apply the result."
+                    + $"Run `apd-edge calibrate{(bench.UsesClicks ? " --dark" : "")}`, and apply the result."
             );
         if (doubts != Quality.Ok)
             throw new BenchFaultException(
@@ -74,16 +76,21 @@ internal sealed class Checkup(BenchSettings settings, Action<bool, string, strin
     private static async Task<string> CheckGatesAsync(Bench bench, CountingSetup setup, CancellationToken cancellation)
     {
         await bench.Trigger.ApplyAsync(setup.Trigger, cancellation);
-        await bench.Counter.RestartAsync(setup.Request(0), cancellation);
+        await bench.Counter.RestartAsync(setup.Request(0) with { WithClickGates = bench.UsesClicks }, cancellation);
         CountWindow window = await bench.Counter.ReadAsync(cancellation);
         await bench.Trigger.VerifyAsync(cancellation);
         var gating = new Gating(setup.FrequencyHz, bench.Detector.DeadTimeSeconds ?? setup.Calibration.DeadTimeSeconds);
         if (TroubleWith(window, gating, setup.Calibration) is { } trouble)
             throw new BenchFaultException(trouble);
+        if (setup.Calibration.IsDarkOnly && window.ClickGates is null)
+            throw new BenchFaultException(
+                $"{setup.Calibration.Name} is only a dark count, and each click's gate does not arrive. Flash the present gateware, or run `apd-edge calibrate`."
+            );
+        string method = window.ClickGates is null ? "" : " and the gate of each";
         string frequency = window.MeasuredSeconds is { } seconds
             ? $"measured at {window.Gates / seconds / 1e6:0.#####}"
             : $"taken as {setup.FrequencyHz / 1e6:0.#####}";
-        return $"{frequency} MHz, with {window.Clicks * setup.FrequencyHz / window.Gates:0} clicks/s";
+        return $"{frequency} MHz, with {window.Clicks * setup.FrequencyHz / window.Gates:0} clicks/s{method}";
     }
 
     private static string? TroubleWith(CountWindow window, Gating gating, Calibration calibration)

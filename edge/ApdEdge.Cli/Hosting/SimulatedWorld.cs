@@ -1,5 +1,5 @@
 using ApdEdge.Instrument;
-
+using ApdEdge.Physics;
 using ApdEdge.Simulation;
 using ApdEdge.Storage;
 
@@ -11,6 +11,7 @@ internal sealed class SimulatedWorld
     private readonly SimulatedClock clock;
     private readonly SimulatedOptics optics;
     private readonly Func<Acquisition> inUse;
+    private readonly string? trueName;
 
     /// <param name="settings">Describe it.</param>
     /// <param name="calibrations">Has the true detector, if the settings name one.</param>
@@ -27,18 +28,22 @@ internal sealed class SimulatedWorld
     {
         this.clock = clock;
         this.inUse = inUse;
-        string? name = settings.Get(Keys.TrueDetector);
-        TrueDetector? unruly = name is null ? null : UnrulyDetectors.Find(name);
+        trueName = settings.Get(Keys.TrueDetector);
+        TrueDetector? unruly = trueName is null ? null : UnrulyDetectors.Find(trueName);
         var flicker = new Flicker(
             settings.Get(Keys.FlickerDepth),
             settings.Get(Keys.FlickerFrequency),
             Enum.Parse<FlickerShape>(settings.Get(Keys.FlickerShape), ignoreCase: true)
         );
-        bool needsGates = settings.Get(Keys.Physics) == "gate-level" || unruly is not null || flicker.Depth > 0;
+        bool needsGates =
+            settings.Get(Keys.Physics) == "gate-level"
+            || settings.Method() == MethodChoice.Clicks
+            || unruly is not null
+            || flicker.Depth > 0;
         Options = new SimulationOptions
         {
             Physics = needsGates ? DetectorPhysics.GateLevel : DetectorPhysics.Published,
-            Detector = name is null ? null : unruly ?? new TrueDetector(calibrations.Resolve(name)),
+            Detector = trueName is null ? null : unruly ?? new TrueDetector(calibrations.Resolve(trueName)),
             Flicker = flicker,
             Seed = settings.Get(Keys.Seed) ?? Random.Shared.Next(),
             Ring = new SimulatedRing(
@@ -75,8 +80,19 @@ internal sealed class SimulatedWorld
 
     public IAttenuator Attenuator() => new SimulatedAttenuator(optics);
 
+    /// <summary>Unless the settings name a true detector, it is whatever the calibration in use describes.</summary>
+    public string NameDetector(Calibration inUse) =>
+        $"simulated {trueName ?? string.Join(' ', inUse.Parameters().Skip(1))}";
+
     private TrueDetector Truth() => Options.Detector ?? new(inUse().InEffect.Calibration);
 
     private void RefuseUnplayable(DetectorPhysics physics, CountingSetup first) =>
-        SimulatedCounter.Build(Options with { Physics = physics }, Options.Detector ?? new(first.Calibration), first.FrequencyHz);
+        SimulatedCounter.Build(
+            Options with
+            {
+                Physics = physics,
+            },
+            Options.Detector ?? new(first.Calibration),
+            first.FrequencyHz
+        );
 }

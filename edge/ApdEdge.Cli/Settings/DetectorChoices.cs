@@ -14,6 +14,20 @@ internal static class DetectorChoices
     public static DetectorMode Mode(this BenchSettings settings) =>
         settings.Get(Keys.Mode) == "free-running" ? DetectorMode.FreeRunning : DetectorMode.Gated;
 
+    public static MethodChoice Method(this BenchSettings settings) =>
+        Enum.Parse<MethodChoice>(settings.Get(Keys.Method), ignoreCase: true);
+
+    /// <summary>It knows of no dark counts and no afterpulses.</summary>
+    public static Calibration NoCalibration(double deadTimeSeconds) =>
+        new()
+        {
+            Name = "none",
+            DarkProbability = 0,
+            Efficiency = 1,
+            Traps = [],
+            DeadTimeSeconds = deadTimeSeconds,
+        };
+
     public static double ConfiguredFrequency(this BenchSettings settings) =>
         settings.Mode() == DetectorMode.FreeRunning
             ? NoTrigger.Setting.GateFrequencyHz
@@ -33,14 +47,7 @@ internal static class DetectorChoices
     /// </summary>
     public static CalibrationChoice AssumedCalibration(this BenchSettings settings)
     {
-        var none = new Calibration
-        {
-            Name = "none",
-            DarkProbability = 0,
-            Efficiency = 1,
-            Traps = [],
-            DeadTimeSeconds = settings.Get(Keys.DeadTime) ?? 0,
-        };
+        Calibration none = NoCalibration(settings.Get(Keys.DeadTime) ?? 0);
         Calibration assumed =
             settings.Mode() == DetectorMode.Gated ? BuiltInCalibrations.Find(Keys.Calibration.Default!)! : none;
         return new CalibrationChoice(assumed, IsChosen: false);

@@ -53,6 +53,14 @@ internal static class Keys
         "gated",
         "free-running"
     );
+    public static readonly Setting<string> Method = Choice(
+        "Detector:Method",
+        "Where the photon rate comes from. `auto` takes the clicks themselves where the counter gives their gates and "
+            + "they serve better.",
+        "auto",
+        "clicks",
+        "calibration"
+    );
     public static readonly Setting<double?> Efficiency = Optional(
         "Detector:Efficiency",
         new(Dimension.Number, 1e-3, 1),

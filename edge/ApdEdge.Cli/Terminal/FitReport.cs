@@ -10,7 +10,7 @@ internal static class FitReport
     public static void Print(FitOutcome outcome, string folder)
     {
         Console.WriteLine($"{CalibrationReport.Title(outcome.Calibration)}. {outcome.Verdict}");
-        foreach (var parameter in CalibrationReport.Parameters(outcome.Calibration))
+        foreach (var parameter in CalibrationReport.Parameters(outcome))
             Line(parameter.Name, parameter.Value);
         foreach (var (name, value) in CalibrationReport.Facts(outcome))
             Line(name, value);

@@ -1,5 +1,6 @@
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Reports;
 
 namespace ApdEdge.Cli;
 
@@ -14,6 +15,10 @@ internal static class ScanReport
                 + $"{maps.Plan.Count(maps.Measured)} in {Printed.Duration(maps.BenchSeconds)} of bench time."
         );
         Line("gating", $"{run.Header.GatingText}, calibration {run.Header.Calibration.Name}");
+        if (maps.FromClicks > 0)
+            Line("method", $"clicks at {maps.FromClicks} of {maps.Measured} points");
+        if (maps.Afterpulses is { } curve)
+            Line("learned", AfterpulsePicture.Describe(curve));
         if (maps.Brightest() is { } cell)
             PrintBrightest(maps, cell);
         if (found.Ring is { } ring)

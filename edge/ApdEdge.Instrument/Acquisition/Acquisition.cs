@@ -10,6 +10,7 @@ internal sealed class Acquisition(
     Bench bench,
     CountingSetup initial,
     Motion motion,
+    Learning learning,
     ChangeSignal changes,
     ILogger<Acquisition> log
 )
@@ -75,6 +76,8 @@ internal sealed class Acquisition(
     /// </summary>
     public async Task CountFreelyAsync(CancellationToken cancellation)
     {
+        if (State.JobSetup is not null)
+            learning.Keep();
         Change(now => now with { JobSetup = null, Borrowed = false });
         while (true)
         {
@@ -113,7 +116,7 @@ internal sealed class Acquisition(
         CountWindow total = default;
         ValueTask<bool> Keep(CountWindow window, Sample _)
         {
-            windows.Add(window);
+            windows.Add(bench.KeepsClicks ? window : window.WithoutClickGates());
             total += window;
             return new(windows.Count < samples && enough?.Invoke(total) != true);
         }
@@ -191,7 +194,9 @@ internal sealed class Acquisition(
         await ApplyTriggerAsync(setup.Trigger, cancellation);
         movesSeen = motion.MovesEnded;
         nextGate = 0;
-        await bench.Counter.RestartAsync(request, cancellation);
+        learning.Restart(setup);
+        bool withClickGates = request.WithClickGates || bench.UsesClicks;
+        await bench.Counter.RestartAsync(request with { WithClickGates = withClickGates }, cancellation);
     }
 
     private async Task ApplyTriggerAsync(TriggerSetting setting, CancellationToken cancellation)
@@ -205,7 +210,7 @@ internal sealed class Acquisition(
         applied = setting;
     }
 
-    /// <summary>The next window, with its place in the measurement, and inspected.</summary>
+    /// <summary>The next window, with its place in the measurement and its seeds, and inspected.</summary>
     private async ValueTask<CountWindow> ReadAsync(CountingSetup setup, CancellationToken cancellation)
     {
         CountWindow counted = await AwaitCounterAsync(setup, cancellation);
@@ -221,7 +226,7 @@ internal sealed class Acquisition(
         CountWindow placed = counted with { FirstGate = nextGate, StageMoved = moving || moves != movesSeen };
         movesSeen = moves;
         nextGate += counted.Gates;
-        return State.Estimator.Inspect(placed);
+        return State.Estimator.Inspect(learning.Measure(placed));
     }
 
     private async ValueTask<CountWindow> AwaitCounterAsync(CountingSetup setup, CancellationToken cancellation)
@@ -241,22 +246,8 @@ internal sealed class Acquisition(
     /// <summary>Judges a window, and tells every interface.</summary>
     private Sample Announce(CountWindow window, CountingSetup setup)
     {
-        Estimator estimator = State.Estimator;
-        DateTimeOffset time = bench.Clock.GetUtcNow();
-        var sample = new Sample(
-            sequence + 1,
-            time,
-            motion.Position,
-            setup.FrequencyHz,
-            // Thousands of samples may wait in the clients' queues.
-            window with
-            {
-                ClickGates = null,
-            },
-            estimator.Judge(window, time),
-            estimator.QuietPhotonRate(window),
-            estimator.Conditions.Provenance
-        );
+        Sample judged = State.Estimator.SampleOf(window, bench.Clock.GetUtcNow());
+        Sample sample = judged with { Sequence = sequence + 1, Position = motion.Position };
         sequence = sample.Sequence;
         Change(now => now with { Newest = (sample, setup), Fault = null });
         Samples.Publish(sample);

@@ -12,4 +12,8 @@ internal sealed record Sample(
     CorrectedCounts Result,
     Estimate QuietPhotonRateHz,
     Provenance Provenance
-);
+)
+{
+    /// <summary>The flags of the calibrated photon rate, which may be more than the result's.</summary>
+    public Quality CalibratedQuality { get; init; }
+}

@@ -18,6 +18,11 @@ internal sealed record CalibrationPlan(bool Quick, double[] FrequenciesHz, doubl
             new FitRequest(Model: null, Traps: 1, SubCounting: false)
         );
 
+    /// <summary>Whether to measure only the dark probability. It goes before <see cref="Quick"/>.</summary>
+    public bool Dark { get; init; }
+
+    public bool IsSweep => !Quick && !Dark;
+
     public int Points => FrequenciesHz.Length * Fluxes.Length;
 
     /// <summary>Reads <c>START:STOP:STEP</c>, or a list.</summary>
@@ -41,7 +46,7 @@ internal sealed record CalibrationPlan(bool Quick, double[] FrequenciesHz, doubl
     {
         foreach (FitOptions options in Fit.Options(deadTimeSeconds))
             InputException.Guard(options.Validate);
-        if (Quick)
+        if (!IsSweep)
             return;
         if (!Fluxes.Contains(0) || Fluxes.Length < 2)
             throw new InputException(

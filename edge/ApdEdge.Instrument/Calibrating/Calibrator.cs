@@ -8,6 +8,7 @@ internal sealed class Calibrator(
     Sequencer sequencer,
     Bench bench,
     Acquisition acquisition,
+    Learning learning,
     IJournal journal,
     ICalibrationStore store,
     IBenchMemory memory,
@@ -153,7 +154,7 @@ internal sealed class Calibrator(
     /// <summary>The plan with the frequencies that the generator can make.</summary>
     private CalibrationPlan Reachable(CalibrationPlan wanted)
     {
-        if (wanted.Quick || bench.Generator is not { } generator)
+        if (!wanted.IsSweep || bench.Generator is not { } generator)
             return wanted;
         IEnumerable<double> nearest = wanted.FrequenciesHz.Select(frequency =>
             generator.Nearest(frequency).GateFrequencyHz
@@ -163,16 +164,20 @@ internal sealed class Calibrator(
 
     private ICalibrationMethod MethodFor(CalibrationHeader header)
     {
-        if (bench.Mode == DetectorMode.FreeRunning)
+        if (bench.Mode == DetectorMode.FreeRunning && !header.Plan.Dark)
             throw new InputException(
-                "A free-running detector is calibrated from a list of its click times, with `apd-edge fit`.",
+                "A free-running detector is calibrated from a list of its click times, with `apd-edge fit`, "
+                    + "or by a dark count alone.",
                 Refusal.Conflict
             );
         header.Plan.Check(header.DeadTimeSeconds);
         long labelBase = started << 32;
-        ICalibrationMethod method = header.Plan.Quick
-            ? new QuickMethod(bench, header, labelBase, acquisition)
-            : new SweepMethod(bench, header, labelBase, acquisition, journal.Calibrations);
+        ICalibrationMethod method = header.Plan switch
+        {
+            { Dark: true } => new DarkMethod(bench, header, labelBase, acquisition, learning),
+            { Quick: true } => new QuickMethod(bench, header, labelBase, acquisition),
+            _ => new SweepMethod(bench, header, labelBase, acquisition, journal.Calibrations),
+        };
         started++;
         return method;
     }

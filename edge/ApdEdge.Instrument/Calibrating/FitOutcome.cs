@@ -16,6 +16,9 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
     /// <summary>Where the efficiency comes from, if it was not measured.</summary>
     public string? EfficiencyNote { get; init; }
 
+    /// <summary>What a dark count has learned on the way.</summary>
+    public AfterpulseCurve? Afterpulses { get; init; }
+
     public bool IsPoor => Fit.Faults.Count > 0;
 
     public string Verdict
@@ -23,7 +26,9 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
         get
         {
             if (!IsPoor)
-                return "The fit is good.";
+                return Fit is DarkResult ? "The dark count is good." : "The fit is good.";
+            if (Fit is DarkResult)
+                return $"The dark count is POOR. {string.Join(' ', Fit.Faults)} Block all light, and try again.";
             string toTry = (Fit, Rival) switch
             {
                 (SweepResult, null) => "the model best, more traps or sub-counting",
@@ -51,7 +56,7 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
         Calibration stamped = Calibration with
         {
             Name = name,
-            Date = date,
+            Date = Fit is DarkResult ? Calibration.Date ?? date : date,
             NominalEfficiency = settings.Efficiency,
             GateWidthSeconds = settings.GateWidthSeconds,
             Simulated = simulated,

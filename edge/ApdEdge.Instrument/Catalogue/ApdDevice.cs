@@ -19,7 +19,7 @@ internal sealed class ApdDevice(
             "apd",
             "The gated detector, counted and corrected.",
             status,
-            [.. Settings(), .. Counts(), .. Results(), .. Verdict()],
+            [.. Settings(), .. Counts(), .. Results(), .. Verdict(), .. Methods()],
             Commands()
         );
 
@@ -112,7 +112,7 @@ internal sealed class ApdDevice(
         );
         yield return Rate(
             "PhotonRateCalibrationError",
-            "The photon rate's error from the calibration, one sigma.",
+            "The error that samples share, from the calibration or the learned afterpulses, one sigma.",
             sample => sample.Result.PhotonRateCalibrationErrorHz
         );
         yield return Rate("QuietPhotonRate", "The photon rate from quiet gates alone; no value without them.", sample =>
@@ -123,8 +123,8 @@ internal sealed class ApdDevice(
         );
         yield return Text(
             "CrossCheck",
-            "How the two photon rates compare: unavailable, collecting, agrees, doubtful or failed, "
-                + "then a colon and the figures.",
+            "How the calibration compares with the clicks themselves: unavailable, collecting, agrees, doubtful or "
+                + "failed, then a colon and the figures.",
             () => acquisition.CrossCheckText
         );
         yield return Rate("NoiseRate", "Dark counts and afterpulses per second.", sample => sample.Result.NoiseRateHz);
@@ -161,6 +161,45 @@ internal sealed class ApdDevice(
         );
     }
 
+    private IEnumerable<AttributeSpec> Methods()
+    {
+        yield return Sampled(
+            "Method",
+            ValueKind.Text,
+            "",
+            "Where the photon rate comes from: clicks or calibration.",
+            sample => sample.Result.Method.ToText()
+        );
+        yield return FromSample(
+                "CalibratedPhotonRate",
+                ValueKind.Real,
+                "Hz",
+                "The calibration's correction of the counts, whatever the method.",
+                sample => Reading.Judged(sample.Result.CalibratedPhotonRateHz, sample.CalibratedQuality, sample.Time)
+            )
+            .Decimals(1);
+        yield return Sampled(
+            "AfterpulseProbability",
+            ValueKind.Real,
+            "",
+            "That a click has an afterpulse, as learned from the clicks; no value without them.",
+            sample => sample.Window.Afterpulses?.Probability.Value
+        );
+        yield return Sampled("AfterpulseProbabilityError", ValueKind.Real, "", "Its error, one sigma.", sample =>
+            sample.Window.Afterpulses?.Probability.Error
+        );
+        yield return OfCurve("AfterpulseDelays", "s", "The times after a click in AfterpulseCurve.", curve =>
+            curve.DelaysSeconds
+        );
+        yield return OfCurve(
+            "AfterpulseCurve",
+            "",
+            "The learned probability of an afterpulse in the gate at each.",
+            curve => curve.Values
+        );
+        yield return OfCurve("AfterpulseCurveErrors", "", "Their errors, one sigma.", curve => curve.Errors);
+    }
+
     private IEnumerable<CommandSpec> Commands()
     {
         yield return new("Start", "Counts continuously.", () => sequencer.SetCounting(true));
@@ -181,12 +220,36 @@ internal sealed class ApdDevice(
         string unit,
         string description,
         Func<Sample, object?> value
+    ) =>
+        FromSample(name, kind, unit, description, sample =>
+            Reading.Judged(value(sample), sample.Result.Quality, sample.Time)
+        );
+
+    private AttributeSpec FromSample(
+        string name,
+        ValueKind kind,
+        string unit,
+        string description,
+        Func<Sample, Reading> read
     )
     {
-        Reading In(Sample sample) => Reading.Judged(value(sample), sample.Result.Quality, sample.Time);
-        Reading InLatest() => acquisition.Latest is { } sample ? In(sample) : Reading.Of(null);
-        return new AttributeSpec(name, kind, unit, description, InLatest) { OfSample = In };
+        Reading InLatest() => acquisition.Latest is { } sample ? read(sample) : Reading.Of(null);
+        return new AttributeSpec(name, kind, unit, description, InLatest) { OfSample = read };
     }
+
+    /// <summary>It is sent when it changes, and not with every sample.</summary>
+    private AttributeSpec OfCurve(
+        string name,
+        string unit,
+        string description,
+        Func<AfterpulseCurve, double[]> choose
+    ) =>
+        Sampled(name, ValueKind.Reals, unit, description, sample =>
+            sample.Window.Afterpulses is { } curve ? choose(curve) : null
+        ) with
+        {
+            OfSample = null,
+        };
 
     private AttributeSpec Whole(string name, string description, Func<Sample, long> value) =>
         Sampled(name, ValueKind.Integer, "", description, sample => value(sample));

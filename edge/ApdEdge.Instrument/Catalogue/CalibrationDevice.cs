@@ -26,6 +26,12 @@ internal sealed class CalibrationDevice(Calibrator calibrator, Bench bench, ICal
             () => Planned.Quick,
             value => calibrator.Edit(plan => plan with { Quick = value })
         );
+        yield return Switch(
+            "Dark",
+            "Whether to measure only the dark probability, which is all that the method clicks needs. It goes before Quick.",
+            () => Planned.Dark,
+            value => calibrator.Edit(plan => plan with { Dark = value })
+        );
         yield return Text("Frequencies", "The sweep's gate frequencies: a list, or START:STOP:STEP.", () =>
                 ValueText.Format(Planned.FrequenciesHz)
             )

@@ -14,8 +14,10 @@ internal enum DetectorMode
 /// <param name="Provenance">What the parts are.</param>
 /// <param name="Detector">The detector's settings, as far as the operator has entered them.</param>
 /// <param name="Mode">Whether it is gated.</param>
+/// <param name="Method">Which method gives the photon rate.</param>
 internal sealed record Conditions(
     Provenance Provenance,
     DetectorSettings Detector = default,
-    DetectorMode Mode = DetectorMode.Gated
+    DetectorMode Mode = DetectorMode.Gated,
+    MethodChoice Method = MethodChoice.Auto
 );

@@ -42,13 +42,24 @@ internal readonly record struct CountWindow(long Gates, long Clicks, Quality Qua
     /// <summary>Whether the stage moved meanwhile.</summary>
     public bool StageMoved { get; init; }
 
-    /// <summary>The counts and the flags of both.</summary>
+    /// <summary>The photons and dark counts, as its clicks' gates showed them.</summary>
+    public SeedCount Seeds { get; init; }
+
+    /// <summary>The afterpulses as they were known by then, if anything was.</summary>
+    public AfterpulseCurve? Afterpulses { get; init; }
+
+    /// <summary>The counts and the flags of both, and the later curve.</summary>
     public static CountWindow operator +(CountWindow a, CountWindow b) =>
         new(a.Gates + b.Gates, a.Clicks + b.Clicks, a.Quality | b.Quality)
         {
             QuietGates = a.QuietGates + b.QuietGates,
             QuietClicks = a.QuietClicks + b.QuietClicks,
+            Seeds = a.Seeds + b.Seeds,
+            Afterpulses = b.Afterpulses ?? a.Afterpulses,
         };
+
+    /// <summary>Without the clicks' gates, which may take megabytes.</summary>
+    public CountWindow WithoutClickGates() => this with { ClickGates = null, Stretches = null };
 
     public static CountWindow Sum(ReadOnlySpan<CountWindow> windows)
     {

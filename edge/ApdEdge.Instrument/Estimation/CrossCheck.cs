@@ -3,8 +3,9 @@ using ApdEdge.Physics;
 namespace ApdEdge.Instrument;
 
 /// <summary>
-/// Holds the corrected seeds against those in quiet gates, which need no model, over the last minute of bench time.
-/// A gross disagreement fails within a second, and a slight one once enough is counted. One thread adds; any may read.
+/// Holds the calibration's seeds against those that the clicks themselves show, over the last minute of bench time.
+/// Where the learner has none yet, the quiet gates stand in for it. A gross disagreement fails within a second, and a
+/// slight one once enough is counted. One thread adds; any may read.
 /// </summary>
 internal sealed class CrossCheck(Corrector corrector)
 {
@@ -22,6 +23,9 @@ internal sealed class CrossCheck(Corrector corrector)
 
     /// <summary>What the quiet gates and the gate-exact solver are good to, with room to spare.</summary>
     private const double Floor = 0.01;
+
+    /// <summary>With a larger share of the seeds as their shared error, the quiet gates are the better witness.</summary>
+    private const double WellLearned = 0.03;
 
     private const double FewestClicks = 100;
     private const int FewestForOutlier = 3;
@@ -58,12 +62,13 @@ internal sealed class CrossCheck(Corrector corrector)
         CountWindow counted = stretch;
         stretch = default;
         bool possible = counted.Clicks <= corrector.Gating.MaxCounts(counted.Gates);
-        if (counted.QuietGates == 0 || counted.Gates < shortestStretchGates || !possible)
+        SeedCount witness = WitnessOf(counted);
+        if (witness.Gates == 0 || counted.Gates < shortestStretchGates || !possible)
             return;
 
         try
         {
-            newest += SeedsOf(counted);
+            newest += SeedsOf(counted, witness);
         }
         catch (ArgumentException)
         {
@@ -103,19 +108,29 @@ internal sealed class CrossCheck(Corrector corrector)
         return new Corrector(exact, corrector.Gating.FrequencyHz);
     }
 
-    private Seeds SeedsOf(CountWindow counted)
+    private static SeedCount WitnessOf(CountWindow counted)
+    {
+        SeedCount learned = counted.Seeds;
+        bool isSound = learned.Serves(counted.Gates) && learned.Quality == Quality.Ok;
+        if (isSound && (counted.QuietGates == 0 || learned.SharedError < WellLearned * learned.Count))
+            return learned;
+        return new SeedCount(counted.QuietGates, counted.QuietClicks, Variance: counted.QuietClicks, 0, Quality.Ok);
+    }
+
+    private Seeds SeedsOf(CountWindow counted, SeedCount witness)
     {
         CorrectedCounts result = seedCorrector.Value.Correct(counted.Clicks, counted.Gates);
         double frequency = corrector.Gating.FrequencyHz;
         double dark = corrector.Calibration.DarkProbability;
-        double quietSeconds = counted.QuietGates / frequency;
+        double seconds = witness.Gates / frequency;
         double calibrationErrorHz = result.PhotonRateCalibrationErrorHz;
         return new Seeds(
             Seconds: counted.Gates / frequency,
-            Expected: counted.QuietGates * (dark + (1 - dark) * result.PhotonProbability),
-            Seen: counted.QuietClicks,
-            Variance: counted.QuietClicks + Math.Pow(quietSeconds * result.PhotonRateErrorHz, 2),
-            Systematic: double.IsNaN(calibrationErrorHz) ? 0 : quietSeconds * calibrationErrorHz
+            Expected: witness.Gates * (dark + (1 - dark) * result.PhotonProbability),
+            Seen: witness.Count,
+            Variance: witness.Variance + Math.Pow(seconds * result.PhotonRateErrorHz, 2),
+            Shared: witness.SharedError,
+            Systematic: double.IsNaN(calibrationErrorHz) ? 0 : seconds * calibrationErrorHz
         );
     }
 
@@ -134,12 +149,13 @@ internal sealed class CrossCheck(Corrector corrector)
         pooled = best.Aggregate(default(Seeds), (sum, seeds) => sum + seeds);
     }
 
-    /// <summary>Clicks in quiet gates: as the correction expects them, and as seen.</summary>
+    /// <summary>Photons and dark counts: as the calibration expects them, and as the clicks show them.</summary>
     private readonly record struct Seeds(
         double Seconds,
         double Expected,
         double Seen,
         double Variance,
+        double Shared,
         double Systematic
     )
     {
@@ -149,10 +165,12 @@ internal sealed class CrossCheck(Corrector corrector)
                 a.Expected + b.Expected,
                 a.Seen + b.Seen,
                 a.Variance + b.Variance,
+                a.Shared + b.Shared,
                 a.Systematic + b.Systematic
             );
 
-        public double Allowed(double sigmas) => sigmas * Math.Sqrt(Variance) + 2 * Systematic + Floor * Seen;
+        public double Allowed(double sigmas) =>
+            sigmas * Math.Sqrt(Variance + Shared * Shared) + 2 * Systematic + Floor * Seen;
 
         public bool AgreeWithin(double sigmas) => Math.Abs(Expected - Seen) <= Allowed(sigmas);
     }
@@ -162,14 +180,15 @@ internal sealed class CrossCheck(Corrector corrector)
         public override string ToString()
         {
             if (Pooled is not { } seeds)
-                return $"collecting: it needs {FewestClicks} clicks in quiet gates";
+                return $"collecting: it needs {FewestClicks} clicks that are known to be no afterpulses";
             double percent = 100 / Math.Max(1, seeds.Seen);
             double allowed = seeds.Allowed(Failed ? SigmasToAgree : SigmasToFail);
+            double excess = percent * (seeds.Expected - seeds.Seen);
             string figures =
-                $"corrected seeds are {percent * (seeds.Expected - seeds.Seen):+0.0;-0.0} % off the quiet gates', "
-                + $"and {percent * allowed:0.0} % is allowed";
+                $"the calibration finds {Math.Abs(excess):0.0} % {(excess < 0 ? "fewer" : "more")} photons and dark counts "
+                + $"than the clicks themselves show, and their errors allow {percent * allowed:0.0} %";
             if (Failed)
-                return $"failed: {figures}. Calibrate again.";
+                return $"failed: {figures}. Trust only the method clicks, or calibrate again.";
             return seeds.AgreeWithin(SigmasToAgree) ? $"agrees: {figures}" : $"doubtful: {figures}";
         }
     }

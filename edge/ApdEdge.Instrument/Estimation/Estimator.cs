@@ -57,7 +57,9 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
     public static CorrectedCounts WithEarlierVerdict(CorrectedCounts result, Quality earlier, double earlierRateHz)
     {
         bool sameRate = Math.Abs(result.PhotonRateHz - earlierRateHz) <= 0.01 * Math.Abs(earlierRateHz);
-        Quality lasting = sameRate ? OfCounts | Quality.CrossCheckFailed : OfCounts;
+        Quality lasting = OfCounts | Quality.UnsteadyLight;
+        if (sameRate)
+            lasting |= Quality.CrossCheckFailed;
         return result with { Quality = result.Quality | (earlier & lasting) };
     }
 
@@ -94,7 +96,9 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         }
         try
         {
-            return Judge(window.Clicks, window.Gates, window.Quality, time);
+            Quality found = window.Quality | (window.Seeds.Quality & Quality.UnsteadyLight);
+            CorrectedCounts calibrated = Calibrated(window.Clicks, window.Gates, found, time);
+            return InItsMode(Chosen(calibrated, window), window.Clicks, window.Gates);
         }
         catch (ArgumentException unsolvable)
         {
@@ -104,12 +108,31 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
 
     /// <summary>The same for a table's row, whose counts may be a mean.</summary>
     /// <exception cref="ArgumentException">The counts are impossible.</exception>
-    public CorrectedCounts Judge(double counts, double gates, Quality found, DateTimeOffset time)
+    public CorrectedCounts Judge(double counts, double gates, Quality found, DateTimeOffset time) =>
+        InItsMode(Calibrated(counts, gates, found, time), counts, gates);
+
+    /// <summary>An inspected window with its results. It is the first of its sequence, at no known place.</summary>
+    public Sample SampleOf(CountWindow window, DateTimeOffset time)
     {
-        CorrectedCounts result = corrector.Correct(counts, ModelGates(counts, gates));
-        if (IsFreeRunning)
-            result = AsFreeRunning(result, counts * FrequencyHz / gates);
-        return result with { Quality = result.Quality | found | Doubts(time) };
+        CorrectedCounts result = Judge(window, time);
+        // Thousands of samples may wait in the clients' queues.
+        CountWindow light = window.WithoutClickGates();
+        return new Sample(
+            1,
+            time,
+            Position.Unknown,
+            FrequencyHz,
+            light,
+            result,
+            QuietPhotonRate(window),
+            conditions.Provenance
+        )
+        {
+            CalibratedQuality =
+                result.Method == CorrectionMethod.Clicks
+                    ? result.Quality | Calibrated(window.Clicks, window.Gates, window.Quality, time).Quality
+                    : result.Quality,
+        };
     }
 
     /// <summary>The flags that every result of this time gets, whatever its counts.</summary>
@@ -193,12 +216,31 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         return gates + counts * (corrector.Gating.RecoveryGates - deadGates - 0.5);
     }
 
-    private CorrectedCounts AsFreeRunning(CorrectedCounts binned, double countRateHz)
+    /// <summary>The calibration's correction of the counts, gate by gate, with every flag.</summary>
+    private CorrectedCounts Calibrated(double counts, double gates, Quality found, DateTimeOffset time)
     {
+        CorrectedCounts result = corrector.Correct(counts, ModelGates(counts, gates));
+        return result with { Quality = result.Quality | found | Doubts(time) };
+    }
+
+    private CorrectedCounts Chosen(CorrectedCounts calibrated, CountWindow window)
+    {
+        if (conditions.Method == MethodChoice.Calibration || !window.Seeds.Serves(window.Gates))
+            return calibrated;
+        CorrectedCounts fromClicks = ClickResults.Of(calibrated, window.Seeds, corrector);
+        bool takesClicks = conditions.Method == MethodChoice.Clicks || ClickResults.ServeBetter(fromClicks, calibrated);
+        return takesClicks ? fromClicks : calibrated;
+    }
+
+    private CorrectedCounts InItsMode(CorrectedCounts binned, double counts, double gates)
+    {
+        if (!IsFreeRunning)
+            return binned;
         Estimate photons = Unbinned(new Estimate(binned.PhotonRateHz, binned.PhotonRateErrorHz));
         return binned with
         {
-            CountRateHz = countRateHz,
+            CountRateHz = counts * FrequencyHz / gates,
+            CalibratedPhotonRateHz = Unbinned(new Estimate(binned.CalibratedPhotonRateHz, 0)).Value,
             PhotonRateHz = photons.Value,
             PhotonRateErrorHz = photons.Error,
             PhotonRateCalibrationErrorHz = binned.PhotonRateCalibrationErrorHz / (1 - binned.PhotonProbability),

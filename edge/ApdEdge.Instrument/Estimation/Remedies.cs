@@ -49,8 +49,11 @@ internal static class Remedies
                 "The clicks themselves contradict the correction, so the photon rate is wrong. Unless the light has "
                     + "just jumped or is chopped, calibrate again.",
             Quality.Uncalibrated =>
-                "Nobody has chosen a calibration for this detector, so the photon rate may be far off. Make one with "
-                    + "apd-edge calibrate or fit, then apply it or name it in Detector:Calibration.",
+                "This detector has no calibration for this result, so the photon rate may be far off. Make one with "
+                    + "apd-edge calibrate or fit, and apply it. For the method clicks, calibrate --dark is enough.",
+            Quality.UnsteadyLight =>
+                "The light flickers or is bunched, which one detector cannot tell from afterpulses, so the photon rate "
+                    + "may be too low. Steady it, or calibrate in steady light and set Detector:Method=calibration.",
             Quality.PoorCalibration =>
                 "The calibration's fit was poor, so the photon rate may be off by more than its errors. Read its "
                     + "report, and calibrate again with more traps or in steadier light.",

@@ -6,6 +6,8 @@ namespace ApdEdge.Instrument;
 internal static class ResultColumns
 {
     public const string QualityName = "quality";
+    public const string MethodName = "method";
+    public const string CalibratedRateName = "calibrated_photon_rate_hz";
 
     public static readonly (string Name, Func<CorrectedCounts, double> Value)[] Numbers =
     [
@@ -19,6 +21,14 @@ internal static class ResultColumns
         ("noise_rate_hz", r => r.NoiseRateHz),
         ("snr", r => r.Snr),
     ];
+
+    /// <summary>They come last in a row.</summary>
+    public static readonly string[] MethodNames = [MethodName, CalibratedRateName];
+
+    public static string ToText(this CorrectionMethod method) =>
+        method == CorrectionMethod.Clicks ? "clicks" : "calibration";
+
+    public static IEnumerable<string> AllNames => Names.Concat(MethodNames);
 
     public static IEnumerable<string> Names => Numbers.Select(column => column.Name).Append(QualityName);
 }

@@ -29,6 +29,17 @@ internal sealed record Bench(
 
     public DetectorMode Mode { get; init; }
 
+    public MethodChoice Method { get; init; }
+
+    /// <summary>Whether windows should come with their clicks' gates, to be learned from.</summary>
+    public bool UsesClicks => Method != MethodChoice.Calibration && Counter is IIntervalCounter;
+
+    /// <summary>
+    /// Names the detector, given the calibration in use, so that what is learned of it serves later starts. Null if it
+    /// may be another each time, as in a file.
+    /// </summary>
+    public Func<Calibration, string>? NameDetector { get; init; }
+
     /// <summary>Whether a scan stores each click's gate, where the counter knows it.</summary>
     public bool KeepsClicks { get; init; }
 
@@ -52,7 +63,7 @@ internal sealed record Bench(
     public static Task RealDelayAsync(double seconds, CancellationToken cancellation) =>
         Task.Delay(TimeSpan.FromSeconds(seconds), cancellation);
 
-    public Conditions ConditionsOf(CountingSetup setup) => new(Provenance.With(setup.Choice), Detector, Mode);
+    public Conditions ConditionsOf(CountingSetup setup) => new(Provenance.With(setup.Choice), Detector, Mode, Method);
 
     public Estimator EstimatorFor(CountingSetup setup) => new(setup.Corrector, ConditionsOf(setup));
 

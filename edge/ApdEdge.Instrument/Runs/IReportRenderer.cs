@@ -12,6 +12,9 @@ internal interface IReportRenderer
     /// <summary>The ring's two profiles, as a PNG. The scan must show a ring.</summary>
     byte[] Profiles(ScanResult scan);
 
+    /// <summary>The afterpulse curve, as a PNG. The scan must have learned one.</summary>
+    byte[] Afterpulses(ScanResult scan);
+
     /// <summary>A series' ring over time, as a PNG.</summary>
     byte[] Drift(long series, IReadOnlyList<DriftPoint> scans);
 

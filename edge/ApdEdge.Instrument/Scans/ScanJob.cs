@@ -95,6 +95,13 @@ internal sealed class ScanJob(ScanRun run, CountingSetup setup, long labelBase, 
         );
         Position reached = await tools.Motion.CheckStillAtAsync(place);
         double seconds = clock.GetElapsedTime(start).TotalSeconds;
-        return new RawPoint(ordinal, visit.Cell, reached, clock.GetUtcNow(), seconds, samples);
+        return new RawPoint(
+            ordinal,
+            visit.Cell,
+            reached,
+            clock.GetUtcNow(),
+            seconds,
+            PointSamples.Condensed(samples, ordinal)
+        );
     }
 }

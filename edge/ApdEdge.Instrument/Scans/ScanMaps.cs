@@ -39,6 +39,12 @@ internal sealed class ScanMaps(ScanPlan plan, Estimator estimator)
 
     public int Flagged { get; private set; }
 
+    /// <summary>The points whose photon rate comes from the clicks themselves.</summary>
+    public int FromClicks { get; private set; }
+
+    /// <summary>The latest that a point was stored with.</summary>
+    public AfterpulseCurve? Afterpulses { get; private set; }
+
     /// <summary>The verdict on the maps, and on whatever is made from them.</summary>
     public Quality AllFlags { get; private set; }
 
@@ -77,6 +83,9 @@ internal sealed class ScanMaps(ScanPlan plan, Estimator estimator)
         NoiseRate.Set(point.Cell, cell.NoiseRateHz);
         Snr.Set(point.Cell, cell.Snr);
 
+        if (result.Method == CorrectionMethod.Clicks)
+            FromClicks++;
+        Afterpulses = counted.Afterpulses ?? Afterpulses;
         BenchSeconds += point.BenchSeconds;
         MovingSeconds += Math.Max(0, point.BenchSeconds - counted.Gates / estimator.FrequencyHz);
         if (measured > 0)

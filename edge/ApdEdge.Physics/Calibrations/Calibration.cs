@@ -58,6 +58,9 @@ public sealed record Calibration
     /// <summary>Whether the fit that made it was judged poor.</summary>
     public bool IsPoor { get; init; }
 
+    /// <summary>Whether only the dark probability was measured on this detector, and the traps are another's.</summary>
+    public bool IsDarkOnly { get; init; }
+
     /// <summary>
     /// The flags that results get for this calibration's age and fit, and for a detector that is set otherwise, or is
     /// real where this one was not.
@@ -73,6 +76,8 @@ public sealed record Calibration
             doubts |= Quality.OtherDetectorSettings;
         if (IsPoor)
             doubts |= Quality.PoorCalibration;
+        if (IsDarkOnly)
+            doubts |= Quality.Uncalibrated;
         return doubts;
     }
 

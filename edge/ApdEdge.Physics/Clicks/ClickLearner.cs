@@ -142,7 +142,9 @@ public sealed class ClickLearner
         foreach (long gate in clickGates)
         {
             if (gate <= previous || gate >= gates)
-                throw new ArgumentException($"The clicks' gates must ascend from 0 to {gates - 1}, and {gate} does not.");
+                throw new ArgumentException(
+                    $"The clicks' gates must ascend from 0 to {gates - 1}, and {gate} does not."
+                );
             previous = gate;
         }
         long reached = 0;
@@ -187,7 +189,7 @@ public sealed class ClickLearner
     {
         Knowledge known = pupil.Knowledge;
         if (heldAgainstDark.Fit != known.Fit)
-            {
+        {
             double sigmas = heldAgainstDark.Differs ? SigmasToStayOverDark : SigmasOverDark;
             heldAgainstDark = (known.Fit, known.Exceeds(dark, sigmas));
         }

@@ -63,10 +63,9 @@ internal struct GapSums
         Lanes first = bank.Decay(leastAge);
         Lanes step = bank.Decay(1);
         Lanes mass = Lanes.Of(bank.MassPerWeight);
-        
+
         ((atStarts * first - allAtEnds * step) * mass).CopyTo(exposure.AsSpan(Unknowns.OfAll));
         ((first * gaps - lastAtEnds * step) * mass).CopyTo(exposure.AsSpan(Unknowns.OfLast));
         exposure[Unknowns.Seed] = GatesFrom(leastAge);
-        
     }
 }

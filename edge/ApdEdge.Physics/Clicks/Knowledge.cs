@@ -21,7 +21,6 @@ internal sealed record Knowledge(DecayBank Bank, Evidence[] Evidence, WeightFit[
 
     /// <summary>The afterpulses may have grown by this factor since the dark, without blaming the light.</summary>
     private const double DriftSinceDark = 1.3;
-    
 
     public WeightFit Fit => Fits[^1];
 
@@ -47,7 +46,9 @@ internal sealed record Knowledge(DecayBank Bank, Evidence[] Evidence, WeightFit[
 
     /// <summary>After a pause of unknown length, in which the detector may have warmed up or cooled down.</summary>
     public Knowledge AfterPause() =>
-        IsEmpty ? this : Plus([.. Enumerable.Repeat(Physics.Evidence.None, AgeClasses.Count)], MemorySeconds / 2).Refitted();
+        IsEmpty
+            ? this
+            : Plus([.. Enumerable.Repeat(Physics.Evidence.None, AgeClasses.Count)], MemorySeconds / 2).Refitted();
 
     /// <summary>Whether a click has far more afterpulses than in the dark, from some age on.</summary>
     public bool Exceeds(Knowledge dark, double sigmas)

@@ -56,7 +56,9 @@ internal static class KnowledgeBytes
         if (clicks == 0)
             return Evidence.None;
         var evidence = new Evidence(new Parabola(), new double[Unknowns.Count], Seeds: ReadNumber(reader), clicks);
-        foreach (double[] numbers in new[] { evidence.Sensitivity, evidence.Likelihood.Slope, evidence.Likelihood.Curvature })
+        foreach (
+            double[] numbers in new[] { evidence.Sensitivity, evidence.Likelihood.Slope, evidence.Likelihood.Curvature }
+        )
         {
             for (int i = 0; i < numbers.Length; i++)
                 numbers[i] = ReadNumber(reader);

@@ -38,7 +38,7 @@ internal sealed class SeedMeter
     {
         Prepare(record.Clicks, fit);
         record.Walk(new Taker(this), fit.SettlingGates);
-        
+
         if (gates <= 0)
             return null;
         if (clicks == 0)

@@ -28,15 +28,11 @@ internal sealed class WeightSearch
         this.bank = bank;
         this.evidence = evidence;
         NonNegativeFit full = NonNegativeFit.Of(WithPrior(), weight => Unknowns.LaneOf(weight) < DecayBank.TrapLanes);
-        (NonNegativeFit shorter, int reachOfLast) = Shortened(
-            full,
-            Unknowns.OfLast,
-            (weight, reach) => IsWithin(weight, DecayBank.TrapLanes, reach)
+        (NonNegativeFit shorter, int reachOfLast) = Shortened(full, Unknowns.OfLast, (weight, reach) =>
+            IsWithin(weight, DecayBank.TrapLanes, reach)
         );
-        (NonNegativeFit shortest, int reachOfAll) = Shortened(
-            shorter,
-            Unknowns.OfAll,
-            (weight, reach) => IsWithin(weight, reach, reachOfLast)
+        (NonNegativeFit shortest, int reachOfAll) = Shortened(shorter, Unknowns.OfAll, (weight, reach) =>
+            IsWithin(weight, reach, reachOfLast)
         );
 
         // A true decay time lies between two of the bank's, and needs the slower one before the evidence insists.
@@ -65,8 +61,7 @@ internal sealed class WeightSearch
         return false;
     }
 
-    public WeightFit Result(int ageClass) =>
-        new(bank, ageClass, fit.Weights[..Unknowns.Weights], Covariance(ageClass));
+    public WeightFit Result(int ageClass) => new(bank, ageClass, fit.Weights[..Unknowns.Weights], Covariance(ageClass));
 
     private static bool IsWithin(int weight, int reachOfAll, int reachOfLast) =>
         Unknowns.LaneOf(weight) < (weight < Unknowns.OfLast ? reachOfAll : reachOfLast);

@@ -40,6 +40,12 @@ public readonly record struct CorrectedCounts
     /// <summary>Reasons not to trust these numbers.</summary>
     public required Quality Quality { get; init; }
 
+    /// <summary>Where the photons and the afterpulses come from.</summary>
+    public CorrectionMethod Method { get; init; }
+
+    /// <summary>The photon rate as the calibration's correction of the counts has it, whatever the method.</summary>
+    public double CalibratedPhotonRateHz { get; init; }
+
     /// <summary>Pph/Pn (equation 29); NaN with no noise at all.</summary>
     public double Snr => NoiseProbability > 0 ? PhotonProbability / NoiseProbability : double.NaN;
 
@@ -51,6 +57,7 @@ public readonly record struct CorrectedCounts
             PhotonRateHz = PhotonRateHz * factor,
             PhotonRateErrorHz = PhotonRateErrorHz * factor,
             PhotonRateCalibrationErrorHz = PhotonRateCalibrationErrorHz * factor,
+            CalibratedPhotonRateHz = CalibratedPhotonRateHz * factor,
             NoiseRateHz = NoiseRateHz * factor,
             AfterpulseRateHz = AfterpulseRateHz * factor,
         };

@@ -102,6 +102,7 @@ public sealed class Corrector
             PhotonRateHz = photon * frequency,
             PhotonRateErrorHz = error * frequency,
             PhotonRateCalibrationErrorHz = systematic * frequency,
+            CalibratedPhotonRateHz = photon * frequency,
             NoiseRateHz = noise * frequency,
             AfterpulseRateHz = afterpulse * frequency,
             MeanPhotonNumber = photon < 1 ? Exact.Hazard(photon) / Calibration.Efficiency : double.NaN,

@@ -18,12 +18,13 @@ internal static class CalibrationReport
         $"{(calibration.Simulated ? "SIMULATED calibration" : "Calibration")} {calibration.Name}";
 
     /// <summary>Each parameter as people read it, with its t.</summary>
-    public static IEnumerable<(string Name, string Value, double T)> Parameters(Calibration calibration)
+    public static IEnumerable<(string Name, string Value, double T)> Parameters(FitOutcome outcome)
     {
+        Calibration calibration = outcome.Calibration;
         string[] keys = calibration.ParameterNames();
         double[] values = calibration.Parameters();
         double[] errors = calibration.ParameterErrors()!;
-        for (int i = 0; i < keys.Length; i++)
+        for (int i = 0; i < Measured(outcome); i++)
         {
             string symbol = ParameterText.Symbol(keys[i], severalTraps: calibration.Traps.Length > 1);
             string value = ParameterText.Value(keys[i], new Estimate(values[i], errors[i]));
@@ -35,6 +36,13 @@ internal static class CalibrationReport
     public static IEnumerable<(string Name, string Value)> Facts(FitOutcome outcome)
     {
         Calibration calibration = outcome.Calibration;
+        if (outcome.Fit is DarkResult)
+        {
+            if (outcome.Afterpulses is { } curve)
+                yield return ("learned", AfterpulsePicture.Describe(curve));
+            yield break;
+        }
+
         string freedom = $"with {outcome.Fit.DegreesOfFreedom} degrees of freedom";
         yield return ("model", DescribeModel(calibration));
         yield return ("efficiency", Printed.Of(new Estimate(calibration.Efficiency, calibration.EfficiencyError ?? 0)));
@@ -63,6 +71,10 @@ internal static class CalibrationReport
         page.AddParagraph($"apd-edge {Product.Version}");
         return page.ToUtf8();
     }
+
+    /// <summary>How many parameters it has measured. A dark count gives only the first.</summary>
+    private static int Measured(FitOutcome outcome) =>
+        outcome.Fit is DarkResult ? 1 : outcome.Calibration.Parameters().Length;
 
     private static string DescribeModel(Calibration calibration)
     {
@@ -101,14 +113,14 @@ internal static class CalibrationReport
     {
         List<string> headers = ["", "value", $"t (above {outcome.Fit.CriticalT:F2} passes)"];
         List<string[]> rows = [];
-        foreach (var (i, parameter) in Parameters(outcome.Calibration).Index())
+        foreach (var (i, parameter) in Parameters(outcome).Index())
         {
             headers.Add($"correlation with {parameter.Name}");
             rows.Add([
                 parameter.Name,
                 parameter.Value,
                 Cell(parameter.T, "F1"),
-                .. Correlations(outcome.Calibration, i),
+                .. Correlations(outcome.Calibration, i).Take(Measured(outcome)),
             ]);
         }
         page.AddHeading("Parameters");

@@ -1,5 +1,3 @@
-
-
 namespace ApdEdge.Simulation;
 
 /// <summary>

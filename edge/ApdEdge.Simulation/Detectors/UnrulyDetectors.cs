@@ -33,7 +33,8 @@ internal static class UnrulyDetectors
     /// <summary>Traps in these proportions, whose afterpulse probabilities add up to the strength.</summary>
     public static Trap[] TrapsOf(double strength, int firstGate, params (double Height, double TauSeconds)[] shape)
     {
-        double SumOverGates(double tau) => Math.Exp(-firstGate * GateSeconds / tau) / (1 - Math.Exp(-GateSeconds / tau));
+        double SumOverGates(double tau) =>
+            Math.Exp(-firstGate * GateSeconds / tau) / (1 - Math.Exp(-GateSeconds / tau));
         double scale = strength / shape.Sum(trap => trap.Height * SumOverGates(trap.TauSeconds));
         return [.. shape.Select(trap => new Trap(scale * trap.Height * trap.TauSeconds, trap.TauSeconds))];
     }

@@ -1,5 +1,4 @@
 using ApdEdge.Instrument;
-
 using MathNet.Numerics.Random;
 
 namespace ApdEdge.Simulation;
@@ -31,7 +30,9 @@ internal class SimulatedCounter(
     /// <summary>Throws <see cref="InputException"/> for a detector that this physics cannot play.</summary>
     public static ISimulatedDetector Build(SimulationOptions options, TrueDetector truth, double frequencyHz) =>
         InputException.Guard<ISimulatedDetector>(() =>
-            options.Physics == DetectorPhysics.GateLevel ? new GateLevelDetector(truth, frequencyHz, options.Flicker) : new PublishedDetector(truth.Calibration, frequencyHz)
+            options.Physics == DetectorPhysics.GateLevel
+                ? new GateLevelDetector(truth, frequencyHz, options.Flicker)
+                : new PublishedDetector(truth.Calibration, frequencyHz)
         );
 
     /// <summary>Unrelated streams for neighbouring seeds and labels.</summary>

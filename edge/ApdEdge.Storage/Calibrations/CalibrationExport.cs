@@ -16,7 +16,7 @@ internal static class CalibrationExport
         MakeRoom(folder);
         if (outcome.Fit is IntervalResult intervals)
             WholeFile.Write(EarlierFiles.FreePath(In("intervals.csv")), stream => WriteIntervals(stream, intervals));
-        else
+        else if (outcome.Fit is SweepResult)
             WriteSweep(EarlierFiles.FreePath(In(SweepName)), outcome.Sweep, outcome.Calibration.Simulated);
         foreach (ReportFile file in renderer.Calibration(outcome))
             WholeFile.Write(In(file.Name), file.Content);

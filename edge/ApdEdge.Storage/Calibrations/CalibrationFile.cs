@@ -53,7 +53,8 @@ internal sealed class CalibrationFile
             NominalEfficiency = json.OptionalNumber("nominal_efficiency"),
             GateWidthSeconds = json.OptionalNumber("gate_width_s", Dimension.Time),
             Simulated = json.Flag("simulated"),
-            IsPoor = ReadIsPoor(),
+            IsPoor = StatisticsSay("poor"),
+            IsDarkOnly = StatisticsSay("dark_only"),
             FitError = json.OptionalNumber("fit_error"),
             FrequencyRange = ReadFrequencyRange(),
         };
@@ -121,10 +122,10 @@ internal sealed class CalibrationFile
     }
 
     /// <summary>The rest of the statistics is for people, and may be anything.</summary>
-    private bool ReadIsPoor() =>
+    private bool StatisticsSay(string key) =>
         json.Find("statistics") is { ValueKind: JsonValueKind.Object } statistics
-        && statistics.TryGetProperty("poor", out JsonElement poor)
-        && poor.ValueKind == JsonValueKind.True;
+        && statistics.TryGetProperty(key, out JsonElement value)
+        && value.ValueKind == JsonValueKind.True;
 
     private (double LowHz, double HighHz)? ReadFrequencyRange()
     {

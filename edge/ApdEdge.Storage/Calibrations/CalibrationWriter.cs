@@ -58,11 +58,13 @@ internal static class CalibrationWriter
             calibration.FrequencyRange is { } range ? new[] { range.LowHz, range.HighHz } : null
         );
         WriteCovariance(json, calibration);
-        if (!calibration.IsPoor && writeStatistics is null)
+        if (!calibration.IsPoor && !calibration.IsDarkOnly && writeStatistics is null)
             return;
 
         json.WriteStartObject("statistics");
         json.WriteBoolean("poor", calibration.IsPoor);
+        if (calibration.IsDarkOnly)
+            json.WriteBoolean("dark_only", true);
         writeStatistics?.Invoke(json);
         json.WriteEndObject();
     }

@@ -21,8 +21,8 @@ internal static class FitStatistics
         json.WriteNumber("t_critical", outcome.Fit.CriticalT);
         if (outcome.Fit is IntervalResult intervals)
             WriteIntervals(json, intervals);
-        else
-            WriteCurves(json, (SweepResult)outcome.Fit, outcome.Rival);
+        else if (outcome.Fit is SweepResult sweep)
+            WriteCurves(json, sweep, outcome.Rival);
     }
 
     private static void WriteCurves(Utf8JsonWriter json, SweepResult fit, SweepResult? rival)

@@ -34,13 +34,15 @@ internal sealed partial class ClickColumns
             RefuseOtherColumns(cells);
         }
         if (options.Channel is not null && channelColumn is null)
-            throw new InputException($"Counter:Channel is set, but {name} has no column named channel.");
+            throw new InputException($"A channel is chosen, but {name} has no column named channel.");
         UnitSeconds = UnitOf(unit, options.UnitSeconds);
     }
 
     public double UnitSeconds { get; }
 
     public static bool IsHeader(SourceLine line) => Cut(line) is not null;
+
+    public static bool NamesChannel(string header) => ChannelHeader().IsMatch(header);
 
     /// <summary>Whether a line begins with a number, as no title or header does.</summary>
     public static bool IsRow(SourceLine line) => RowStart().IsMatch(line.Text);
@@ -117,7 +119,7 @@ internal sealed partial class ClickColumns
             return given
                 ?? throw new InputException(
                     $"{name} does not say the unit of its times. Begin it with a header such as time_ns, "
-                        + "or set Counter:TimeUnit to a unit or a tick, such as ps or 9.5ns."
+                        + "or give Counter:TimeUnit or --time-unit a unit or a tick, such as ps or 9.5ns."
                 );
         }
         if (Dimension.Time.Factor(unit == "seconds" ? "s" : unit) is not { } named)
@@ -126,7 +128,7 @@ internal sealed partial class ClickColumns
             );
         if (given is not null && given != (double)named)
             throw new InputException(
-                $"The header of {name} says {unit}, but Counter:TimeUnit says {given} s. Remove that setting."
+                $"The header of {name} says {unit}, but Counter:TimeUnit or --time-unit says {given} s. Remove that."
             );
         return (double)named;
     }

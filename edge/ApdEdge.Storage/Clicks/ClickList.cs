@@ -115,7 +115,7 @@ internal sealed partial class ClickList
             return true;
         throw new InputException(
             $"By line {line.Number}, {name} has the channels {string.Join(" and ", channels)}. "
-                + "Choose one with Counter:Channel."
+                + "Choose one with Counter:Channel or --channel."
         );
     }
 

@@ -61,6 +61,8 @@ internal static class NexusFile
         data["photon_rate"] = Field(maps.PhotonRate.Values, "Hz", "Photon rate (1/s)");
         data["photon_rate_errors"] = Field(maps.PhotonRateError.Values, "Hz");
         data["photon_rate_calibration_error"] = Field(raw.CalibrationError.Values, "Hz");
+        data["calibrated_photon_rate"] = Field(raw.CalibratedRate.Values, "Hz");
+        data["method"] = Field(raw.Method.Values, "", "Method: 0 calibration, 1 clicks");
         data["count_rate"] = Field(maps.CountRate.Values, "Hz", "Count rate (1/s)");
         data["noise_rate"] = Field(maps.NoiseRate.Values, "Hz", "Noise rate (1/s)");
         data["snr"] = Field(maps.Snr.Values, "", "SNR");

@@ -11,6 +11,11 @@ internal sealed class RawMaps(ScanPlan plan)
 
     public LiveMap CalibrationError { get; } = new(plan.Rows, plan.Columns);
 
+    public LiveMap CalibratedRate { get; } = new(plan.Rows, plan.Columns);
+
+    /// <summary>Each cell's <see cref="Physics.CorrectionMethod"/>, as a number.</summary>
+    public LiveMap Method { get; } = new(plan.Rows, plan.Columns);
+
     /// <summary>The time counted at each cell.</summary>
     public double[,] Seconds(double frequencyHz)
     {
@@ -27,6 +32,8 @@ internal sealed class RawMaps(ScanPlan plan)
         AddTo(Gates, cell, counted.Gates);
         AddTo(Counts, cell, counted.Clicks);
         CalibrationError.Set(cell, judged.CellResult.PhotonRateCalibrationErrorHz);
+        CalibratedRate.Set(cell, judged.CellResult.CalibratedPhotonRateHz);
+        Method.Set(cell, (int)judged.CellResult.Method);
     }
 
     private static void AddTo(LiveMap map, Cell cell, double more)

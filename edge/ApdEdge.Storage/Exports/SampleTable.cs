@@ -6,7 +6,16 @@ namespace ApdEdge.Storage;
 internal static class SampleTable
 {
     public static void WriteHeader(CsvWriter csv) =>
-        csv.Row(["time_s", "gates", "counts", .. ResultColumns.Names, "gate_frequency_hz", "simulated", "recorded"]);
+        csv.Row([
+            "time_s",
+            "gates",
+            "counts",
+            .. ResultColumns.Names,
+            "gate_frequency_hz",
+            "simulated",
+            "recorded",
+            .. ResultColumns.MethodNames,
+        ]);
 
     public static void WriteRow(CsvWriter csv, Sample sample)
     {
@@ -17,6 +26,7 @@ internal static class SampleTable
         csv.Number(sample.FrequencyHz);
         csv.Truth(!sample.Provenance.HasRealCounts);
         csv.Truth(sample.Provenance.Recorded);
+        csv.Method(sample.Result);
         csv.EndRow();
     }
 }

@@ -18,6 +18,7 @@ internal sealed class ScanExport(IJournal journal, IReportRenderer renderer, Act
     private const string RadialName = "radial-profile.csv";
     private const string AzimuthalName = "azimuthal-profile.csv";
     private const string ProfilesName = "profiles.png";
+    private const string AfterpulsesName = "afterpulses.png";
     private const string DriftTableName = "drift.csv";
 
     private static readonly string[] DriftNames = [DriftTableName, DriftPictureName];
@@ -32,6 +33,7 @@ internal sealed class ScanExport(IJournal journal, IReportRenderer renderer, Act
         RadialName,
         AzimuthalName,
         ProfilesName,
+        AfterpulsesName,
         .. DriftNames,
     ];
 
@@ -61,6 +63,8 @@ internal sealed class ScanExport(IJournal journal, IReportRenderer renderer, Act
             );
             WholeFile.Write(In(ProfilesName), renderer.Profiles(result));
         }
+        if (result.Maps.Afterpulses is not null)
+            WholeFile.Write(In(AfterpulsesName), renderer.Afterpulses(result));
         WholeFile.Write(In(SummaryName), SummaryFile.ToBytes(result));
         return result;
     }

@@ -14,7 +14,17 @@ internal static class ScanTables
     {
         ScanHeader header = replay.Run.Header;
         using var csv = new CsvWriter(stream);
-        csv.Row(["x_mm", "y_mm", "gates", "counts", .. ResultColumns.Names, "gate_frequency_hz", Simulated, Recorded]);
+        csv.Row([
+            "x_mm",
+            "y_mm",
+            "gates",
+            "counts",
+            .. ResultColumns.Names,
+            "gate_frequency_hz",
+            Simulated,
+            Recorded,
+            .. ResultColumns.MethodNames,
+        ]);
         foreach (JudgedPoint judged in replay.Points())
         {
             seen(judged);
@@ -27,6 +37,7 @@ internal static class ScanTables
             csv.Number(header.Trigger.GateFrequencyHz);
             csv.Truth(header.Provenance.Simulated);
             csv.Truth(header.Provenance.Recorded);
+            csv.Method(judged.Result);
             csv.EndRow();
         }
     }

@@ -49,12 +49,31 @@ internal static class SummaryFile
         json.WriteNumber("flagged_points", maps.Flagged);
         json.WriteString("quality", maps.AllFlags.ToText());
         json.WriteString("remedy", maps.AllFlags.Remedy());
+        json.WriteNumber("points_from_clicks", maps.FromClicks);
+        WriteAfterpulses(json, maps.Afterpulses);
         WriteRing(json, found);
         json.WriteString("advice", found.Advice);
         json.Write("brightest_mm", found.Brightest is { } place ? new[] { place.XMm, place.YMm } : null);
         json.WriteNumber("gate_frequency_hz", run.Header.Trigger.GateFrequencyHz);
         HeaderJson.WriteFields(json, run.Header);
         json.WriteString("program", $"apd-edge {Product.Version}");
+    }
+
+    private static void WriteAfterpulses(Utf8JsonWriter json, AfterpulseCurve? curve)
+    {
+        if (curve is null)
+        {
+            json.WriteNull("afterpulses");
+            return;
+        }
+
+        json.WriteStartObject("afterpulses");
+        json.Write("probability", curve.Probability.Value);
+        json.Write("probability_error", curve.Probability.Error);
+        json.Write("delays_s", curve.DelaysSeconds);
+        json.Write("curve", curve.Values);
+        json.Write("curve_errors", curve.Errors);
+        json.WriteEndObject();
     }
 
     private static void WriteRing(Utf8JsonWriter json, ScanFindings found)

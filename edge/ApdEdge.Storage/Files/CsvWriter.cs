@@ -42,6 +42,13 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
         Text(result.Quality.ToText());
     }
 
+    /// <summary>The cells of <see cref="ResultColumns.MethodNames"/>.</summary>
+    public void Method(CorrectedCounts result)
+    {
+        Text(result.Method.ToText());
+        Number(result.CalibratedPhotonRateHz);
+    }
+
     public void Row(params IEnumerable<string> cells)
     {
         foreach (string cell in cells)

@@ -32,6 +32,12 @@ internal static class UserFile
         }
     }
 
+    /// <summary>Whether it can be read only once. A pipe has no length.</summary>
+    public static bool IsPipe(string path) =>
+        path == "-"
+        || path.StartsWith("/dev/", StringComparison.Ordinal)
+        || (File.Exists(path) && new FileInfo(path).Length == 0);
+
     /// <summary>The text of a settings or calibration file.</summary>
     public static string ReadSmall(string path)
     {

@@ -79,6 +79,7 @@ internal sealed class CalibrationJournal(SqliteJournal journal, JournalDatabase 
         json.WriteString("name", header.Name);
         json.WriteBoolean("simulated", header.Simulated);
         json.WriteBoolean("quick", header.Plan.Quick);
+        json.WriteBoolean("dark", header.Plan.Dark);
         json.Write("frequencies_hz", header.Plan.FrequenciesHz);
         json.Write("mean_photon_numbers", header.Plan.Fluxes);
         json.WriteNumber("samples", header.Plan.Samples);
@@ -99,7 +100,10 @@ internal sealed class CalibrationJournal(SqliteJournal journal, JournalDatabase 
             json.Numbers("mean_photon_numbers"),
             (int)json.Number("samples"),
             fit
-        );
+        )
+        {
+            Dark = json.Flag("dark"),
+        };
         Conditions conditions = ConditionsJson.Read(json);
         return new CalibrationHeader(
             json.Text("name"),

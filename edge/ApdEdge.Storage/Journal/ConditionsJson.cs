@@ -16,6 +16,7 @@ internal static class ConditionsJson
         json.Write("detector_gate_width_s", conditions.Detector.GateWidthSeconds);
         json.Write("detector_dead_time_s", conditions.Detector.DeadTimeSeconds);
         json.WriteString("detector_mode", conditions.Mode == DetectorMode.FreeRunning ? FreeRunning : "gated");
+        json.WriteString("detector_method", conditions.Method.ToString().ToLowerInvariant());
         json.WriteStartObject("provenance");
         foreach (var (part, text) in conditions.Provenance.Parts)
             json.WriteString(part, text);
@@ -38,7 +39,8 @@ internal static class ConditionsJson
         Provenance provenance = json.OptionalObject("provenance") is { } parts
             ? ReadProvenance(parts)
             : ProvenanceOfFormat1(json);
-        return new Conditions(provenance, detector, mode);
+        var method = Enum.Parse<MethodChoice>(json.OptionalText("detector_method") ?? "calibration", ignoreCase: true);
+        return new Conditions(provenance, detector, mode, method);
     }
 
     public static Dictionary<string, string> ReadBench(JsonFields json) =>

@@ -57,7 +57,10 @@ internal static partial class WindowJson
         double? MeasuredS,
         bool PulsesLost,
         bool StageMoved,
-        long[]? ClickGaps
+        long[]? ClickGaps,
+        long[][]? Stretches,
+        StoredSeeds? Seeds,
+        StoredCurve? Afterpulses
     )
     {
         public static Stored Of(CountWindow window) =>
@@ -73,7 +76,10 @@ internal static partial class WindowJson
                 window.MeasuredSeconds,
                 window.PulsesLost,
                 window.StageMoved,
-                window.ClickGates is { } gates ? Differences(gates) : null
+                window.ClickGates is { } gates ? Differences(gates) : null,
+                window.Stretches?.Select(span => new[] { span.First, span.End }).ToArray(),
+                window.Seeds == default ? null : StoredSeeds.Of(window.Seeds),
+                window.Afterpulses is { } curve ? StoredCurve.Of(curve) : null
             );
 
         public CountWindow ToWindow() =>
@@ -88,6 +94,9 @@ internal static partial class WindowJson
                 PulsesLost = PulsesLost,
                 StageMoved = StageMoved,
                 ClickGates = ClickGaps is { } gaps ? RunningSums(gaps) : null,
+                Stretches = Stretches?.Select(span => new GateSpan(span[0], span[1])).ToArray(),
+                Seeds = Seeds?.ToSeeds() ?? default,
+                Afterpulses = Afterpulses?.ToCurve(),
             };
 
         private static long[] Differences(long[] gates) =>
@@ -100,6 +109,28 @@ internal static partial class WindowJson
                 gates[i] += gates[i - 1];
             return gates;
         }
+    }
+
+    private sealed record StoredSeeds(long Gates, double Count, double Variance, double SharedError, Quality Flags)
+    {
+        public static StoredSeeds Of(SeedCount seeds) =>
+            new(seeds.Gates, seeds.Count, seeds.Variance, seeds.SharedError, seeds.Quality);
+
+        public SeedCount ToSeeds() => new(Gates, Count, Variance, SharedError, Flags);
+    }
+
+    private sealed record StoredCurve(
+        double Probability,
+        double ProbabilityError,
+        double[] DelaysS,
+        double[] Values,
+        double[] Errors
+    )
+    {
+        public static StoredCurve Of(AfterpulseCurve curve) =>
+            new(curve.Probability.Value, curve.Probability.Error, curve.DelaysSeconds, curve.Values, curve.Errors);
+
+        public AfterpulseCurve ToCurve() => new(new Estimate(Probability, ProbabilityError), DelaysS, Values, Errors);
     }
 
     [JsonSourceGenerationOptions(

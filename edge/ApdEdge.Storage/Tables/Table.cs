@@ -83,7 +83,7 @@ internal sealed class Table : IDisposable
     /// <summary>Refuses to fall back on a default beside a column that may hold the real value.</summary>
     public void RefuseGuess(Quantity quantity, string valueOption)
     {
-        var unused = Headers.Where((_, i) => !IsUsed(i)).Except(ResultColumns.Names);
+        var unused = Headers.Where((_, i) => !IsUsed(i)).Except(ResultColumns.AllNames);
         if (unused.FirstOrDefault(quantity.IsHintedBy) is { } header)
             throw new InputException(
                 $"The column {UserText.Quote(header)} of {Name} may be the {quantity.Name}. "

@@ -33,10 +33,11 @@ internal sealed class TableCorrection(
         {
             CorrectedCounts result = earlier.CarriedInto(Judge(table, columns, row), row);
             if (Rows == 0)
-                csv.Row([.. table.Headers.Select(AsInput), .. ResultColumns.Names]);
+                csv.Row([.. table.Headers.Select(AsInput), .. ResultColumns.AllNames]);
             foreach (string cell in row.Cells)
                 csv.Text(cell);
             csv.Result(result);
+            csv.Method(result);
             csv.EndRow();
 
             Rows++;
@@ -46,7 +47,8 @@ internal sealed class TableCorrection(
         }
     }
 
-    private static string AsInput(string header) => ResultColumns.Names.Contains(header) ? "input_" + header : header;
+    private static string AsInput(string header) =>
+        ResultColumns.AllNames.Contains(header) ? "input_" + header : header;
 
     private CorrectedCounts Judge(Table table, CountColumns columns, TableRow row)
     {

@@ -1,4 +1,5 @@
 // Puts the page together: its views, its theme, and the connection.
+import { startAfterpulses } from './afterpulses.js';
 import { connect, readJson, values, watch } from './bench.js';
 import { bindAll } from './bindings.js';
 import { startCalibrations } from './calibrations.js';
@@ -62,6 +63,7 @@ watch(['apd/simulated', 'apd/recorded'], showBenchName);
 
 bindAll();
 startLive();
+startAfterpulses();
 startMaps();
 startScan();
 startCalibrations();

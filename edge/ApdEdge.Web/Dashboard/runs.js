@@ -43,6 +43,7 @@ async function view(run) {
     pictures.push('profiles.png');
     tables.push('radial-profile.csv', 'azimuthal-profile.csv');
   }
+  if (summary.afterpulses) pictures.push('afterpulses.png');
   if (run.series) {
     pictures.push('drift.png');
     tables.push('drift.csv');

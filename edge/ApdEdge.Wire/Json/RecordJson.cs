@@ -56,6 +56,8 @@ internal static class RecordJson
             json.WriteNumberOrNull(value(result));
         }
         json.Write("afterpulse_rate_hz", result.AfterpulseRateHz);
+        json.WriteString(ResultColumns.MethodName, result.Method.ToText());
+        json.Write(ResultColumns.CalibratedRateName, result.CalibratedPhotonRateHz);
         json.WriteString(ResultColumns.QualityName, result.Quality.ToText());
         if (result.Quality != Quality.Ok)
             json.WriteString("remedy", result.Quality.Remedy());

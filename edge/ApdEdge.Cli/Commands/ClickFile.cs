@@ -1,0 +1,62 @@
+using ApdEdge.Drivers;
+using ApdEdge.Instrument;
+using ApdEdge.Physics;
+using ApdEdge.Storage;
+
+namespace ApdEdge.Cli;
+
+/// <summary>A list of click times that is counted as fast as it can be read, as often as wanted.</summary>
+/// <param name="Source">A file.</param>
+/// <param name="Options">Its channel and unit.</param>
+/// <param name="Mode">Whether its detector is gated.</param>
+/// <param name="LongestSilenceSeconds">See <see cref="GapWatch"/>.</param>
+internal sealed record ClickFile(
+    ClickSource Source,
+    ClickListOptions Options,
+    DetectorMode Mode,
+    double? LongestSilenceSeconds
+)
+{
+    /// <summary>The whole windows, each with its place and its clicks' gates. Reading them blocks.</summary>
+    public IEnumerable<CountWindow> Windows(CountingRequest request, CancellationToken cancellation)
+    {
+        var playback = new PlaybackOptions(Mode, TimeProvider.System, (_, _) => Task.CompletedTask)
+        {
+            LongestSilenceSeconds = LongestSilenceSeconds,
+        };
+        using var counter = new RecordedCounter(Source, ClickList.Decoder(Options), playback);
+        counter.RestartAsync(request with { WithClickGates = true }, cancellation).GetAwaiter().GetResult();
+        for (long first = 0; Next(counter, cancellation) is { } window; first += window.Gates)
+            yield return window with
+            {
+                FirstGate = first,
+            };
+    }
+
+    /// <summary>The shortest gap between two clicks, taken as the dead time.</summary>
+    public double DeadTimeSeconds(CountingRequest request, CancellationToken cancellation)
+    {
+        int gates = Windows(request, cancellation).Min(window => window.ShortestGap) ?? 1;
+        return gates > 1 ? Math.Min(Keys.DeadTimeBounds.Max, gates / request.FrequencyHz) : 0;
+    }
+
+    public DarkCount CountAsDark(CountingRequest request, Gating gating, CancellationToken cancellation)
+    {
+        var dark = new DarkCount(gating);
+        foreach (CountWindow window in Windows(request, cancellation))
+            dark.Add(window);
+        return dark;
+    }
+
+    private static CountWindow? Next(RecordedCounter counter, CancellationToken cancellation)
+    {
+        try
+        {
+            return counter.ReadAsync(cancellation).AsTask().GetAwaiter().GetResult();
+        }
+        catch (RecordingEndedException)
+        {
+            return null;
+        }
+    }
+}

@@ -1,0 +1,53 @@
+namespace ApdEdge.Physics;
+
+/// <summary>A calibration of which only the dark probability is new.</summary>
+public sealed class DarkResult : FitResult
+{
+    /// <summary>Enough for Student's t to be the normal distribution's.</summary>
+    private const int ManyDegreesOfFreedom = 1000;
+
+    /// <summary>A dark probability that has grown by this factor is worth a remark.</summary>
+    private const double RemarkableGrowth = 3;
+
+    /// <summary>Puts a measured dark probability into a calibration that lends the rest.</summary>
+    /// <param name="lender">Has the traps and the efficiency.</param>
+    /// <param name="darkProbability">Pdc.</param>
+    /// <param name="isSteady">Whether it was steady, as dark counts are.</param>
+    /// <exception cref="ArgumentException">No detector has that dark probability.</exception>
+    public DarkResult(Calibration lender, Estimate darkProbability, bool isSteady)
+        : base(WithDark(lender, darkProbability), ManyDegreesOfFreedom, [])
+    {
+        if (lender.IsDarkOnly)
+            Note($"The afterpulses are learned from the clicks. A result from counts alone is flagged uncalibrated.");
+        else
+            Note($"The traps and the efficiency are those of {lender.Name}, and so is the date.");
+
+        double growth = darkProbability.Value / lender.DarkProbability;
+        if (lender.DarkProbability > 0 && growth > RemarkableGrowth)
+            Note($"The dark probability is {growth:F0} times that of {lender.Name}. Was all light blocked?");
+        if (!isSteady)
+            Fail($"The counts were not steady, so light may have leaked in.");
+    }
+
+    private static Calibration WithDark(Calibration lender, Estimate dark)
+    {
+        ArgumentNullException.ThrowIfNull(lender);
+        int size = lender.Parameters().Length;
+        double[] covariance = lender.Covariance is { } known ? [.. known] : new double[size * size];
+        for (int other = 0; other < size; other++)
+        {
+            covariance[other] = 0;
+            covariance[other * size] = 0;
+        }
+        covariance[0] = dark.Error * dark.Error;
+
+        Calibration calibration = lender with
+        {
+            DarkProbability = dark.Value,
+            Covariance = [.. covariance],
+            Date = lender.IsDarkOnly ? null : lender.Date,
+        };
+        calibration.Validate();
+        return calibration;
+    }
+}

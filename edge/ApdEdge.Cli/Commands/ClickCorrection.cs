@@ -16,7 +16,9 @@ internal sealed class ClickCorrection(
     CancellationToken interrupt
 )
 {
-    /// <summary>So much of the list is learned from beforehand, which makes its first rows as good as its last.</summary>
+    /// <summary>
+    /// So much of the list is learned from beforehand, which makes its first rows as good as its last.
+    /// </summary>
     private const double PreviewSeconds = 10;
 
     private const double DarkSampleSeconds = 0.1;
@@ -70,7 +72,8 @@ internal sealed class ClickCorrection(
             ? $"{setup.Calibration.DarkProbability * setup.FrequencyHz:0.#} dark counts a second are taken off."
             : "The photon rate includes the dark counts: --dark or --calibration takes them off.";
         return $"Correcting the clicks of {lit.Source.Name}: {gating}, with a dead time of "
-            + $"{setup.Calibration.DeadTimeSeconds * 1e6:G3} µs, in samples of {setup.SampleTimeSeconds} s. {darkCounts}";
+            + $"{setup.Calibration.DeadTimeSeconds * 1e6:G3} µs, in samples of {setup.SampleTimeSeconds} s. "
+            + darkCounts;
     }
 
     private SampleTotals WriteRows(CountingSetup setup, Estimator estimator, WindowLearner learner, CsvWriter csv)

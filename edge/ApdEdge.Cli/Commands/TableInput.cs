@@ -38,7 +38,9 @@ internal sealed class TableInput
         return new Table(stream, name, mains, options, beforeWaiting);
     }
 
-    /// <summary>Whether a file has a column of times, and none of counts. A pipe cannot be tried, so it has not.</summary>
+    /// <summary>
+    /// Whether a file has a column of times, and none of counts. A pipe cannot be tried, so it has not.
+    /// </summary>
     public bool HoldsOnlyTimes(ParseResult parsed)
     {
         if (UserFile.IsPipe(Path(parsed)) || columns.Values.Any(parsed.IsGiven))

@@ -89,7 +89,8 @@ internal sealed class BenchAssembly(
     {
         if (settings.Method() == MethodChoice.Clicks && driver == "gpio")
             throw new InputException(
-                "Detector:Method=clicks needs each click's gate, which GPIO does not give. Use the FPGA bridge, or auto."
+                "Detector:Method=clicks needs each click's gate, which GPIO does not give. "
+                    + "Use the FPGA bridge, or auto."
             );
         if (settings.Mode() != DetectorMode.FreeRunning)
             return;

@@ -84,7 +84,8 @@ internal sealed class Checkup(BenchSettings settings, Action<bool, string, strin
             throw new BenchFaultException(trouble);
         if (setup.Calibration.IsDarkOnly && window.ClickGates is null)
             throw new BenchFaultException(
-                $"{setup.Calibration.Name} is only a dark count, and each click's gate does not arrive. Flash the present gateware, or run `apd-edge calibrate`."
+                $"{setup.Calibration.Name} is only a dark count, and each click's gate does not arrive. "
+                    + "Flash the present gateware, or run `apd-edge calibrate`."
             );
         string method = window.ClickGates is null ? "" : " and the gate of each";
         string frequency = window.MeasuredSeconds is { } seconds

@@ -28,7 +28,8 @@ internal sealed class CalibrationDevice(Calibrator calibrator, Bench bench, ICal
         );
         yield return Switch(
             "Dark",
-            "Whether to measure only the dark probability, which is all that the method clicks needs. It goes before Quick.",
+            "Whether to measure only the dark probability, which is all that the method clicks needs. "
+                + "It goes before Quick.",
             () => Planned.Dark,
             value => calibrator.Edit(plan => plan with { Dark = value })
         );

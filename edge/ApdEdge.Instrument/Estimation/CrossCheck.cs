@@ -24,7 +24,9 @@ internal sealed class CrossCheck(Corrector corrector)
     /// <summary>What the quiet gates and the gate-exact solver are good to, with room to spare.</summary>
     private const double Floor = 0.01;
 
-    /// <summary>With a larger share of the seeds as their shared error, the quiet gates are the better witness.</summary>
+    /// <summary>
+    /// With a larger share of the seeds as their shared error, the quiet gates are the better witness.
+    /// </summary>
     private const double WellLearned = 0.03;
 
     private const double FewestClicks = 100;
@@ -184,8 +186,9 @@ internal sealed class CrossCheck(Corrector corrector)
             double percent = 100 / Math.Max(1, seeds.Seen);
             double allowed = seeds.Allowed(Failed ? SigmasToAgree : SigmasToFail);
             double excess = percent * (seeds.Expected - seeds.Seen);
+            string direction = excess < 0 ? "fewer" : "more";
             string figures =
-                $"the calibration finds {Math.Abs(excess):0.0} % {(excess < 0 ? "fewer" : "more")} photons and dark counts "
+                $"the calibration finds {Math.Abs(excess):0.0} % {direction} photons and dark counts "
                 + $"than the clicks themselves show, and their errors allow {percent * allowed:0.0} %";
             if (Failed)
                 return $"failed: {figures}. Trust only the method clicks, or calibrate again.";

@@ -1,6 +1,8 @@
 namespace ApdEdge.Instrument;
 
-/// <summary>Keeps what was learned from the clicks for later starts, under a text that says of which detector.</summary>
+/// <summary>
+/// Keeps what was learned from the clicks for later starts, under a text that says of which detector.
+/// </summary>
 internal interface ILearnedStore
 {
     /// <summary>Null if nothing is kept.</summary>

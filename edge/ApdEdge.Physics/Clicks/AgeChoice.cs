@@ -15,8 +15,8 @@ internal readonly record struct AgeChoice(int AgeClass, bool HasIrregularOldGate
     private const double IrregularSeconds = 3e-6;
 
     /// <summary>
-    /// Gates that lack this share of their clicks are still recovering, and so are those of the next class, if too little
-    /// to see. Gates that lack nearly all are just dead.
+    /// Gates that lack this share of their clicks are still recovering, and so are those of the next class, if too
+    /// little to see. Gates that lack nearly all are just dead.
     /// </summary>
     private const double RecoveryDeficit = 0.08;
     private const double DeadDeficit = 0.9;

@@ -14,10 +14,14 @@ namespace ApdEdge.Physics;
 /// <remarks>One thread uses it. It does no I/O, and allocates nothing for a click.</remarks>
 public sealed class ClickLearner
 {
-    /// <summary>Above this hazard of seeds, few gates are left that are old enough to tell them from afterpulses.</summary>
+    /// <summary>
+    /// Above this hazard of seeds, few gates are left that are old enough to tell them from afterpulses.
+    /// </summary>
     internal const double SaturatedHazard = 0.7;
 
-    /// <summary>A long window is measured in parts of about so many clicks, which stay in the processor's cache.</summary>
+    /// <summary>
+    /// A long window is measured in parts of about so many clicks, which stay in the processor's cache.
+    /// </summary>
     private const int ClicksOfPart = 1 << 16;
 
     /// <summary>The afterpulses' excess over the dark's that raises the flag, and the one that keeps it up.</summary>
@@ -62,7 +66,9 @@ public sealed class ClickLearner
     /// <summary>What it has learned; null until some 40 ms of steady light have brought enough clicks.</summary>
     public LearnedAfterpulses? Afterpulses => pupil.HasFit ? pupil.Knowledge.Fit.Afterpulses : null;
 
-    /// <summary>Whether windows teach it. Turn this off while the light is known to change, as on a moving stage.</summary>
+    /// <summary>
+    /// Whether windows teach it. Turn this off while the light is known to change, as on a moving stage.
+    /// </summary>
     public bool Learns { get; set; } = true;
 
     /// <summary>Learns from a window that follows the last without a pause, and measures it.</summary>
@@ -105,8 +111,8 @@ public sealed class ClickLearner
     }
 
     /// <summary>
-    /// Takes another learner's afterpulses, which it learned in the dark, as the detector's own. Far more than those, in
-    /// the light, are then flagged as the light's.
+    /// Takes another learner's afterpulses, which it learned in the dark, as the detector's own. Far more than those,
+    /// in the light, are then flagged as the light's.
     /// </summary>
     /// <exception cref="ArgumentException">It has another gate frequency or dead time.</exception>
     public void UseDark(ClickLearner inTheDark)

@@ -23,7 +23,9 @@ internal sealed record Evidence(Parabola Likelihood, double[] Sensitivity, doubl
         return new Evidence(sum, sensitivity, Seeds + factor * other.Seeds, Clicks + factor * other.Clicks);
     }
 
-    /// <summary>The same, if all the weights may since have grown or shrunk together, by a share with this variance.</summary>
+    /// <summary>
+    /// The same, if all the weights may since have grown or shrunk together, by a share with this variance.
+    /// </summary>
     public Evidence Drifted(double[] weights, double variance)
     {
         if (IsEmpty)

@@ -93,7 +93,9 @@ internal sealed record Knowledge(DecayBank Bank, Evidence[] Evidence, WeightFit[
         return Using(new WeightSearch(Bank, InUse), ageClass, Fits[..ageClass]);
     }
 
-    /// <summary>With the least age chosen anew as well: past the oldest class that the weights cannot describe.</summary>
+    /// <summary>
+    /// With the least age chosen anew as well: past the oldest class that the weights cannot describe.
+    /// </summary>
     public Knowledge Reviewed()
     {
         if (Evidence[0].IsEmpty)

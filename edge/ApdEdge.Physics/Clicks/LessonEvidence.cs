@@ -1,9 +1,13 @@
 namespace ApdEdge.Physics;
 
-/// <summary>The gates of one class of age: their slope and curvature at a guess, and the clicks that it expects.</summary>
+/// <summary>
+/// The gates of one class of age: their slope and curvature at a guess, and the clicks that it expects.
+/// </summary>
 internal sealed record AgeBand(double[] Guess, double[] Slope, double[] Curvature, double ExpectedClicks);
 
-/// <summary>Turns one lesson's likelihood of the weights and λ into <see cref="Evidence"/>, which is free of λ.</summary>
+/// <summary>
+/// Turns one lesson's likelihood of the weights and λ into <see cref="Evidence"/>, which is free of λ.
+/// </summary>
 internal static class LessonEvidence
 {
     /// <summary>With fewer clicks, a log-likelihood is too unlike a parabola.</summary>

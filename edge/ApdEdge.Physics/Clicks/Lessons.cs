@@ -11,7 +11,9 @@ internal sealed class Lessons(DecayBank bank, Pupil pupil)
 
     private const double LongestSeconds = 1;
 
-    /// <summary>After a refusal, the next lesson is short, so that the flag soon goes if the light has only jumped.</summary>
+    /// <summary>
+    /// After a refusal, the next lesson is short, so that the flag soon goes if the light has only jumped.
+    /// </summary>
     private const double SecondsAfterRefusal = 0.25;
 
     private const int WantedClicks = 200;

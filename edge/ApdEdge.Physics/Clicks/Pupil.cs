@@ -61,8 +61,8 @@ internal sealed class Pupil(DecayBank bank)
     }
 
     /// <summary>
-    /// Newton's method on the lesson with all that is known. Returns that sum, and the lesson's own evidence; null if it
-    /// has too few clicks, or too many.
+    /// Newton's method on the lesson with all that is known. Returns that sum, and the lesson's own evidence; null if
+    /// it has too few clicks, or too many.
     /// </summary>
     private (Knowledge Learned, Evidence Lesson)? Study(ClickRecord lesson, Knowledge known)
     {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace ApdEdge.Physics;
 
-/// <summary>λ, the hazard of a photon or a dark count in an armed gate, with its own error and the shared one.</summary>
+/// <summary>
+/// λ, the hazard of a photon or a dark count in an armed gate, with its own error and the shared one.
+/// </summary>
 internal readonly record struct SeedHazard(double Value, double Error, double SharedError, long ArmedGates);
 
 /// <summary>Finds a record's λ by maximum likelihood, with the weights as known. It reuses its buffers.</summary>

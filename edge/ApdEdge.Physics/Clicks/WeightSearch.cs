@@ -169,7 +169,9 @@ internal sealed class WeightSearch
     }
 }
 
-/// <summary>An unknown that is held at 0: its best value, that in errors, and the share of the seeds at stake.</summary>
+/// <summary>
+/// An unknown that is held at 0: its best value, that in errors, and the share of the seeds at stake.
+/// </summary>
 internal readonly record struct Misfit(double Value, double Sigmas, double Share)
 {
     public bool Exceeds(double sigmas, double share) => Math.Abs(Sigmas) > sigmas && Math.Abs(Share) > share;

@@ -39,7 +39,9 @@ internal sealed record TrueDetector(Calibration Calibration)
     }
 }
 
-/// <summary>An afterpulse probability that starts at <paramref name="First"/>, and falls as a power of the time.</summary>
+/// <summary>
+/// An afterpulse probability that starts at <paramref name="First"/>, and falls as a power of the time.
+/// </summary>
 internal sealed record PowerLaw(double First, double Exponent, double FirstSeconds, double LastSeconds)
 {
     public double At(double seconds) =>

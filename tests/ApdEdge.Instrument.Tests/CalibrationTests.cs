@@ -94,7 +94,7 @@ public class CalibrationTests
     [Fact]
     public async Task Unsuitable_calibration_raises_the_alarm()
     {
-        await using var bench = new TestBench(GateLevel);
+        await using var bench = new TestBench(GateLevel + "Detector:Method=calibration");
         bench.Set("apd/Start");
         await bench.UntilAsync(() =>
             bench.Read("apd/Status") is string status && status.Contains("cross-check failed")

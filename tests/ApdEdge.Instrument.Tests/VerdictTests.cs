@@ -8,6 +8,8 @@ namespace ApdEdge.Instrument.Tests;
 /// <summary>Each flag is provoked by its own cause, and followed from the sample to the files.</summary>
 public class VerdictTests
 {
+    private const string ByCalibration = "Simulation:Physics=gate-level Detector:Method=calibration";
+
     private static readonly string[] Derived =
     [
         "PhotonMap",
@@ -97,7 +99,7 @@ public class VerdictTests
     [InlineData("right", false)]
     public async Task Export_with_a_calibration_is_cross_checked_for_that_one(string calibration, bool fails)
     {
-        await using var bench = new TestBench("Simulation:Physics=gate-level");
+        await using var bench = new TestBench(ByCalibration);
         ScanJob scan = await bench.ScanAsync(samples: 1);
         Calibration other = calibration switch
         {
@@ -116,7 +118,7 @@ public class VerdictTests
     [Fact]
     public async Task Scan_of_short_points_is_cross_checked_too()
     {
-        await using var bench = new TestBench("Simulation:Physics=gate-level Detector:SampleTime=10ms");
+        await using var bench = new TestBench($"{ByCalibration} Detector:SampleTime=10ms");
         Assert.True((await bench.ScanAsync(samples: 1)).Maps.AllFlags.HasFlag(Quality.CrossCheckFailed));
     }
 
@@ -249,7 +251,8 @@ public class VerdictTests
                 Quality.OutsideFrequencyRange => "Trigger:Prescale=300",
                 Quality.OldCalibration => Using(usual with { Date = DateTimeOffset.UtcNow.AddDays(-190) }),
                 Quality.OtherDetectorSettings => "Detector:Efficiency=0.25",
-                Quality.CrossCheckFailed => "Simulation:Physics=gate-level",
+                Quality.CrossCheckFailed => ByCalibration,
+                Quality.UnsteadyLight => "Simulation:Flicker:Depth=0.9 Simulation:Flicker:Frequency=100",
                 Quality.PoorCalibration => Using(usual with { IsPoor = true }),
                 _ => "",
             };

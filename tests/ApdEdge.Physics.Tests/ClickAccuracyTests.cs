@@ -34,7 +34,8 @@ public class ClickAccuracyTests
             Console.WriteLine($"{name} at {rate}: bias {bias:P2}, {Share(within):P0} covered, {flagged:P1} flagged");
 
             Assert.InRange(bias, -mostBias, mostBias);
-            Assert.InRange(flagged, 0, 0.02);
+            // The power law ends abruptly after 200 µs, as the correlation of chopped light does.
+            Assert.InRange(flagged, 0, name == "power-law" ? 0.1 : 0.01);
             covered.AddRange(within.Where((_, i) => i % windows < 20));
         }
         Console.WriteLine($"{name}: {Share(covered):P0} covered");

@@ -26,8 +26,9 @@ def bench_correct_memory(lab):
 
 
 def bench_gate_level_scan(lab):
-    seconds, _ = peak_of(lab.start("scan", Simulation__Physics="gate-level"))
-    yield f"{1476.9 / seconds:.0f} times real time, start-up and files included (target 200)"
+    for method in ("calibration", "clicks"):
+        seconds, _ = peak_of(lab.start("scan", Simulation__Physics="gate-level", Detector__Method=method))
+        yield f"{method}: {1476.9 / seconds:.0f} times real time, start-up and files included (target 200)"
 
 
 def bench_serve_1000_samples_a_second(lab):

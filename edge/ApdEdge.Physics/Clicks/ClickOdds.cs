@@ -21,6 +21,7 @@ internal static class ClickOdds
     }
 
     /// <summary>The sums of q and q(q − 1) over clicks whose hazards are λ plus their own.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Slope, double Curvature) Sums(ReadOnlySpan<double> ownHazards, double seed)
     {
         Vector<double> slopes = default;

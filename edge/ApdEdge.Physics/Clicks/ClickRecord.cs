@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace ApdEdge.Physics;
@@ -68,6 +69,7 @@ internal sealed class ClickRecord(DecayBank bank)
     }
 
     /// <summary>The path that every click takes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Past WalkClicks<TTaker>(ReadOnlySpan<long> gates, in Past past, TTaker taker)
         where TTaker : struct, IGapTaker
     {

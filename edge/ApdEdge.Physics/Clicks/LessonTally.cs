@@ -132,7 +132,7 @@ internal sealed class LessonTally(DecayBank bank)
             return curvature;
         }
 
-        [MethodImpl(MethodImplOptions.NoInlining)]
+        [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
         private void AddCurvature(double weight)
         {
             features[Unknowns.Seed] = 1;

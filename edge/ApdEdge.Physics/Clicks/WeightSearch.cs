@@ -19,6 +19,13 @@ internal sealed class WeightSearch
     private const double TrimSigmas = 2;
     private const double LargestTrim = 0.25;
 
+    /// <summary>
+    /// Afterpulses that end more abruptly than any mixture look like periodic light, up to this factor.
+    /// </summary>
+    private const double AllowanceForAbruptEnd = 2.5;
+
+    private const double FewestSeedsToLack = 2000;
+
     private readonly DecayBank bank;
     private readonly Evidence evidence;
     private readonly NonNegativeFit fit;
@@ -54,8 +61,11 @@ internal sealed class WeightSearch
         for (int lane = Reach; lane < Lanes.Count; lane++)
         {
             Misfit misfit = MisfitOf(Unknowns.OfAll + lane);
-            bool couldBeTrap = misfit.Value > 0 && lane < DecayBank.TrapLanes;
-            if (!couldBeTrap && misfit.Exceeds(sigmas, share))
+            bool isOfTrap = lane < DecayBank.TrapLanes;
+            bool couldBeTrap = isOfTrap && misfit.Value > 0;
+            if (couldBeTrap || LacksOnlyAFew(misfit, sigmas))
+                continue;
+            if (misfit.Exceeds(sigmas, isOfTrap ? AllowanceForAbruptEnd * share : share))
                 return true;
         }
         return false;
@@ -103,6 +113,13 @@ internal sealed class WeightSearch
         bool isSlight = -MassOf(slowest + 1, trim.Value) < LargestTrim * mass;
         bool keepsSigns = mixture.Free.All(weight => mixture.Weights[weight] + trim.Value * trim.Direction[weight] > 0);
         return trim.Sigmas < -TrimSigmas && isSlight && keepsSigns ? mixture.WithEitherSign(slowest + 1) : mixture;
+    }
+
+    /// <summary>Clicks that are missing by chance take their curvature with them, and so seem significant.</summary>
+    private bool LacksOnlyAFew(Misfit misfit, double sigmas)
+    {
+        double missing = Math.Abs(misfit.Share) * evidence.Seeds;
+        return misfit.Value < 0 && (evidence.Seeds < FewestSeedsToLack || missing < 2 * sigmas * sigmas);
     }
 
     private double MassOf(int weight, double value) => value * bank.MassPerWeight[Unknowns.LaneOf(weight)];

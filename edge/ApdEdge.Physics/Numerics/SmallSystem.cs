@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace ApdEdge.Physics;
 
@@ -40,6 +41,7 @@ internal readonly struct SmallSystem
         return sum;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> values)
     {
         int i = 0;

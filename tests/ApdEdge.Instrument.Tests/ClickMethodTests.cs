@@ -30,7 +30,7 @@ public class ClickMethodTests
         CsvRow point = CsvRow.Parse(File.ReadAllText(bench.Folder["out/points.csv"])).Single();
         double rate = point["photon_rate_hz"];
         Assert.Equal(used.ToText(), point.Text("method"));
-        Assert.InRange(point["calibrated_photon_rate_hz"] / CrestHz, 0.5, 0.9);
+        Assert.InRange(point["calibrated_photon_rate_hz"] / CrestHz, 0.3, 0.5);
         Assert.Equal(used == CorrectionMethod.Clicks, Math.Abs(rate / CrestHz - 1) < 0.02);
         Assert.Equal(used == CorrectionMethod.Clicks ? "ok" : "cross-check-failed", point.Text("quality"));
         Assert.Equal(scan.Maps.PhotonRate.Values[0, 0], rate, tolerance: 0.1);

@@ -238,7 +238,8 @@ public class VerdictTests
                 Nature = flag == Quality.Uncalibrated ? Nature.Real : Nature.Simulated,
                 After = (_, window, _) => Task.FromResult(Spoil(window)),
             };
-            return plain with { Stage = stage, Counter = counter };
+            // Behind the watcher, the counter would not offer its clicks' gates.
+            return flag == Quality.UnsteadyLight ? plain : plain with { Stage = stage, Counter = counter };
         }
 
         private string SettingsFor(Quality flag)

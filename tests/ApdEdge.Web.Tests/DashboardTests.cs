@@ -39,7 +39,7 @@ public class DashboardTests
 
         IPage page = await site.OpenAsync("live");
         await page.SeeAsync("#flags", "uncalibrated");
-        await page.SeeAsync("#remedy", "Nobody has chosen a calibration");
+        await page.SeeAsync("#remedy", "This detector has no calibration");
         await Expect(page.Locator("#recorded")).ToBeVisibleAsync();
         await Expect(page.Locator("#photon-rate"))
             .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"^(79|80)\D\d{3}$"));

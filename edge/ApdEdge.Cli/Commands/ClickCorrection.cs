@@ -72,22 +72,22 @@ internal sealed class ClickCorrection(
             ? $"{setup.Calibration.DarkProbability * setup.FrequencyHz:0.#} dark counts a second are taken off."
             : "The photon rate includes the dark counts: --dark or --calibration takes them off.";
         return $"Correcting the clicks of {lit.Source.Name}: {gating}, with a dead time of "
-            + $"{setup.Calibration.DeadTimeSeconds * 1e6:G3} µs, in samples of {setup.SampleTimeSeconds} s. "
+            + $"{setup.Calibration.DeadTimeSeconds * 1e6:G3} µs, in samples of {setup.SampleTimeSeconds:G4} s. "
             + darkCounts;
     }
 
     private SampleTotals WriteRows(CountingSetup setup, Estimator estimator, WindowLearner learner, CsvWriter csv)
     {
         bool usesClicks = settings.Method() != MethodChoice.Calibration;
-        long previewed = usesClicks ? Preview(setup, learner) : 0;
+        List<bool> wasUnsteady = usesClicks ? Preview(setup, learner) : [];
         DateTimeOffset now = DateTimeOffset.UtcNow;
         var totals = new SampleTotals();
         SampleTable.WriteHeader(csv);
-        foreach (CountWindow counted in lit.Windows(setup.Request(0), interrupt))
+        foreach (var (row, counted) in lit.Windows(setup.Request(0), interrupt).Index())
         {
-            CountWindow measured = usesClicks
-                ? learner.Measure(counted, learns: counted.FirstGate >= previewed)
-                : counted;
+            CountWindow measured = usesClicks ? learner.Measure(counted, learns: row >= wasUnsteady.Count) : counted;
+            if (row < wasUnsteady.Count && wasUnsteady[row])
+                measured = InUnsteadyLight(measured);
             Sample sample = estimator.SampleOf(estimator.Inspect(measured), now);
             SampleTable.WriteRow(csv, sample);
             totals.Add(sample);
@@ -95,18 +95,25 @@ internal sealed class ClickCorrection(
         return totals;
     }
 
-    /// <summary>Returns the gates that have taught the learner.</summary>
-    private long Preview(CountingSetup setup, WindowLearner learner)
+    /// <summary>
+    /// Teaches the learner the first windows, and returns for each whether it found the light unsteady.
+    /// </summary>
+    private List<bool> Preview(CountingSetup setup, WindowLearner learner)
     {
-        long gates = 0;
-        foreach (CountWindow window in lit.Windows(setup.Request(0), interrupt))
+        int windows = (int)Math.Ceiling(PreviewSeconds / setup.SampleTimeSeconds);
+        List<bool> unsteady = [];
+        foreach (CountWindow window in lit.Windows(setup.Request(0), interrupt).Take(windows))
         {
             learner.Measure(window);
-            gates += window.Gates;
-            if (gates >= PreviewSeconds * setup.FrequencyHz)
-                break;
+            unsteady.Add(learner.LightIsUnsteady);
         }
         learner.Learner.Interrupt();
-        return gates;
+        return unsteady;
     }
+
+    private static CountWindow InUnsteadyLight(CountWindow window) =>
+        window with
+        {
+            Seeds = window.Seeds with { Quality = window.Seeds.Quality | Quality.UnsteadyLight },
+        };
 }

@@ -40,6 +40,21 @@ internal sealed record ClickFile(
         return gates > 1 ? Math.Min(Keys.DeadTimeBounds.Max, gates / request.FrequencyHz) : 0;
     }
 
+    /// <summary>A second; or, for a list of under ten, the length that leaves out next to nothing at its end.</summary>
+    public double FittingSampleSeconds(TriggerSetting trigger, CancellationToken cancellation)
+    {
+        const int stepsOfLongList = 10_000;
+        const int stepsPerSecond = 1000;
+        double frequencyHz = trigger.GateFrequencyHz;
+        if (frequencyHz < 100 * stepsPerSecond)
+            return 1;
+        var uncorrected = new CountingSetup(trigger, 1.0 / stepsPerSecond, new(DetectorChoices.NoCalibration(0)));
+        int steps = Windows(uncorrected.Request(0), cancellation).Take(stepsOfLongList).Count();
+        int samples = (int)Math.Ceiling((double)steps / stepsPerSecond);
+        int stepsPerSample = steps / samples;
+        return steps == stepsOfLongList ? 1 : stepsPerSample * uncorrected.GatesPerSample / frequencyHz;
+    }
+
     public DarkCount CountAsDark(CountingRequest request, Gating gating, CancellationToken cancellation)
     {
         var dark = new DarkCount(gating);

@@ -47,9 +47,11 @@ internal static class CorrectCommand
         input.RefuseOptions(parsed, "A list of click times has no such column");
         BenchSettings settings = parsed.Settings();
         CalibrationChoice choice = parsed.ChosenCalibration(settings);
-        double sampleSeconds = parsed.Number(CommonOptions.SampleTime, CountingSetup.SampleTimeBounds) ?? 1;
         using var clicks = new ClickInput(parsed, settings);
-        var correction = new ClickCorrection(clicks.Open(input.Path(parsed)), clicks.OpenDark(), settings, interrupt);
+        ClickFile lit = clicks.Open(input.Path(parsed));
+        double sampleSeconds = parsed.Number(CommonOptions.SampleTime, CountingSetup.SampleTimeBounds)
+            ?? lit.FittingSampleSeconds(clicks.Trigger, interrupt);
+        var correction = new ClickCorrection(lit, clicks.OpenDark(), settings, interrupt);
         SampleTotals? totals = null;
 
         void Write(Stream target)

@@ -253,7 +253,7 @@ public class VerdictTests
                 Quality.OldCalibration => Using(usual with { Date = DateTimeOffset.UtcNow.AddDays(-190) }),
                 Quality.OtherDetectorSettings => "Detector:Efficiency=0.25",
                 Quality.CrossCheckFailed => ByCalibration,
-                Quality.UnsteadyLight => "Simulation:Flicker:Depth=0.9 Simulation:Flicker:Frequency=100",
+                Quality.UnsteadyLight => "Simulation:Flicker:Depth=0.3 Simulation:Flicker:Frequency=100",
                 Quality.PoorCalibration => Using(usual with { IsPoor = true }),
                 _ => "",
             };

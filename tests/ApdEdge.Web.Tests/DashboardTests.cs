@@ -25,6 +25,19 @@ public class DashboardTests
         """;
 
     [Fact]
+    public async Task Learned_afterpulses_are_shown_with_their_error()
+    {
+        await using var site = new Site("Simulation:Detector=power-law", "Simulation:Speed=5");
+        IPage page = await site.OpenAsync("live");
+        await page.SeeAsync("#method", "clicks");
+        await Expect(page.Locator("#afterpulse-probability"))
+            .ToHaveTextAsync(new System.Text.RegularExpressions.Regex(@"^4\d\.\d\d ± \d\.\d\d %$"));
+        await Expect(page.Locator("#afterpulse-curve canvas")).ToBeVisibleAsync();
+        await page.ShootAsync("learned");
+        Assert.Empty(site.Errors);
+    }
+
+    [Fact]
     public async Task Recording_is_labelled_and_its_flag_is_shown_with_the_remedy()
     {
         using var folder = new ScratchFolder();

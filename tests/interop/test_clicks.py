@@ -7,6 +7,7 @@ import pytest
 
 from clients import CLIENTS
 from harness import INTERFACES, until
+from mqtt_client import Controller
 from test_recorded import mean_rate, rows
 
 DARK_HZ = 700
@@ -99,3 +100,12 @@ def test_rows_that_were_learned_from_beforehand_keep_their_own_flags(lab):
     (lab.folder / "both.txt").write_text(chopped_first)
     table = rows(lab.run("correct", "both.txt").stdout)
     assert ["unsteady-light" in row["quality"] for row in (table[1], table[-1])] == [True, False]
+
+
+def test_recording_that_repeats_is_not_taken_for_more_evidence(lab):
+    (lab.folder / "lit.txt").write_text(played(2.5, PHOTONS_HZ, 1))
+    tagger = {"Counter__Driver": "recorded", "Detector__Mode": "free-running", "Detector__DeadTime": "1us"}
+    server = lab.serve(Counter__Address="lit.txt", Simulation__Speed=10, Mqtt__Port=0, **tagger)
+    with Controller(server.ports["mqtt"]) as homie:
+        until(lambda: len(homie.samples) >= 20)
+        assert len({sample["photon_rate_calibration_error_hz"] for sample in homie.samples}) == 2

@@ -137,7 +137,17 @@ def test_correct_judges_the_calibration(lab, changes, flag):
 
 
 def test_correct_keeps_the_verdict_on_counts_that_were_judged_before(lab):
-    lab.run("scan", "--x", "7.6", "--y", "0", "--out", "out", Simulation__Physics="gate-level", Detector__Method="calibration")
+    lab.run(
+        "scan",
+        "--x",
+        "7.6",
+        "--y",
+        "0",
+        "--out",
+        "out",
+        Simulation__Physics="gate-level",
+        Detector__Method="calibration",
+    )
     (again,) = rows(lab.run("correct", "out/points.csv", "--calibration", "id201-20").stdout)
     assert again["quality"] == "cross-check-failed"
 

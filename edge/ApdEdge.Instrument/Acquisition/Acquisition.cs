@@ -87,7 +87,9 @@ internal sealed class Acquisition(
             }
             catch (RecordingEndedException ended)
             {
-                if (!ended.Repeats)
+                if (ended.Repeats)
+                    learning.Forget();
+                else
                     StopByItself(ended.Message);
             }
             catch (Exception error)

@@ -36,6 +36,9 @@ internal sealed class Learning(Bench bench, ILearnedStore store, ILogger<Learnin
             Store();
     }
 
+    /// <summary>Call it when a recording begins again: the same clicks are no further evidence.</summary>
+    public void Forget() => learner = null;
+
     public void Dispose() => Keep();
 
     private static bool IsOfDisk(Exception error) =>

@@ -7,9 +7,12 @@ internal readonly record struct AgeChoice(int AgeClass, bool HasIrregularOldGate
 {
     private const double Sigmas = 4;
 
-    /// <summary>The share of the seeds that a class must put at stake to be given up, and to blame the light.</summary>
+    /// <summary>
+    /// The share of the seeds that a class must put at stake to be given up, and to blame the light. A real, cold
+    /// detector in the dark has reached 1.6 %.
+    /// </summary>
     private const double HarmfulShare = 0.003;
-    private const double UnsteadyShare = 0.015;
+    private const double UnsteadyShare = 0.025;
 
     /// <summary>Ringing and late avalanches are over by then. Only a recovery takes longer.</summary>
     private const double IrregularSeconds = 3e-6;

@@ -113,6 +113,34 @@ public class ClickMethodTests
         );
     }
 
+    [Theory]
+    [InlineData(6, 1, "gated at 1 MHz")]
+    [InlineData(1, 600, "dead time of 10")]
+    public void Dark_count_at_another_gating_is_refused(int everyNthGate, int deadGates, string cause)
+    {
+        var random = new Random(1);
+        var windows = new ClickWindows(
+            new CountingSetup(new(6e6, 1, 0), 2, new(BuiltInCalibrations.Id201At20)).Request(0) with
+            {
+                WithClickGates = true,
+            },
+            binShift: 0
+        );
+        for (
+            long gate = 0;
+            gate < 12_000_000;
+            gate += everyNthGate * (deadGates + (long)(-1000 * Math.Log(1 - random.NextDouble())))
+        )
+            windows.Add(gate);
+        var dark = new DarkCount(new Gating(6e6, 0));
+        dark.Add(windows.Close());
+
+        Assert.Contains(
+            cause,
+            Assert.Throws<InputException>(() => dark.Conclude(BuiltInCalibrations.Id201At20, true)).Message
+        );
+    }
+
     [Fact]
     public async Task Near_saturation_the_calibration_serves()
     {

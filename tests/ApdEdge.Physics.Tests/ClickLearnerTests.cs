@@ -40,6 +40,59 @@ public class ClickLearnerTests
         Close.Relative(2e4, steady.PhotonRateHz, 0.03);
     }
 
+    [Theory]
+    [InlineData(5e3, 100)]
+    [InlineData(2e4, 100)]
+    [InlineData(2e4, 1000)]
+    [InlineData(2e4, 10)]
+    public void Chopped_light_is_flagged_with_no_dark_count_to_compare(double rate, double frequencyHz)
+    {
+        long halfPeriod = LearningRig.GatesOf(0.5 / frequencyHz);
+        LearningRig rig = new LearningRig(Id201, 1).Shine(2 * rate);
+        ClickRate Second() =>
+            rig.Learner.Add([.. rig.Play(1).ToArray().Where(gate => gate / halfPeriod % 2 == 0)], 6_000_000);
+
+        Assert.All([Second(), Second(), Second()], result => Assert.Equal(Quality.UnsteadyLight, result.Quality));
+    }
+
+    [Theory]
+    [InlineData(2, 0.1, true)]
+    [InlineData(6, 0.1, true)]
+    [InlineData(50, 0.3, true)]
+    [InlineData(6, 0.002, false)]
+    public void Light_in_only_some_gates_is_flagged_where_it_matters(int period, double probability, bool flagged)
+    {
+        var random = new Random(1);
+        IEnumerable<long> lit = Enumerable.Range(0, 6_000_000 / period).Select(pulse => (long)pulse * period);
+        long[] clicks = [.. lit.Where(_ => random.NextDouble() < probability)];
+        Assert.Equal(flagged, PulsedLight.ShowsIn(clicks, 6_000_000));
+        Assert.True(!flagged || new ClickLearner(new Gating(6e6, 0)).Add(clicks, 6_000_000).Quality != Quality.Ok);
+    }
+
+    [Fact]
+    public void Step_of_the_light_behind_a_dead_time_gives_the_mean_over_time()
+    {
+        LearningRig rig = new LearningRig(LearningRig.Named("id201-20-10us"), 1)
+            .CountInTheDark()
+            .Shine(6e3)
+            .LearnFor(5);
+        long[] dim = [.. rig.Play(0.5)];
+        rig.PhotonRateHz = 2e5;
+        long[] bright = [.. rig.Play(0.5).ToArray().Select(gate => gate + 3_000_000)];
+        rig.Learner.Learns = false;
+
+        Close.Relative(103e3, rig.Learner.Add([.. dim, .. bright], 6_000_000).PhotonRateHz, 0.03);
+    }
+
+    [Fact]
+    public void Starts_that_learn_nothing_forget_nothing()
+    {
+        LearningRig rig = new LearningRig(Id201, 1).Shine(2e4).LearnFor(1);
+        byte[] saved = rig.Learner.Save();
+        rig.Learner.Restore(saved);
+        Assert.Equal(saved, rig.Learner.Save());
+    }
+
     [Fact]
     public void Light_that_is_known_to_change_teaches_nothing()
     {

@@ -80,7 +80,7 @@ def test_pipe_and_socket_give_the_rows_of_the_file(lab, tags):
 def test_correct_gives_the_results_that_count_gave(lab, tags):
     lab.run("count", "--out", "log.csv", **tags)
     again = rows(lab.run("correct", "log.csv", **tags).stdout)
-    assert [row["photon_rate_hz"] for row in again] == [row["input_photon_rate_hz"] for row in again] != []
+    assert [row["photon_rate_hz"] for row in again] == [row["input_calibrated_photon_rate_hz"] for row in again] != []
 
 
 def test_serve_shows_the_rates_of_count_on_every_interface_and_plays_the_file_again(lab, tags):
@@ -114,7 +114,7 @@ def test_scan_of_a_recording_is_labelled_and_ends_in_a_fault_with_it(lab, tags):
         assert file["entry/recorded"][()] == 1
     assert "recorded" in lab.run("runs", "list").stdout
     assert "--resume" not in said.stderr
-    assert "a second time" in lab.run("scan", "--resume", expect=1, **tags).stderr
+    assert "a second time" in lab.run("scan", "--resume", expect=2, **tags).stderr
 
 
 def test_gap_with_words_and_a_cut_archive_are_named(lab):
@@ -142,7 +142,7 @@ def test_sender_whose_time_stands_still_is_a_fault(lab):
 def test_recording_with_no_calibration_is_flagged_with_the_remedy(lab):
     counted = lab.run("count", feed=click_list(1.1), Counter__Address="-", **RECORDED)
     assert "uncalibrated" in rows(counted.stdout)[0]["quality"]
-    assert "Nobody has chosen a calibration" in counted.stderr
+    assert "This detector has no calibration" in counted.stderr
 
 
 @pytest.mark.parametrize("then_wait, cause", [(0, "was lost"), (20, "Nothing has come")])

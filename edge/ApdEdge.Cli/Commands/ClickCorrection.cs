@@ -68,8 +68,10 @@ internal sealed class ClickCorrection(
     {
         string gating =
             lit.Mode == DetectorMode.Gated ? $"gated at {setup.FrequencyHz / 1e6:0.######} MHz" : "free-running";
+        double darkHz = setup.Calibration.DarkProbability * setup.FrequencyHz;
+        string origin = dark?.Source.Name ?? $"calibration {setup.Calibration.Name}";
         string darkCounts = setup.Choice.IsChosen
-            ? $"{setup.Calibration.DarkProbability * setup.FrequencyHz:0.#} dark counts a second are taken off."
+            ? $"From {origin}, {darkHz:0.#} dark counts a second are taken off."
             : "The photon rate includes the dark counts: --dark or --calibration takes them off.";
         return $"Correcting the clicks of {lit.Source.Name}: {gating}, with a dead time of "
             + $"{setup.Calibration.DeadTimeSeconds * 1e6:G3} µs, in samples of {setup.SampleTimeSeconds:G4} s. "

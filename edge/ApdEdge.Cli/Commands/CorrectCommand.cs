@@ -46,8 +46,10 @@ internal static class CorrectCommand
     {
         input.RefuseOptions(parsed, "A list of click times has no such column");
         BenchSettings settings = parsed.Settings();
-        CalibrationChoice choice = parsed.ChosenCalibration(settings);
         using var clicks = new ClickInput(parsed, settings);
+        // The applied calibration may be another detector's, and a dark list leaves no need for it.
+        bool needsNone = clicks.DarkPath is not null && !parsed.IsGiven(CommonOptions.Calibration);
+        CalibrationChoice? choice = needsNone ? null : parsed.ChosenCalibration(settings);
         ClickFile lit = clicks.Open(input.Path(parsed));
         double sampleSeconds = parsed.Number(CommonOptions.SampleTime, CountingSetup.SampleTimeBounds)
             ?? lit.FittingSampleSeconds(clicks.Trigger, interrupt);
@@ -57,7 +59,12 @@ internal static class CorrectCommand
         void Write(Stream target)
         {
             using var csv = new CsvWriter(target);
-            totals = correction.Run(clicks.Trigger, sampleSeconds, choice.IsChosen ? choice.Calibration : null, csv);
+            totals = correction.Run(
+                clicks.Trigger,
+                sampleSeconds,
+                choice is { IsChosen: true } ? choice.Calibration : null,
+                csv
+            );
         }
 
         Deliver(parsed, [input.Path(parsed), clicks.DarkPath], Write);

@@ -1,3 +1,4 @@
+using System.Numerics;
 using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
@@ -9,10 +10,22 @@ internal sealed class DarkCount(Gating gating)
 
     private readonly WindowLearner learner = new(gating);
     private CountWindow total;
+    private int? shortestGap;
+
+    /// <summary>Every gap between clicks is a multiple of so many gates.</summary>
+    private long commonGap;
 
     public ClickLearner Learner => learner.Learner;
 
-    public void Add(CountWindow window) => total += learner.Measure(window);
+    public void Add(CountWindow window)
+    {
+        total += learner.Measure(window);
+        if (window.ShortestGap is { } gap)
+            shortestGap = Math.Min(gap, shortestGap ?? gap);
+        long[] clicks = window.ClickGates ?? [];
+        for (int i = 1; i < clicks.Length; i++)
+            commonGap = (long)BigInteger.GreatestCommonDivisor(commonGap, clicks[i] - clicks[i - 1]);
+    }
 
     /// <summary>The lender's calibration, with this dark probability.</summary>
     /// <param name="lender">Has the traps and the efficiency.</param>
@@ -31,6 +44,7 @@ internal sealed class DarkCount(Gating gating)
             );
         }
 
+        RefuseOtherGating();
         double error = double.Hypot(seeds.Probability.Error, seeds.SharedError / seeds.Gates);
         Calibration traps = lender with { DeadTimeSeconds = gating.DeadTimeSeconds };
         if (!trustsTraps)
@@ -40,5 +54,23 @@ internal sealed class DarkCount(Gating gating)
             new DarkResult(traps, new(seeds.Probability.Value, error), isSteady)
         );
         return new FitOutcome(fit, fit.Calibration) { Afterpulses = learner.Curve };
+    }
+
+    private void RefuseOtherGating()
+    {
+        if (commonGap > 1 && gating.FrequencyHz < Gating.MaxFrequencyHz)
+        {
+            throw new InputException(
+                $"The dark counts fall on only one gate in {commonGap}, so they were gated at "
+                    + $"{gating.FrequencyHz / commonGap / 1e6:G4} MHz, not {gating.FrequencyHz / 1e6:G4} MHz."
+            );
+        }
+        if (Estimator.FlagsOf(total with { ShortestGap = shortestGap }, gating).HasFlag(Quality.WrongDeadTime))
+        {
+            throw new InputException(
+                $"The dark counts show a dead time of {shortestGap / gating.FrequencyHz * 1e6:G3} µs, "
+                    + $"not {gating.DeadTimeSeconds * 1e6:G3} µs. Correct the detector, or Detector:DeadTime."
+            );
+        }
     }
 }

@@ -63,14 +63,8 @@ internal sealed class DarkMethod : ICalibrationMethod
     {
         if (window.ClickGates is null)
             throw new BenchFaultException("This gateware does not stream each click's gate. Flash the present one.");
-        Quality flags = Estimator.FlagsOf(window, gating);
-        if (flags.HasFlag(Quality.WrongDeadTime))
-        {
-            throw new BenchFaultException(
-                $"The clicks show a dead time of {window.ShortestGap / gating.FrequencyHz * 1e6:G3} µs, "
-                    + $"not {gating.DeadTimeSeconds * 1e6:G3} µs. Correct the detector, or Detector:DeadTime."
-            );
-        }
+        // The whole count shows a wrong dead time better than one second of it.
+        Quality flags = Estimator.FlagsOf(window, gating) & ~Quality.WrongDeadTime;
         if (flags != Quality.Ok)
             throw new BenchFaultException($"The dark counts are flagged {flags.ToText()}. {flags.Remedy()}");
         return window;

@@ -24,6 +24,7 @@ internal static class ClickResults
     private const double ErrorsForgiven = 2;
     private const double ShareForgiven = 0.02;
 
+    private const long ManyClicks = 1000;
     private const double SigmasToDisagree = 3;
     private const double SigmasBelowDark = 5;
 
@@ -75,7 +76,7 @@ internal static class ClickResults
         };
     }
 
-    public static bool ServeBetter(CorrectedCounts fromClicks, CorrectedCounts calibrated)
+    public static bool ServeBetter(CorrectedCounts fromClicks, CorrectedCounts calibrated, long clicks)
     {
         if ((calibrated.Quality & CalibrationIsSuspect) != Quality.Ok)
             return true;
@@ -85,7 +86,9 @@ internal static class ClickResults
         double error = TotalError(fromClicks);
         bool disagree = Math.Abs(fromClicks.PhotonRateHz - calibrated.PhotonRateHz) > SigmasToDisagree * error;
         double forgiven = ErrorsForgiven * TotalError(calibrated) + ShareForgiven * Math.Abs(fromClicks.PhotonRateHz);
-        return disagree || error <= forgiven;
+        // With few clicks the statistical errors are themselves chance, and a choice by them would be a bias.
+        double telling = clicks < ManyClicks ? fromClicks.PhotonRateCalibrationErrorHz : error;
+        return disagree || telling <= forgiven;
     }
 
     private static double TotalError(CorrectedCounts result)

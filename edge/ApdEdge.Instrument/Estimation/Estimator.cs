@@ -31,7 +31,8 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
     public double FrequencyHz => corrector.Gating.FrequencyHz;
 
     /// <summary>A word, a colon and the figures.</summary>
-    public string CrossCheckText => crossCheck.Text;
+    public string CrossCheckText =>
+        corrector.Calibration.IsDarkOnly ? "unavailable: the calibration is only a dark count." : crossCheck.Text;
 
     private bool IsFreeRunning => conditions.Mode == DetectorMode.FreeRunning;
 
@@ -74,7 +75,7 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         Quality flags = (window.Quality & lasting) | FlagsOf(window, corrector.Gating);
         if (ShowsLongerDeadTime(window))
             flags |= Quality.WrongDeadTime;
-        if (!flags.HasFlag(Quality.Moving))
+        if (!flags.HasFlag(Quality.Moving) && !corrector.Calibration.IsDarkOnly)
             crossCheck.Add(window with { Gates = (long)Math.Round(ModelGates(window.Clicks, window.Gates)) });
         if (crossCheck.Failed)
             flags |= Quality.CrossCheckFailed;
@@ -228,7 +229,8 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
         if (conditions.Method == MethodChoice.Calibration || !window.Seeds.Serves(window.Gates))
             return calibrated;
         CorrectedCounts fromClicks = ClickResults.Of(calibrated, window.Seeds, corrector);
-        bool takesClicks = conditions.Method == MethodChoice.Clicks || ClickResults.ServeBetter(fromClicks, calibrated);
+        bool takesClicks =
+            conditions.Method == MethodChoice.Clicks || ClickResults.ServeBetter(fromClicks, calibrated, window.Clicks);
         return takesClicks ? fromClicks : calibrated;
     }
 

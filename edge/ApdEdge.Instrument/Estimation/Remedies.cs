@@ -52,8 +52,9 @@ internal static class Remedies
                 "This detector has no calibration for this result, so the photon rate may be far off. Make one with "
                     + "apd-edge calibrate or fit, and apply it. For the method clicks, calibrate --dark is enough.",
             Quality.UnsteadyLight =>
-                "The light flickers or is bunched, which one detector cannot tell from afterpulses, so the photon rate "
-                    + "may be too low. Steady it, or calibrate in steady light and set Detector:Method=calibration.",
+                "The light flickers, is bunched or is pulsed, which one detector cannot tell from afterpulses, so the "
+                    + "photon rate may be wrong. Steady it, gate in step with its pulses, or calibrate in steady light "
+                    + "and set Detector:Method=calibration.",
             Quality.PoorCalibration =>
                 "The calibration's fit was poor, so the photon rate may be off by more than its errors. Read its "
                     + "report, and calibrate again with more traps or in steadier light.",

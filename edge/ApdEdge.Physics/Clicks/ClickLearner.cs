@@ -32,6 +32,9 @@ public sealed class ClickLearner
     private const double LongInSettlingTimes = 300;
     private const double LongSeconds = 0.05;
 
+    private const double ShortestPartSeconds = 0.01;
+    private const double HarmlessDeadShare = 0.02;
+
     private readonly DecayBank bank;
     private readonly Pupil pupil;
     private readonly Lessons lessons;
@@ -39,6 +42,7 @@ public sealed class ClickLearner
     private readonly BriefMeter briefMeter;
     private readonly ClickRecord part;
     private Knowledge dark;
+    private (Knowledge? AsSaved, Knowledge? AfterPause) restored;
     private (WeightFit? Fit, bool Differs) heldAgainstDark;
 
     /// <summary>The number of the next window's first gate.</summary>
@@ -71,6 +75,9 @@ public sealed class ClickLearner
     /// </summary>
     public bool Learns { get; set; } = true;
 
+    private double LongEnoughGates =>
+        Math.Min(LongInSettlingTimes * pupil.Knowledge.Fit.SettlingGates, LongSeconds * bank.Gating.FrequencyHz);
+
     /// <summary>Learns from a window that follows the last without a pause, and measures it.</summary>
     /// <param name="clickGates">Each click's gate, ascending, counted from the window's first.</param>
     /// <param name="gates">The window's length.</param>
@@ -95,7 +102,7 @@ public sealed class ClickLearner
             lessons.End();
         }
 
-        SeedSum seeds = pupil.HasFit ? Measure(clickGates, stretches) : default;
+        SeedSum seeds = pupil.HasFit ? Measure(clickGates, gates, stretches) : default;
         nextGate += gates;
         Quality quality = LightIsUnsteady() ? Quality.UnsteadyLight : Quality.Ok;
         if (lessons.IsSaturated || seeds.MeanHazard > SaturatedHazard)
@@ -125,7 +132,12 @@ public sealed class ClickLearner
     }
 
     /// <summary>What it has learned, for <see cref="Restore"/>. It is at most 250 kB.</summary>
-    public byte[] Save() => KnowledgeBytes.Of(pupil.Knowledge, dark);
+    public byte[] Save()
+    {
+        // The allowance for a pause must not pile up over starts that learn nothing.
+        bool hasLearnedNothing = ReferenceEquals(pupil.Knowledge, restored.AfterPause);
+        return KnowledgeBytes.Of(hasLearnedNothing ? restored.AsSaved! : pupil.Knowledge, dark);
+    }
 
     /// <summary>Goes on from what was saved, allowing for a drift since.</summary>
     /// <exception cref="ArgumentException">It is damaged, or for another gate frequency or dead time.</exception>
@@ -134,7 +146,9 @@ public sealed class ClickLearner
         var (lit, inTheDark) = KnowledgeBytes.Read(saved, bank.Gating);
         dark = Knowledge.Of(bank, inTheDark);
         heldAgainstDark = default;
-        pupil.Recall(Knowledge.Of(bank, lit).AfterPause());
+        Knowledge asSaved = Knowledge.Of(bank, lit);
+        pupil.Recall(asSaved.AfterPause());
+        restored = (asSaved, pupil.Knowledge);
     }
 
     private static ReadOnlySpan<long> Between(ReadOnlySpan<long> clickGates, long first, long end) =>
@@ -162,15 +176,29 @@ public sealed class ClickLearner
         }
     }
 
-    private SeedSum Measure(ReadOnlySpan<long> clickGates, ReadOnlySpan<(long First, long End)> stretches)
+    /// <summary>
+    /// A dead time hides the bright moments of a window, unless short parts of it count by their length.
+    /// </summary>
+    private long GatesOfPart(int clicks, long gates)
+    {
+        double deadShare = (bank.Gating.RecoveryGates - 1.0) * clicks / gates;
+        double shortest = Math.Max(LongEnoughGates, ShortestPartSeconds * bank.Gating.FrequencyHz);
+        return deadShare > HarmlessDeadShare ? (long)Math.Ceiling(shortest) : long.MaxValue;
+    }
+
+    private SeedSum Measure(ReadOnlySpan<long> clickGates, long gates, ReadOnlySpan<(long First, long End)> stretches)
     {
         SeedSum sum = default;
+        long gatesOfPart = GatesOfPart(clickGates.Length, gates);
         foreach (var (first, end) in stretches)
         {
-            int parts = 1 + Between(clickGates, first, end).Length / ClicksOfPart;
+            long parts = Math.Max(
+                1 + Between(clickGates, first, end).Length / ClicksOfPart,
+                (end - first) / gatesOfPart
+            );
             for (int i = 0; i < parts; i++)
             {
-                if (part.Clicks >= ClicksOfPart / 2)
+                if (part.Clicks >= ClicksOfPart / 2 || part.Gates >= gatesOfPart)
                     sum = sum.Plus(MeasurePart());
                 long from = first + (end - first) * i / parts;
                 long to = first + (end - first) * (i + 1) / parts;
@@ -184,8 +212,7 @@ public sealed class ClickLearner
     {
         WeightFit fit = pupil.Knowledge.Fit;
         // The choice goes by the length alone: one by the clicks would be a bias of its own.
-        double longEnough = Math.Min(LongInSettlingTimes * fit.SettlingGates, LongSeconds * bank.Gating.FrequencyHz);
-        SeedHazard? seed = part.Gates < longEnough ? briefMeter.Measure(part, fit) : meter.Measure(part, fit);
+        SeedHazard? seed = part.Gates < LongEnoughGates ? briefMeter.Measure(part, fit) : meter.Measure(part, fit);
         (SeedHazard?, long) measured = (seed, part.Gates);
         part.Clear();
         return measured;
@@ -199,6 +226,6 @@ public sealed class ClickLearner
             double sigmas = heldAgainstDark.Differs ? SigmasToStayOverDark : SigmasOverDark;
             heldAgainstDark = (known.Fit, known.Exceeds(dark, sigmas));
         }
-        return pupil.RefusedLast || known.ShowsUnsteadyLight || heldAgainstDark.Differs;
+        return lessons.IsPulsed || pupil.RefusedLast || known.ShowsUnsteadyLight || heldAgainstDark.Differs;
     }
 }

@@ -16,6 +16,8 @@ internal sealed class ClickRecord(DecayBank bank)
 
     public int Clicks => clicks.Count;
 
+    public ReadOnlySpan<long> ClickGates => CollectionsMarshal.AsSpan(clicks);
+
     public long Gates { get; private set; }
 
     /// <summary>Adds the gates from <paramref name="first"/> up to <paramref name="end"/>.</summary>

@@ -31,6 +31,9 @@ internal sealed class Lessons(DecayBank bank, Pupil pupil)
     /// <summary>Whether the last lesson was too bright to learn from.</summary>
     public bool IsSaturated { get; private set; }
 
+    /// <summary>Whether its light came only in some of the gates, at a fixed period.</summary>
+    public bool IsPulsed { get; private set; }
+
     private long DueGates => Math.Max(shortestGates, wantedGates);
 
     /// <summary>Adds a stretch, and has the pupil learn each lesson that it completes.</summary>
@@ -63,6 +66,7 @@ internal sealed class Lessons(DecayBank bank, Pupil pupil)
         if (lesson.Gates >= shortestGates && lesson.Clicks >= LessonEvidence.FewestClicks)
         {
             IsSaturated = bank.Gating.ClickProbability(lesson.Clicks, lesson.Gates) > SaturatedClickProbability;
+            IsPulsed = !IsSaturated && PulsedLight.ShowsIn(lesson.ClickGates, lesson.Gates);
             if (!IsSaturated)
                 pupil.Learn(lesson);
             double mostSeconds = pupil.RefusedLast ? SecondsAfterRefusal : LongestSeconds;

@@ -62,8 +62,7 @@ internal sealed class WeightSearch
         {
             Misfit misfit = MisfitOf(Unknowns.OfAll + lane);
             bool isOfTrap = lane < DecayBank.TrapLanes;
-            bool couldBeTrap = isOfTrap && misfit.Value > 0;
-            if (couldBeTrap || LacksOnlyAFew(misfit, sigmas))
+            if (isOfTrap && (misfit.Value > 0 || LacksOnlyAFew(misfit, sigmas)))
                 continue;
             if (misfit.Exceeds(sigmas, isOfTrap ? AllowanceForAbruptEnd * share : share))
                 return true;
@@ -119,7 +118,7 @@ internal sealed class WeightSearch
     private bool LacksOnlyAFew(Misfit misfit, double sigmas)
     {
         double missing = Math.Abs(misfit.Share) * evidence.Seeds;
-        return misfit.Value < 0 && (evidence.Seeds < FewestSeedsToLack || missing < 2 * sigmas * sigmas);
+        return evidence.Seeds < FewestSeedsToLack || missing < 2 * sigmas * sigmas;
     }
 
     private double MassOf(int weight, double value) => value * bank.MassPerWeight[Unknowns.LaneOf(weight)];

@@ -26,7 +26,7 @@ public sealed class DarkResult : FitResult
         if (lender.DarkProbability > 0 && growth > RemarkableGrowth)
             Note($"The dark probability is {growth:F0} times that of {lender.Name}. Was all light blocked?");
         if (!isSteady)
-            Fail($"The counts were not steady, so light may have leaked in.");
+            Fail($"The counts were not steady, so light may have leaked in, or the dead time is not as set.");
     }
 
     private static Calibration WithDark(Calibration lender, Estimate dark)

@@ -33,11 +33,11 @@ internal sealed class TableCorrection(
         {
             CorrectedCounts result = earlier.CarriedInto(Judge(table, columns, row), row);
             if (Rows == 0)
-                csv.Row([.. table.Headers.Select(AsInput), .. ResultColumns.AllNames]);
+                csv.Row([.. table.Headers.Select(AsInput), .. ResultColumns.Names]);
             foreach (string cell in row.Cells)
                 csv.Text(cell);
             csv.Result(result);
-            csv.Method(result);
+
             csv.EndRow();
 
             Rows++;

@@ -6,7 +6,7 @@ import { one } from './page.js';
 /** @typedef {ReturnType<typeof chart>} Draw */
 
 export function startAfterpulses() {
-  const draw = chart('#afterpulse-curve', 'Afterpulses in a gate, as learned (%), ± 1σ', {
+  const draw = chart('#afterpulse-curve', 'Afterpulses in a gate, as learned (%)', {
     type: 'log',
     name: 'time after a click (µs)',
   });
@@ -28,8 +28,14 @@ async function showCurve(draw) {
   if (one('#learned').hidden) return;
   const ids = ['afterpulse-delays', 'afterpulse-curve', 'afterpulse-curve-errors'];
   const [delays, curve, errors] = await Promise.all(ids.map(readList));
-  const points = delays.map((seconds, i) => [1e6 * seconds, 100 * curve[i], 100 * errors[i]]);
-  draw([{ name: 'afterpulses', colour: 'afterpulses', dots: true, points }]);
+  /** @param {number} sigmas */
+  const shifted = (sigmas) => delays.map((seconds, i) => [1e6 * seconds, 100 * (curve[i] + sigmas * errors[i])]);
+  // The library cannot fill a band over a logarithmic axis.
+  draw([
+    { name: '+1σ', colour: 'muted', points: shifted(1) },
+    { name: 'afterpulses', colour: 'afterpulses', dots: true, points: shifted(0) },
+    { name: '−1σ', colour: 'muted', points: shifted(-1) },
+  ]);
 }
 
 /**

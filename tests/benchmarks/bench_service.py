@@ -76,28 +76,26 @@ def bench_ten_times_the_points(lab):
 
 
 def bench_serve_500000_clicks_a_second(lab):
-    """The simulator plays the clicks in the same process, so the same run without the learner is the baseline."""
-    shares = {}
-    for method in ("calibration", "clicks"):
-        server = lab.serve(
-            **ALL,
-            Detector__Method=method,
-            Simulation__Physics="gate-level",
-            Simulation__Ring__CenterX=-8,
-            Simulation__Ring__CenterY=0,
-            Simulation__Ring__Radius=8,
-            Simulation__Ring__Peak=0.102,
-        )
-        time.sleep(20)
+    """The simulator plays the clicks in the same process. What that costs is measured too, and taken off."""
+    on_the_crest = {"CenterX": -8, "CenterY": 0, "Radius": 8, "Peak": 0.14}
+    ring = {f"Simulation__Ring__{name}": value for name, value in on_the_crest.items()}
+
+    def load(physics, method):
+        server = lab.serve(**ALL, **ring, Simulation__Physics=physics, Detector__Method=method)
+        time.sleep(40)
         before = seconds_used(server)
         time.sleep(30)
-        shares[method] = 100 * (seconds_used(server) - before) / 30
-        clicks = requests.get(f"http://127.0.0.1:{server.ports['http']}/api/apd/count-rate").json()["value"]
-        peak = status_of(server, "VmHWM") / 1024
+        percent = 100 * (seconds_used(server) - before) / 30
+        clicks = requests.get(server.addresses["http"] + "api/apd/count-rate").json()["value"]
+        megabytes = status_of(server, "VmHWM") / 1024
         server.kill()
         server.wait()
+        return percent, clicks, megabytes
+
+    idle = load("published", "calibration")[0]
+    playing = load("gate-level", "calibration")[0] - idle
+    whole, clicks, megabytes = load("gate-level", "clicks")
     yield (
-        f"{clicks:.0f} clicks a second take {shares['clicks']:.1f} % of a core (target 10) with the simulator, "
-        f"{shares['clicks'] / shares['calibration']:.1f} times the {shares['calibration']:.1f} % without the learner; "
-        f"{peak:.0f} MB (target 150)"
+        f"{clicks:.0f} clicks a second take {whole - playing:.1f} % of a core (target 10), of which {idle:.1f} % is "
+        f"idling; the simulator takes {playing:.1f} % more; {megabytes:.0f} MB (target 150)"
     )

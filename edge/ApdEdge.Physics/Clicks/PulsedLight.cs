@@ -16,6 +16,9 @@ internal static class PulsedLight
     {
         double meanGap = (double)gates / clickGates.Length;
 
+        if (LongestPeriod / meanGap <= HarmlessClickProbability)
+            return false;
+
         // An afterpulse keeps the phase of its click, so only clicks after a long gap are asked.
         Span<uint> lone = stackalloc uint[MostClicks];
         int count = 0;

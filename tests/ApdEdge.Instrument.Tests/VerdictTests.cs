@@ -28,7 +28,8 @@ public class VerdictTests
         "drift.csv",
     ];
 
-    public static TheoryData<Quality> Flags => [.. Remedies.AllFlags];
+    /// <summary>Only a table can lack its counts.</summary>
+    public static TheoryData<Quality> Flags => [.. Remedies.AllFlags.Except([Quality.NoCounts])];
 
     [Theory]
     [MemberData(nameof(Flags))]

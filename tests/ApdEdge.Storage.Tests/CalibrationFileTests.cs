@@ -48,6 +48,16 @@ public class CalibrationFileTests
     public void Bad_file_is_refused_with_the_cause(string good, string bad, string cause) =>
         Assert.Contains(cause, Assert.Throws<InputException>(() => Parse(Least.Replace(good, bad))).Message);
 
+    [Theory]
+    [InlineData("2026-03-04 12:30:00")]
+    [InlineData("2026-03-04 13:30:00.000000+01:00")]
+    [InlineData("2026-03-04 12:30")]
+    public void Date_may_have_a_space_for_the_T(string date) =>
+        Assert.Equal(
+            new DateTimeOffset(2026, 3, 4, 12, 30, 0, TimeSpan.Zero),
+            Parse(Least.Replace("0.169", $"0.169, \"date\": \"{date}\"")).Date
+        );
+
     [Fact]
     public void Clients_cannot_name_a_path()
     {

@@ -57,14 +57,32 @@ public class TableTests
         Assert.Equal(Results(Correct("x,counts\n1,120000\n2,686\n")), Results(Correct(text)));
 
     [Theory]
-    [InlineData("foo,x\ncps,s\n1,2\n", 1)]
-    [InlineData("x\tfoo\ns\tkHz\n2\t3\n", 3000)]
+    [InlineData("foo,x\ncps,mm\n1,2\n", 1)]
+    [InlineData("x\tfoo\nmm\tkHz\n2\t3\n", 3000)]
     [InlineData("foo (error),foo\n2,5\n", 5)]
     public void Column_is_chosen_by_its_header_as_the_file_has_it(string text, double countsPerSecond)
     {
         var options = new TableOptions { Columns = { [Quantity.Counts] = "foo" } };
         string csv = Correct(Encoding.UTF8.GetBytes(text), options: options);
         Close.Relative(countsPerSecond, Assert.Single(CsvRow.Parse(csv))["count_rate_hz"], 1e-12);
+    }
+
+    [Theory]
+    [InlineData("x,counts\n1,nan\n2,5\n3,NaN\n")]
+    [InlineData("nan\n5\n-nan\n")]
+    public void Nan_count_gives_a_flagged_row_of_NaN(string text)
+    {
+        string[] rows = Results(Correct(text))[1..];
+        string missing = string.Concat(Enumerable.Repeat("NaN,", 9)) + "no-counts";
+        Assert.Equal([missing, Results(Correct("5\n"))[1], missing], rows);
+    }
+
+    [Fact]
+    public void Text_keeps_its_letters_in_the_given_code_page()
+    {
+        Encoding cyrillic = UserFile.CodePage("1251")!;
+        byte[] file = cyrillic.GetBytes("note,counts\nТемнота,5\n");
+        Assert.Contains("\nТемнота,5,", Correct(file, options: new TableOptions { CodePage = cyrillic }));
     }
 
     [Fact]

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
+using ApdEdge.Storage;
 
 namespace ApdEdge.Cli;
 
@@ -95,6 +96,20 @@ internal static class CommonOptions
         return name is null
             ? settings.AssumedCalibration()
             : new CalibrationChoice(settings.OpenCalibrations().Resolve(name));
+    }
+
+    /// <summary>How a table was counted. By default, a free-running calibration means such a detector.</summary>
+    public static (CountingDefaults Defaults, DetectorMode Mode) TableCounting(
+        this ParseResult parsed,
+        BenchSettings settings,
+        Calibration calibration
+    )
+    {
+        var defaults = new CountingDefaults(parsed.Frequency(), parsed.SampleSeconds(), settings.ConfiguredFrequency());
+        bool userHasSaid = defaults.FrequencyHz is not null || settings.IsGiven(Keys.Mode);
+        if (userHasSaid || calibration.FrequencyRange?.LowHz != Gating.MaxFrequencyHz)
+            return (defaults, settings.Mode());
+        return (defaults with { AssumedFrequencyHz = Gating.MaxFrequencyHz }, DetectorMode.FreeRunning);
     }
 
     public static long RunId(string text) => (long)ScanRun.IdBounds.Parse(text, "The run");

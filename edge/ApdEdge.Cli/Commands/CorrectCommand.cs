@@ -75,8 +75,8 @@ internal static class CorrectCommand
     {
         BenchSettings settings = parsed.Settings();
         CalibrationChoice choice = parsed.ChosenCalibration(settings);
-        var defaults = new CountingDefaults(parsed.Frequency(), parsed.SampleSeconds(), settings.ConfiguredFrequency());
-        var correction = new TableCorrection(choice, settings.Detector(), settings.Mode(), DateTimeOffset.UtcNow);
+        var (defaults, mode) = parsed.TableCounting(settings, choice.Calibration);
+        var correction = new TableCorrection(choice, settings.Detector(), mode, DateTimeOffset.UtcNow);
         using Stream source = input.Open(parsed);
 
         void Write(Stream target)

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Text;
 using ApdEdge.Instrument;
 using ApdEdge.Storage;
 
@@ -16,13 +17,23 @@ internal sealed class TableInput
         "point|comma",
         "The decimal mark, where the file leaves it open."
     );
+    private readonly Option<string> countsUnit = CommonOptions.Text(
+        "--counts-unit",
+        "UNIT",
+        "Such as counts or kcps, where the file leaves it open."
+    );
+    private readonly Option<string> codePage = CommonOptions.Text(
+        "--code-page",
+        "PAGE",
+        "Of a table that is not Unicode, such as 1251. By default 1252."
+    );
     private readonly Dictionary<Quantity, Option<string>> columns;
 
     public TableInput(Command command, params Quantity[] quantities)
     {
         columns = quantities.ToDictionary(quantity => quantity, ColumnOption);
         command.Add(file);
-        foreach (Option<string> option in columns.Values.Append(mark))
+        foreach (Option<string> option in columns.Values.Concat([countsUnit, mark, codePage]))
             command.Add(option);
     }
 
@@ -34,7 +45,14 @@ internal sealed class TableInput
     public Table Read(ParseResult parsed, string path, Stream stream, Quantity[] mains, Action? beforeWaiting = null)
     {
         string name = path == "-" ? "standard input" : path;
-        var options = new TableOptions { Columns = ChosenColumns(parsed), Mark = ChosenMark(parsed) };
+        var options = new TableOptions
+        {
+            Columns = ChosenColumns(parsed),
+            Mark = ChosenMark(parsed),
+            CountsUnit = ChosenCountsUnit(parsed),
+            CodePage = ChosenCodePage(parsed),
+            Note = Console.Error.WriteLine,
+        };
         return new Table(stream, name, mains, options, beforeWaiting);
     }
 
@@ -89,6 +107,23 @@ internal sealed class TableInput
                 chosen[quantity] = column;
         }
         return chosen;
+    }
+
+    private HeaderUnit? ChosenCountsUnit(ParseResult parsed)
+    {
+        if (parsed.GetValue(countsUnit) is not { } text)
+            return null;
+        if (HeaderUnit.Parse(text) is { } unit && Quantity.Counts.Kinds.Contains(unit.Kind))
+            return unit;
+        throw new InputException($"--counts-unit must be like counts, cps or kHz, not {UserText.Quote(text)}.");
+    }
+
+    private Encoding? ChosenCodePage(ParseResult parsed)
+    {
+        if (parsed.GetValue(codePage) is not { } name)
+            return null;
+        return UserFile.CodePage(name)
+            ?? throw new InputException($"--code-page must be like 1251 or shift_jis, not {UserText.Quote(name)}.");
     }
 
     private DecimalMark ChosenMark(ParseResult parsed) =>

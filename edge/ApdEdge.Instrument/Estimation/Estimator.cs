@@ -24,6 +24,24 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
     /// <summary>The windows since two clicks last came as close as the dead time allows.</summary>
     private CountWindow spaced;
 
+    /// <summary>The result of a table's row whose counts are missing.</summary>
+    public static CorrectedCounts WithoutCounts { get; } =
+        new()
+        {
+            ClickProbability = double.NaN,
+            PhotonProbability = double.NaN,
+            NoiseProbability = double.NaN,
+            CountRateHz = double.NaN,
+            PhotonRateHz = double.NaN,
+            PhotonRateErrorHz = double.NaN,
+            PhotonRateCalibrationErrorHz = double.NaN,
+            CalibratedPhotonRateHz = double.NaN,
+            NoiseRateHz = double.NaN,
+            AfterpulseRateHz = double.NaN,
+            MeanPhotonNumber = double.NaN,
+            Quality = Quality.NoCounts,
+        };
+
     public Corrector Corrector => corrector;
 
     public Conditions Conditions => conditions;

@@ -58,6 +58,7 @@ internal static class Remedies
             Quality.PoorCalibration =>
                 "The calibration's fit was poor, so the photon rate may be off by more than its errors. Read its "
                     + "report, and calibrate again with more traps or in steadier light.",
+            Quality.NoCounts => "The table has nan for these counts, so there is no result. Measure them again.",
             _ => throw new ArgumentOutOfRangeException(nameof(flag), flag, "This flag has no remedy."),
         };
 }

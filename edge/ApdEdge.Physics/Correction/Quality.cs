@@ -47,4 +47,7 @@ public enum Quality
 
     /// <summary>The light flickers or is bunched, which one detector cannot tell from afterpulses.</summary>
     UnsteadyLight = 4096,
+
+    /// <summary>A table has NaN for the counts, and so every result is NaN.</summary>
+    NoCounts = 8192,
 }

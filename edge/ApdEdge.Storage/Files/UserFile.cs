@@ -64,10 +64,17 @@ internal static class UserFile
         };
 
     /// <summary>
-    /// UTF-8 where it is valid, else the Western code page, whose µ the other Windows code pages share.
+    /// UTF-8 where it is valid, else the code page. By default that is the Western one, whose µ the others share.
     /// </summary>
-    public static string Narrow(ReadOnlySpan<byte> bytes) =>
-        System.Text.Unicode.Utf8.IsValid(bytes) ? StrictUtf8.GetString(bytes) : Windows.GetString(bytes);
+    public static string Narrow(ReadOnlySpan<byte> bytes, Encoding? codePage = null) =>
+        System.Text.Unicode.Utf8.IsValid(bytes) ? StrictUtf8.GetString(bytes) : (codePage ?? Windows).GetString(bytes);
+
+    /// <summary>By its number or its name, such as 1251 or shift_jis; null if there is none.</summary>
+    public static Encoding? CodePage(string name)
+    {
+        EncodingProvider pages = CodePagesEncodingProvider.Instance;
+        return ushort.TryParse(name, out ushort number) ? pages.GetEncoding(number) : pages.GetEncoding(name);
+    }
 
     private static string WhyUnreadable(string path, Exception error)
     {

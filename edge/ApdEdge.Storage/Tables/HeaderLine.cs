@@ -1,5 +1,3 @@
-using ApdEdge.Instrument;
-
 namespace ApdEdge.Storage;
 
 /// <summary>A line that names the main column. Only a row beneath it shows which way to cut it is right.</summary>
@@ -19,6 +17,9 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
 
     /// <summary>The first line beneath it that was neither a comment, nor units, nor a row.</summary>
     public SourceLine? Stray { get; private set; }
+
+    /// <summary>The number of the line that gave its units.</summary>
+    public long? UnitsLine { get; private set; }
 
     /// <summary>Whether nothing speaks against it: it is no comment, and no stray line has followed.</summary>
     public bool IsFirm => Stray is null && !TableLayout.IsBlankOrComment(line);
@@ -48,16 +49,16 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
     /// <summary>Takes a line of text beneath it, which is a row of units or else a stray.</summary>
     public void TakeText(SourceLine text)
     {
-        foreach (Cut headers in candidates)
-        {
-            string[] units = [.. headers.Separator.Split(text).Select(unit => unit.Trim('(', ')', '[', ']'))];
-            if (units.Length == headers.Cells.Length && AreUnits(units))
-            {
-                AddUnits(headers, units);
-                return;
-            }
-        }
-        Stray ??= text;
+        if (!TakeUnits(text, AreUnits))
+            Stray ??= text;
+    }
+
+    /// <summary>Takes the line right beneath it, if that has nothing but known units.</summary>
+    public bool TakeOnlyUnits(SourceLine text)
+    {
+        static bool AreAllKnown(string[] cells) =>
+            AreUnits(cells) && cells.All(cell => HeaderUnit.Parse(cell) is not null);
+        return text.Number == line.Number + 1 && TakeUnits(text, AreAllKnown);
     }
 
     private static bool HaveSameGaps(Cut headers, Cut row)
@@ -71,20 +72,32 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
     private static bool AreUnits(string[] cells) =>
         cells.Any(IsKnownUnit) && !cells.Any(cell => cell != "1" && NumberText.IsNumber(cell));
 
-    private static bool IsKnownUnit(string text) =>
-        Dimension.Frequency.Factor(text) is not null
-        || Dimension.Time.Factor(text) is not null
-        || text is "1/s" or "cps" or "counts";
+    private static bool IsKnownUnit(string text) => text is not ("" or "1") && HeaderUnit.Parse(text) is not null;
 
     private static string WithUnit(string header, string unit) =>
         unit is "" or "1" || EndsInUnit(header, unit) ? header : $"{header} ({unit})";
 
     private static bool EndsInUnit(string header, string unit)
     {
-        // Many names end in an s that is no unit.
-        if (unit == "s")
-            return header.EndsWith("_s", StringComparison.Ordinal);
-        return header.TrimEnd(')', ']').EndsWith(unit, StringComparison.OrdinalIgnoreCase);
+        // Many names end in an s or an m that is no unit, and kHz ends in Hz.
+        return HeaderReading
+            .Of(header)
+            .Any(reading => reading.UnitText.TrimStart('/').Equals(unit, StringComparison.OrdinalIgnoreCase));
+    }
+
+    private bool TakeUnits(SourceLine text, Predicate<string[]> areUnits)
+    {
+        foreach (Cut headers in candidates)
+        {
+            string[] units = [.. headers.Separator.Split(text).Select(unit => unit.Trim('(', ')', '[', ']'))];
+            if (units.Length == headers.Cells.Length && areUnits(units))
+            {
+                AddUnits(headers, units);
+                UnitsLine = text.Number;
+                return true;
+            }
+        }
+        return false;
     }
 
     private void AddUnits(Cut headers, string[] units)
@@ -102,7 +115,7 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
     {
         string[] names = headers.Filled;
         string[] values = row.Filled;
-        return names.Length == values.Length && NumberText.IsNumber(values[MainPlace(names)]);
+        return names.Length == values.Length && NumberText.IsNumberOrNaN(values[MainPlace(names)]);
     }
 
     /// <summary>Whether the main column has a number, with empty cells counted, which spaces cannot show.</summary>
@@ -111,6 +124,6 @@ internal sealed class HeaderLine(SourceLine line, Cut[] cuts, Predicate<string> 
         if (row.Separator.Mark == ' ' || !row.Applies)
             return false;
         int place = MainPlace(headers.Cells);
-        return place < row.Cells.Length && NumberText.IsNumber(row.Cells[place]);
+        return place < row.Cells.Length && NumberText.IsNumberOrNaN(row.Cells[place]);
     }
 }

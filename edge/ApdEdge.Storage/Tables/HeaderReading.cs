@@ -2,14 +2,26 @@ using System.Text.RegularExpressions;
 
 namespace ApdEdge.Storage;
 
-/// <summary>One way to read a column's header as a name and a unit.</summary>
-/// <param name="Stem">The name's <see cref="Letters"/>.</param>
-/// <param name="Unit">Empty if there is none.</param>
-/// <param name="Marked">Whether brackets or a slash say that it is a unit, and not just the name's last word.</param>
-internal readonly partial record struct HeaderReading(string Stem, string Unit, bool Marked)
+/// <summary>One way to read a column's header as a name and what may be its unit.</summary>
+/// <param name="Name">As it is written.</param>
+/// <param name="Suffix">What follows the name outside brackets, with the slash that may set it apart.</param>
+/// <param name="Brackets">What stands in brackets, apart from labels such as (APD 1).</param>
+/// <param name="IsGlued">Whether nothing shows that the name ends there: darkhz may be dark Hz, or dar kHz.</param>
+internal sealed partial record HeaderReading(string Name, string Suffix, string[] Brackets, bool IsGlued = false)
 {
     private const char GreekMu = '\u03BC';
     private const char MicroSign = '\u00B5';
+
+    /// <summary>No unit has more words.</summary>
+    private const int MaxJoints = 8;
+
+    public string Stem { get; } = Letters(Name);
+
+    /// <summary>Whether brackets or a slash say that there is a unit, and not just a last word of the name.</summary>
+    public bool IsMarked => Suffix.StartsWith('/') || (Suffix.Length == 0 && Brackets.Length > 0);
+
+    /// <summary>All that may be the unit, for messages.</summary>
+    public string UnitText => string.Join(' ', [Suffix, .. Brackets]).Trim();
 
     /// <summary>Only the letters and digits, in lower case.</summary>
     public static string Letters(string text)
@@ -18,45 +30,62 @@ internal readonly partial record struct HeaderReading(string Stem, string Unit, 
         return letters.ToLowerInvariant().Replace(GreekMu, MicroSign);
     }
 
-    /// <summary>Each reading of a header, the likeliest first.</summary>
+    /// <summary>Each reading of a header, from the longest suffix to none.</summary>
     public static IEnumerable<HeaderReading> Of(string header)
     {
-        Match bracketed = Bracketed().Match(header);
-        if (bracketed.Success)
-        {
-            yield return new(StemOf(bracketed), UnitOf(bracketed).Trim(), Marked: true);
-            yield break;
-        }
+        var inBrackets = Bracketed().Matches(header).Select(match => match.Groups["inside"].Value.Trim());
+        string[] brackets = [.. inBrackets.Where(text => !Label().IsMatch(text))];
+        string outside = Bracketed().Replace(header, " ").Trim().TrimEnd('/', ' ', ':');
 
-        if (!header.Contains('/'))
-            yield return new(Letters(header), "", Marked: false);
-
-        Match suffixed = Suffixed().Match(header);
-        if (suffixed.Success)
-        {
-            bool slashed = suffixed.Groups["joint"].Value.Contains('/');
-            string unit = slashed ? $"/{UnitOf(suffixed)}" : UnitOf(suffixed);
-            yield return new(StemOf(suffixed), unit, Marked: slashed);
-        }
-
-        Match camel = CamelCased().Match(header);
-        if (camel.Success)
-            yield return new(StemOf(camel), UnitOf(camel), Marked: false);
+        yield return new("", outside, brackets);
+        foreach (Match joint in Joint().Matches(outside).TakeLast(MaxJoints))
+            yield return new(outside[..joint.Index], outside[(joint.Index + joint.Length)..], brackets);
+        if (GluedUnit().Match(outside) is { Success: true } glued)
+            yield return new(outside[..glued.Index], glued.Value, brackets, IsGlued: true);
+        if (!outside.Contains('/'))
+            yield return new(outside, "", brackets);
     }
 
-    private static string StemOf(Match header) => Letters(header.Groups["name"].Value);
+    /// <summary>The unit, if all of it is understood and it is of one of these kinds.</summary>
+    public HeaderUnit? UnitAmong(UnitKind[] kinds)
+    {
+        // The slash of "counts/s" divides, and that of "f / kHz" only sets the unit apart.
+        string[] suffixes = Suffix.StartsWith('/') ? [Suffix, Suffix[1..]] : [Suffix];
+        return suffixes
+            .Select(WithBrackets)
+            .FirstOrDefault(unit => unit is not null && (unit.Kind == UnitKind.None || kinds.Contains(unit.Kind)));
+    }
 
-    private static string UnitOf(Match header) => header.Groups["unit"].Value;
+    private HeaderUnit? WithBrackets(string suffix)
+    {
+        // The number in "run_1000" is a part of the name.
+        if (!IsMarked && NameNumber().IsMatch(suffix))
+            return null;
+        HeaderUnit? unit = HeaderUnit.Parse(suffix);
+        foreach (string text in Brackets)
+            unit = HeaderUnit.Parse(text) is { } more ? unit?.With(more) : null;
+        return unit;
+    }
 
-    /// <summary>As in <c>Frequency (MHz)</c>.</summary>
-    [GeneratedRegex(@"^(?<name>.+?)\s*[(\[](?<unit>[^)\]]*)[)\]]\s*$")]
+    [GeneratedRegex(@"[(\[](?<inside>[^()\[\]]*)[)\]]")]
     private static partial Regex Bracketed();
 
-    /// <summary>As in <c>freq_mhz</c>, <c>f / kHz</c> or <c>dwell in ms</c>.</summary>
-    [GeneratedRegex(@"^(?<name>.+?)(?<joint>\s+in\s+|_in_|\s*/\s*|[\s_,.-]+)(?<unit>[^\s_/,.-]+)\s*$")]
-    private static partial Regex Suffixed();
+    [GeneratedRegex(
+        @"^(raw|mean|avg|(apd|spad|spcm|pmt|det|detector|ch|channel)[ _]?[0-9a-d]?)$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Label();
 
-    /// <summary>As in <c>FrequencyMHz</c> or <c>DwellMs</c>.</summary>
-    [GeneratedRegex("^(?<name>.+?)(?<unit>(?i:[kMG]?Hz)|(?<=[a-z])(?:[MUN]s|S))$")]
-    private static partial Regex CamelCased();
+    /// <summary>As in <c>dwell in ms</c>, <c>f / kHz</c>, <c>freq_mhz</c>, <c>DwellMs</c> or <c>APD1kHz</c>.</summary>
+    [GeneratedRegex(
+        @"[\s_]in[\s_]+|\s+(?=/)|(?<!\s)(?=/)|[\s_,.:-]+"
+            + "|(?<=[a-z])(?=[A-Z])(?!(?<=[km])(Hz|C))|(?<=[A-Z0-9])(?=[kM](Hz|cps))"
+    )]
+    private static partial Regex Joint();
+
+    [GeneratedRegex("(?<=.)[kmg]?(hz|cps)$", RegexOptions.IgnoreCase)]
+    private static partial Regex GluedUnit();
+
+    [GeneratedRegex(@"^[0-9]+($|[\s_])")]
+    private static partial Regex NameNumber();
 }

@@ -23,6 +23,9 @@ internal sealed partial class LayoutSearch(
     private bool inLabViewHeader;
     private HeaderLine? header;
 
+    /// <summary>Then what joined files repeat is only a title.</summary>
+    private bool hasNoHeader;
+
     // If no header is recognised, one of these may still be it. The comment is one that came after the text.
     private SourceLine? lastText;
     private SourceLine? lastComment;
@@ -53,6 +56,15 @@ internal sealed partial class LayoutSearch(
 
         TakeText(line);
         return null;
+    }
+
+    /// <summary>Whether a line became the layout's header, or its row of units.</summary>
+    public bool IsPartOfHeader(SourceLine line, TableLayout layout)
+    {
+        if (hasNoHeader)
+            return false;
+        bool isOurs = header is not null && header.Text == layout.HeaderText;
+        return line.Text == layout.HeaderText || (isOurs && header!.UnitsLine == line.Number);
     }
 
     /// <summary>Says why the lines taken gave no layout.</summary>
@@ -93,6 +105,8 @@ internal sealed partial class LayoutSearch(
         string text = line.Text.TrimStart(' ', '#', '%', '/');
         string[]? cells = line.Cells?.Select(cell => cell.TrimStart(' ', '#')).ToArray();
         var content = new SourceLine(line.Number, text, cells);
+        if (header?.TakeOnlyUnits(content) == true)
+            return;
         if (header is not { IsFirm: true })
             header = AsHeader(line, content) ?? header;
         if (text.Length > 0)
@@ -101,6 +115,9 @@ internal sealed partial class LayoutSearch(
 
     private void TakeText(SourceLine line)
     {
+        // A row of units such as "ms, counts" would pass for a header.
+        if (header?.TakeOnlyUnits(line) == true)
+            return;
         if (AsHeader(line, content: line) is { } later)
             header = later;
         else
@@ -128,7 +145,7 @@ internal sealed partial class LayoutSearch(
 
     private bool IsData(Cut cut)
     {
-        int numbers = cut.Cells.Count(NumberText.IsNumber);
+        int numbers = cut.Cells.Count(NumberText.IsNumberOrNaN);
         int filled = cut.Filled.Length;
         if (numbers == 0)
             return false;
@@ -136,7 +153,7 @@ internal sealed partial class LayoutSearch(
             return true;
         // Any sentence with numbers in it would pass, cut at its spaces.
         if (cut.Separator.Mark == ' ')
-            return false;
+            return cut.Filled.All(cell => NumberText.IsNumberOrNaN(cell) || TimeAxis.IsCalendarCell(cell));
         return labView || numbered || numbers * 2 > filled;
     }
 
@@ -150,8 +167,8 @@ internal sealed partial class LayoutSearch(
         {
             if (above is not null && above.Cells.Length >= row.Cells.Length)
                 return Layout(above, lastText?.Text);
-            string[] numbers = [.. row.Cells.Select((_, i) => $"column_{i + 1}")];
-            return Layout(new Cut(row.Separator, numbers), lastText?.Text);
+            hasNoHeader = true;
+            return Layout(Numbered(row), lastText?.Text);
         }
         if (above is not null)
             throw NoMainAmong(above);
@@ -161,6 +178,22 @@ internal sealed partial class LayoutSearch(
         string bareName = ifBare.Name.Replace(' ', '_');
         string[] names = [.. row.Cells.Select(cell => cell.Length > 0 ? bareName : "")];
         return Layout(new Cut(row.Separator, names), headerText: null);
+    }
+
+    /// <summary>Names for a row's columns. The gap between doubled tabs is none.</summary>
+    private Cut Numbered(Cut row)
+    {
+        bool linedUp = row.Separator == Separator.Tab && !labView;
+        string[] names = new string[row.Cells.Length];
+        int columns = 0;
+        foreach (var (place, cell) in row.Cells.Index())
+        {
+            bool isGap = linedUp && cell.Length == 0;
+            if (!isGap)
+                columns++;
+            names[place] = isGap ? "" : $"column_{columns}";
+        }
+        return new Cut(row.Separator, names);
     }
 
     /// <summary>A comment passes for a header only if both it and the row have several cells.</summary>

@@ -1,3 +1,4 @@
+using System.Text;
 using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
@@ -19,6 +20,9 @@ internal sealed class LineSplitter(Stream stream, byte[] buffer, int alreadyRead
     private int end = alreadyRead;
     private bool streamEnded;
     private long nextNumber = 1;
+
+    /// <summary>Of lines that are not UTF-8; by default the Western one.</summary>
+    public Encoding? CodePage { get; init; }
 
     private ReadOnlySpan<byte> Waiting => buffer.AsSpan(start, end - start);
 
@@ -81,7 +85,7 @@ internal sealed class LineSplitter(Stream stream, byte[] buffer, int alreadyRead
     private string Decode(ReadOnlySpan<byte> line)
     {
         // A byte-order mark may stand on any line of joined files, and old programs end with Ctrl-Z.
-        string text = UserFile.Narrow(line).Trim(ByteOrderMark, ControlZ);
+        string text = UserFile.Narrow(line, CodePage).Trim(ByteOrderMark, ControlZ);
         if (text.Contains('\0'))
             throw new InputException($"Line {nextNumber} of {name} holds binary data. Is it a table?");
         return text;

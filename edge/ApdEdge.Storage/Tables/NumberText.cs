@@ -29,6 +29,20 @@ internal static partial class NumberText
     public static bool IsNumber(string text) =>
         Normal(text, DecimalMark.Point) is not null || Normal(text, DecimalMark.Comma) is not null;
 
+    /// <summary>As NumPy, LabVIEW and C write it.</summary>
+    public static bool IsNaN(string text) =>
+        text.AsSpan().TrimStart('-').Equals("nan", StringComparison.OrdinalIgnoreCase);
+
+    public static bool IsNumberOrNaN(string text) => IsNumber(text) || IsNaN(text);
+
+    /// <summary>What the last digit of a number is worth: 0.1 in 24.5, and 100 in 2.45e4.</summary>
+    public static double LastDigit(string number)
+    {
+        Match end = FractionAndExponent().Match(number);
+        double exponent = end.Groups["exponent"].Success ? Value(end.Groups["exponent"].Value) : 0;
+        return Math.Pow(10, exponent - end.Groups["fraction"].Length);
+    }
+
     /// <summary>
     /// The number with a decimal point and no groups, or null if the text is no number under this mark.
     /// </summary>
@@ -71,6 +85,9 @@ internal static partial class NumberText
 
     [GeneratedRegex($@"^{Sign}({WholeBeforeComma}(,[0-9]*)?|,[0-9]+){Exponent}\z", RegexOptions.ExplicitCapture)]
     private static partial Regex WithComma();
+
+    [GeneratedRegex(@"([.,](?<fraction>[0-9]*))?([eE](?<exponent>[-+]?[0-9]+))?\z")]
+    private static partial Regex FractionAndExponent();
 
     [GeneratedRegex($"[{Gaps}]")]
     private static partial Regex Gap();

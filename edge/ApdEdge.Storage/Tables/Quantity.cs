@@ -1,174 +1,242 @@
 using System.Text.RegularExpressions;
-using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
 
-/// <summary>
-/// A column that was recognised: its place, its factor to the base unit, and whether it is per second.
-/// </summary>
-internal sealed record Column(Quantity Quantity, int Index, string Header, decimal Factor, bool PerSecond);
+/// <summary>A column that was recognised or chosen: its place, and its unit.</summary>
+internal sealed record Column(Quantity Quantity, int Index, string Header, HeaderUnit Unit, bool PerSecond)
+{
+    /// <summary>To the base unit.</summary>
+    public decimal Factor => Unit.Factor;
+
+    /// <summary>Without one, the numbers are taken in hertz, seconds or millimetres.</summary>
+    public bool HasUnit => Unit.Kind != UnitKind.None;
+}
+
+/// <summary>How well a header names a quantity. A column is taken only if none names it better.</summary>
+internal enum Naming
+{
+    None,
+    Loose,
+    Exact,
+}
 
 /// <summary>Something that a table's column may hold, and the headers that it goes by.</summary>
+/// <param name="name">For messages.</param>
+/// <param name="option">The option that chooses its column.</param>
+/// <param name="kinds">The units that it may have.</param>
+/// <param name="exact">Its names, as a pattern for <see cref="HeaderReading.Stem"/>.</param>
+/// <param name="loose">Names that yield to an exact one.</param>
+/// <param name="withUnit">Loose names that mean it only together with a unit.</param>
 internal sealed partial class Quantity(
     string name,
     string option,
-    Dimension dimension,
-    string headers,
-    string? hints = null
+    UnitKind[] kinds,
+    string exact,
+    string? loose = null,
+    string? withUnit = null
 )
 {
+    private const string Plain = "(apd|raw|total|mean|avg|average|measured|detector|n|numberof)*";
+    private const string CountWord = "(counts?|cnts?|cts|clicks|detections)";
+    private const string RateWord = "((counts?|click|detection|counting)rates?|rates?)";
+    private const string Detector = "(apd|spad|spcm|snspd|pmt|det|detector|ch|chan|channel|counter)[0-9a-d]?";
+    private const string Light = $"({Detector}|(signal|sig|pl|fluorescence|intensity)[0-9]?)";
+    private const string Channel = $"([0-9]|{Detector})?";
+
+    private static readonly UnitKind[] OfCounts = [UnitKind.Number, UnitKind.PerSample, UnitKind.Rate];
+
     public static readonly Quantity Counts = new(
         "counts",
         "--counts-column",
-        Dimension.Number,
-        "(apd|raw|total|mean|avg|average|measured|detector|n|numberof)*"
-            + "(counts?|cnts?|cts|clicks|detections)(mean|avg|persample)?"
+        OfCounts,
+        exact: $"{Plain}{CountWord}(mean|avg|persample)?",
+        loose: $"({Light}|photon)?{CountWord}{Channel}",
+        withUnit: $"{Light}?"
     );
 
     public static readonly Quantity CountRate = new(
         "count rate",
         "--counts-column",
-        Dimension.Frequency,
-        "(apd|raw|total|mean|avg|average|measured|detector)*"
-            + "((count|counts|click|detection)rate|rate|k?cps|(counts|clicks)(persecond|persec|pers))"
+        OfCounts,
+        exact: $"{Plain}{RateWord}",
+        loose: $"({Light}|photon(?=count))?{RateWord}{Channel}"
     );
 
     public static readonly Quantity Gates = new(
         "gates",
         "--gates-column",
-        Dimension.Number,
-        "(n|numberof|total)?(gates|triggers)"
+        [UnitKind.Number, UnitKind.PerSample],
+        exact: "(n|numberof|total)?(gates|triggers)",
+        loose: "num(gates|triggers)"
     );
 
     public static readonly Quantity GateFrequency = new(
         "gate frequency",
         "--frequency-column",
-        Dimension.Frequency,
-        "(gate|gating|trigger|trig)?(frequency|freq|f)|(gate|gating|trigger|trig)rate|f(gate|g)",
-        hints: "freq|hz|rep.*rate"
+        [UnitKind.Rate],
+        exact: "(gate|gating|trigger|trig)?(frequency|freq|f)|(gate|gating|trigger|trig)rate|f(gate|g)"
     );
 
     public static readonly Quantity SampleTime = new(
         "sample time",
         "--sample-time-column",
-        Dimension.Time,
-        "(sample|sampling|integration|int|dwell|exposure|acquisition|acq|count|counting|measurement|bin)"
+        [UnitKind.Time],
+        exact: "(sample|sampling|integration|int|dwell|exposure|acquisition|acq|count|counting|measurement|bin)"
             + "(time|duration|period)|dwell|exposure|duration|tint|tsample",
-        hints: "sampl.*time|integ|dwell|expos|gatetime|^dt$"
+        withUnit: "t(meas|acq|exp|dwell|bin|count)|(meas|exp|integ|collection|accumulation|pixel|pixeldwell)time"
+            + "|bin(width|size|length)|(count|counting|integration)window|integration|timeper(point|pixel|bin|sample)"
     );
 
     public static readonly Quantity MeanPhotonNumber = new(
         "mean photon number",
         "--flux-column",
-        Dimension.Number,
-        "mu|µ|nbar|flux|(mean|average|avg)?photon(number|flux)|meanphotons|photonsper(gate|pulse)"
+        [UnitKind.Number, UnitKind.PerGate],
+        exact: "mu|µ|nbar|flux|(mean|average|avg)?photon(number|flux)|meanphotons|photonsper(gate|pulse)"
     );
 
     public static readonly Quantity ClickTime = new(
         "click times",
         "--time-column",
-        Dimension.Time,
-        "(click|arrival|event)?(time|times|t)|time(tag|stamp)s?"
+        [UnitKind.Time],
+        exact: "(click|arrival|event)?(time|times|t)|time(tag|stamp)s?"
     );
 
-    private readonly Regex names = new($"^(?:{headers})$");
+    public static readonly Quantity X = Position("x");
+    public static readonly Quantity Y = Position("y");
+
+    private readonly Regex exactNames = Whole(exact);
+    private readonly Regex? looseNames = loose is null ? null : Whole(loose);
+    private readonly Regex? namesWithUnit = withUnit is null ? null : Whole(withUnit);
 
     public string Name => name;
 
     public string Option => option;
 
-    /// <summary>
-    /// Whether a header that was not recognised may still mean this, so that a default would be a guess.
-    /// </summary>
-    public bool IsHintedBy(string header) => hints is not null && Regex.IsMatch(HeaderReading.Letters(header), hints);
+    public UnitKind[] Kinds => kinds;
 
-    public bool IsNamedBy(string header) => HeaderReading.Of(header).Any(IsNamedIn);
+    /// <summary>Whether it is counts, in a sample or in a second.</summary>
+    public bool IsCounted => kinds == OfCounts;
 
-    /// <summary>
-    /// Reads the header's unit. One that it does not know is an error, since ignoring it would scale every result.
-    /// </summary>
-    public Column At(int index, string header, string where)
+    public bool IsNamedBy(string header) => NamingBy(header) != Naming.None;
+
+    /// <summary>Whatever its name, a column of counts with the unit of a rate is a count rate.</summary>
+    public Naming NamingBy(string header)
     {
-        string written = WrittenUnit(header);
-        if (FindUnit(written) is not { } unit)
-            throw new InputException(
-                $"In {where}, the column {UserText.Quote(header)} has the unit {UserText.Quote(written)}, "
-                    + $"which is not one of {name}."
-            );
-        bool namedAsRate = this == Counts && CountRate.IsNamedBy(header);
-        return new Column(this, index, header, unit.Factor, unit.PerSecond || namedAsRate);
+        if (!IsCounted)
+            return Named(header).Naming;
+        var (naming, reading) = NamedAsCounted(header);
+        if (reading is null)
+            return Naming.None;
+        bool isRate = IsPerSecond(header, reading.UnitAmong(kinds) ?? HeaderUnit.None);
+        return isRate == (this == CountRate) ? naming : Naming.None;
     }
 
-    /// <summary>The unit of a header such as <c>kcps</c>, which is its name too.</summary>
-    private static string UnitInName(string header)
+    /// <summary>The header's unit. Null if it is not understood: ignoring it would scale every result.</summary>
+    /// <param name="header">It may have any name, if the user has chosen the column.</param>
+    /// <param name="written">The part that is taken for the unit.</param>
+    public HeaderUnit? UnitIn(string header, out string written)
     {
-        string letters = HeaderReading.Letters(header);
-        if (letters.EndsWith("kcps", StringComparison.Ordinal))
-            return "kcps";
-        return letters.EndsWith("cps", StringComparison.Ordinal) ? "cps" : "";
+        HeaderReading reading = (IsCounted ? NamedAsCounted(header) : Named(header)).Reading ?? Chosen(header);
+        written = reading.UnitText.Length > 0 ? reading.UnitText : header;
+        bool mayBeMillihertz = IsCounted && header.Contains("mHz", StringComparison.Ordinal);
+        if (mayBeMillihertz || (NameOf(reading) == Naming.None && PartOfUnit().IsMatch(reading.Name)))
+            return null;
+        return reading.UnitAmong(kinds);
     }
 
-    private static Unit? FindCountsUnit(string unit)
-    {
-        if (unit is "counts" or "count" or "cts" or "#" or "/sample")
-            return Unit.Base;
+    public Column At(int index, string header, HeaderUnit unit) =>
+        new(this, index, header, unit, PerSecond: IsCounted && IsPerSecond(header, unit));
 
-        Match rate = RateUnit().Match(unit);
-        if (rate.Success)
+    private static Quantity Position(string axis) =>
+        new(
+            $"{axis} positions",
+            $"--{axis}-column",
+            [UnitKind.Length],
+            exact: $"(stage|pos|position)?{axis}(pos|position|coordinate|coord)?",
+            loose: $"(motor|piezo|scanner|galvo){axis}|{axis}(axis|stage|motor|piezo)"
+        );
+
+    private static Regex Whole(string names) => new($"^(?:{names})$");
+
+    private static bool IsPerSecond(string header, HeaderUnit unit) =>
+        unit.Kind == UnitKind.Rate || (unit.Kind != UnitKind.PerSample && RateInName().IsMatch(header));
+
+    private static (Naming Naming, HeaderReading? Reading) NamedAsCounted(string header)
+    {
+        var asCounts = Counts.Named(header);
+        var asRate = CountRate.Named(header);
+        return asRate.Naming > asCounts.Naming ? asRate : asCounts;
+    }
+
+    private (Naming Naming, HeaderReading? Reading) Named(string header)
+    {
+        (Naming Naming, HeaderReading? Reading) best = (Naming.None, null);
+        foreach (HeaderReading reading in HeaderReading.Of(header))
         {
-            decimal factor = rate.Groups["prefix"].Value switch
-            {
-                "k" => 1e3m,
-                "m" => 1e6m,
-                _ => 1,
-            };
-            return new Unit(factor, PerSecond: true);
+            Naming naming = NameOf(reading);
+            if (naming > best.Naming)
+                best = (naming, reading);
+        }
+        return best;
+    }
+
+    private Naming NameOf(HeaderReading reading)
+    {
+        bool isExact = exactNames.IsMatch(reading.Stem);
+        bool isLoose = looseNames?.IsMatch(reading.Stem) == true;
+        if (isExact || isLoose)
+        {
+            // A last word that is no unit, as in "counts_error", makes it another column.
+            if (!reading.IsMarked && reading.UnitAmong(kinds) is null)
+                return Naming.None;
+            return isExact ? Naming.Exact : Naming.Loose;
         }
 
-        int slash = unit.IndexOf('/');
-        if (slash >= 0 && Dimension.Time.Factor(unit[(slash + 1)..]) is { } seconds)
-            return new Unit(1 / seconds, PerSecond: true);
-        return null;
+        if (namesWithUnit?.IsMatch(reading.Stem) != true || reading.UnitAmong(kinds) is not { } unit)
+            return Naming.None;
+        if (!IsCounted)
+            return unit.Kind == UnitKind.None ? Naming.None : Naming.Loose;
+        if (!unit.IsOfCounts || VagueCountWord().IsMatch(reading.UnitText))
+            return Naming.None;
+        if (reading.Stem.Length > 0)
+            return Naming.Loose;
+        // A header such as kcps is all unit, but "counts" is only a name.
+        return unit is { Kind: UnitKind.Number, Factor: 1 } ? Naming.None : Naming.Exact;
     }
 
-    /// <summary>A last word that is no unit, as in "counts_error", makes it another column.</summary>
-    private bool IsNamedIn(HeaderReading reading) =>
-        names.IsMatch(reading.Stem) && (reading.Marked || FindUnit(reading.Unit) is not null);
-
-    private string WrittenUnit(string header)
+    /// <summary>How to read a header that does not name this quantity.</summary>
+    private HeaderReading Chosen(string header)
     {
-        List<HeaderReading> readings = [.. HeaderReading.Of(header)];
-        // A column that the user has chosen may have any name, so a reading may also count for its unit alone.
-        var named = readings.Where(IsNamedIn);
-        var marked = readings.Where(reading => reading.Marked && this != Counts);
-        var known = readings.Where(reading => reading.Unit.Length > 0 && FindUnit(reading.Unit) is not null);
-        string unit = named.Concat(marked).Concat(known).Select(reading => reading.Unit).FirstOrDefault("");
-        return unit.Length > 0 ? unit : UnitInName(header);
+        List<HeaderReading> readings = [.. HeaderReading.Of(header).Where(reading => !reading.IsGlued)];
+        if (IsCounted)
+            readings = readings.ConvertAll(WithoutRemarks);
+        return readings.Find(reading => reading.UnitAmong(kinds) is not null)
+            ?? readings.Find(reading => reading.IsMarked)
+            ?? readings[0];
     }
 
-    /// <summary>Null if this quantity has no such unit.</summary>
-    private Unit? FindUnit(string written)
+    /// <summary>The brackets of "Response (Trigger)" hold nothing that could scale a count.</summary>
+    private static HeaderReading WithoutRemarks(HeaderReading reading)
     {
-        string unit = written.ToLowerInvariant().Replace(" ", "");
-        if (unit is "" or "-")
-            return Unit.Base;
-        if (this == Counts || this == CountRate)
-            return FindCountsUnit(unit);
-
-        // The slash of "f / kHz" only sets the unit apart.
-        unit = unit.TrimStart('/');
-        if (this == MeanPhotonNumber)
-            return unit is "photons/gate" or "photons/pulse" or "photons" or "gate" or "pulse" ? Unit.Base : null;
-        if (unit is "seconds" or "secs")
-            unit = "s";
-        return dimension.Factor(unit) is { } factor ? new Unit(factor, PerSecond: false) : null;
+        static bool MayBeUnit(string text) => HeaderUnit.Parse(text) is not null || PartOfUnit().IsMatch(text);
+        return reading with { Brackets = [.. reading.Brackets.Where(MayBeUnit)] };
     }
 
-    [GeneratedRegex(@"^/?(?<prefix>k|m)?(hz|cps|s-1|s\^-1|s⁻¹|persecond)$")]
-    private static partial Regex RateUnit();
+    [GeneratedRegex(
+        @"(?<![a-z])(count|counts|click|detection|counting)?rates?(?![a-z])|(?-i:(?<=[a-z])Rate)",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex RateInName();
 
-    private readonly record struct Unit(decimal Factor, bool PerSecond)
-    {
-        public static readonly Unit Base = new(1, PerSecond: false);
-    }
+    /// <summary>Units of counts that, alone in a header, more often mean something else.</summary>
+    [GeneratedRegex("^([kmg]?(c|ct)|#|events|photons.*)$", RegexOptions.IgnoreCase)]
+    private static partial Regex VagueCountWord();
+
+    /// <summary>What a name does not have, unless a unit has been cut in two or is not understood.</summary>
+    [GeneratedRegex(
+        @"[/^*×%]|hz|cp[smh]|(?<![a-z])(per|kilo|mega|log|ln|db|secs?|1e[0-9]|x ?10+|thousands?)(?![a-z])"
+            + @"|[0-9] ?[mu]?s\b|^k$|(?<![a-z])(?-i:k|M(?!e))(c|ph|ev)",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex PartOfUnit();
 }

@@ -1,3 +1,4 @@
+using System.Text;
 using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
@@ -9,6 +10,15 @@ internal sealed record TableOptions
     public Dictionary<Quantity, string> Columns { get; init; } = [];
 
     public DecimalMark Mark { get; init; }
+
+    /// <summary>The unit of the counts, where the file leaves it open.</summary>
+    public HeaderUnit? CountsUnit { get; init; }
+
+    /// <summary>Of text that is not Unicode; by default the Western one.</summary>
+    public Encoding? CodePage { get; init; }
+
+    /// <summary>Takes what the user should know, though it is no error.</summary>
+    public Action<string>? Note { get; init; }
 }
 
 /// <summary>A row with one cell per header, its numbers rewritten with a decimal point.</summary>
@@ -21,7 +31,10 @@ internal sealed class Table : IDisposable
 
     private readonly IEnumerator<SourceLine> lines;
     private readonly TableOptions options;
+    private readonly TableLayout layout;
     private readonly RowCutter cutter;
+    private readonly IEnumerator<TableRow> cutRows;
+    private readonly List<TableRow> previewed = [];
     private readonly RowNormaliser normaliser;
     private readonly List<Column> used = [];
 
@@ -34,19 +47,28 @@ internal sealed class Table : IDisposable
     {
         Name = UserText.Printable(name);
         this.options = options;
-        lines = Separator.JoinQuoted(TextLines.Read(stream, Name, beforeWaiting), Name).GetEnumerator();
+        lines = Separator
+            .JoinQuoted(TextLines.Read(stream, Name, beforeWaiting, options.CodePage), Name)
+            .GetEnumerator();
 
         Quantity main = mains.FirstOrDefault(options.Columns.ContainsKey, mains[0]);
         string? given = options.Columns.GetValueOrDefault(main);
         bool IsMain(string header) => given is null ? NamesAny(header, mains) : Same(header, given);
-        TableLayout layout = TableLayout.Find(lines, Name, main, ifBare: mains[^1], IsMain, options);
+        layout = TableLayout.Find(lines, Name, main, ifBare: mains[^1], IsMain, options);
 
-        cutter = new RowCutter(lines, layout, Name);
+        Preamble = new Preamble(layout.Preamble, Name);
+        cutter = new RowCutter(lines, layout, Name, Note, comment => CommentMet?.Invoke(comment));
+        cutRows = cutter.Rows().GetEnumerator();
         normaliser = new RowNormaliser(layout, used, Error);
         Headers = [.. cutter.Places.Select(place => layout.Headers[place])];
     }
 
+    /// <summary>A comment among the rows, or after them.</summary>
+    public event Action<SourceLine>? CommentMet;
+
     public string Name { get; }
+
+    public Preamble Preamble { get; }
 
     public string[] Headers { get; }
 
@@ -67,28 +89,64 @@ internal sealed class Table : IDisposable
             return null;
         }
 
-        Column column = quantity.At(index, Headers[index], Name);
-        used.Add(column);
-        return column;
+        return Use(quantity, index, UnitOf(quantity, index));
     }
 
-    public bool Names(Quantity quantity) => options.Columns.ContainsKey(quantity) || Headers.Any(quantity.IsNamedBy);
+    /// <summary>The column of a quantity that only serves as a check, if just one is named and understood.</summary>
+    public Column? FindSole(Quantity quantity, Naming least)
+    {
+        if (ColumnsRecognisedAs(quantity) is not [int index] || quantity.NamingBy(Labelled(index)) < least)
+            return null;
+        return quantity.UnitIn(Labelled(index), out _) is { } unit ? Use(quantity, index, unit) : null;
+    }
 
-    public Column Require(Quantity quantity) =>
-        Find(quantity)
-        ?? throw new InputException(
-            $"No column of {quantity.Name} in {Name}; found {Listed(Headers)}. Name one with {quantity.Option}."
-        );
+    public bool IsChosen(Quantity quantity) => options.Columns.ContainsKey(quantity);
+
+    public bool Names(Quantity quantity) => NamingOf(quantity) != Naming.None;
+
+    public Naming NamingOf(Quantity quantity) =>
+        IsChosen(quantity)
+            ? Naming.Exact
+            : Enumerable.Range(0, Headers.Length).Max(i => quantity.NamingBy(Labelled(i)));
+
+    public Column Require(Quantity quantity) => Find(quantity) ?? throw Missing(quantity);
+
+    public InputException Missing(Quantity quantity) =>
+        new($"No column of {quantity.Name} in {Name}; found {Listed(Headers)}. Name one with {quantity.Option}.");
+
+    /// <summary>The columns that have not been found, and are not results of this program.</summary>
+    public IEnumerable<(int Index, string Header)> UnusedColumns() =>
+        Headers.Index().Where(column => !IsUsed(column.Index) && !ResultColumns.AllNames.Contains(column.Item));
 
     /// <summary>Refuses to fall back on a default beside a column that may hold the real value.</summary>
-    public void RefuseGuess(Quantity quantity, string valueOption)
+    public void RefuseGuess(Quantity quantity, Func<string, HeaderUnit, bool> mayBe, string valueOption)
     {
-        var unused = Headers.Where((_, i) => !IsUsed(i)).Except(ResultColumns.AllNames);
-        if (unused.FirstOrDefault(quantity.IsHintedBy) is { } header)
-            throw new InputException(
-                $"The column {UserText.Quote(header)} of {Name} may be the {quantity.Name}. "
-                    + $"Say so with {quantity.Option}, or give {valueOption}."
-            );
+        foreach (var (index, header) in UnusedColumns())
+        {
+            if (mayBe(header, Clues.UnitOf(Labelled(index))))
+                throw new InputException(
+                    $"The column {UserText.Quote(header)} of {Name} may be the {quantity.Name}. "
+                        + $"Say so with {quantity.Option}, or give {valueOption}."
+                );
+        }
+    }
+
+    public void Note(string text) => options.Note?.Invoke(text);
+
+    /// <summary>The first rows as they are written, which <see cref="Rows"/> gives again. Take few.</summary>
+    public IEnumerable<TableRow> Preview()
+    {
+        for (int i = 0; i < previewed.Count || PreviewAnother(); i++)
+            yield return previewed[i];
+    }
+
+    /// <summary>The number in a previewed cell. While the decimal mark is open, a comma is one.</summary>
+    public double? Glance(string cell)
+    {
+        DecimalMark likelier = cell.Contains(',') ? DecimalMark.Comma : DecimalMark.Point;
+        DecimalMark mark = layout.Mark == DecimalMark.Unknown ? likelier : layout.Mark;
+        string? normal = NumberText.Normal(cell, mark) ?? NumberText.Normal(cell, DecimalMark.Point);
+        return normal is null ? null : NumberText.Value(normal);
     }
 
     public double Value(TableRow row, Column column)
@@ -108,7 +166,7 @@ internal sealed class Table : IDisposable
     public InputException Error(TableRow row, Column column, string cause) =>
         new($"Line {row.Line} of {Name}, column {UserText.Quote(column.Header)}: {cause}");
 
-    public IEnumerable<TableRow> Rows() => normaliser.Normalise(cutter.Rows());
+    public IEnumerable<TableRow> Rows() => normaliser.Normalise(CutRows());
 
     public void Dispose() => lines.Dispose();
 
@@ -132,12 +190,81 @@ internal sealed class Table : IDisposable
     private static string Listed(IEnumerable<string> headers) =>
         UserText.Printable(string.Join(", ", headers.Take(MaxHeadersListed)));
 
-    private int[] ColumnsRecognisedAs(Quantity quantity) =>
-        ColumnsWhere(i => quantity.IsNamedBy(Headers[i]) && !IsUsed(i));
+    private bool PreviewAnother()
+    {
+        if (!cutRows.MoveNext())
+            return false;
+        previewed.Add(cutRows.Current);
+        return true;
+    }
+
+    private IEnumerable<TableRow> CutRows()
+    {
+        foreach (TableRow row in previewed)
+            yield return row;
+        while (cutRows.MoveNext())
+            yield return cutRows.Current;
+    }
+
+    /// <summary>A header with the unit that LabVIEW keeps on another line.</summary>
+    private string Labelled(int index) =>
+        Preamble.UnitLabel(cutter.Places[index], layout.Separator) is { } unit
+            ? $"{Headers[index]} ({unit})"
+            : Headers[index];
+
+    private Column Use(Quantity quantity, int index, HeaderUnit unit)
+    {
+        Column column = quantity.At(index, Headers[index], unit);
+        used.Add(column);
+        return column;
+    }
+
+    /// <summary>From the header or the user. If neither says, nothing above the table may hint at one.</summary>
+    private HeaderUnit UnitOf(Quantity quantity, int index)
+    {
+        string where = $"In {Name}, the column {UserText.Quote(Headers[index])}";
+        HeaderUnit? unit = quantity.UnitIn(Labelled(index), out string written);
+        if (quantity.IsCounted && options.CountsUnit is { } given)
+        {
+            bool contradicts =
+                unit is { Kind: not UnitKind.None } && (unit.Kind, unit.Factor) != (given.Kind, given.Factor);
+            if (contradicts)
+                throw new InputException($"{where} has another unit than --counts-unit. Leave out the option.");
+            return given.Kind == UnitKind.Number ? given with { Kind = UnitKind.PerSample } : given;
+        }
+
+        string remedy = quantity.IsCounted
+            ? "Give --counts-unit, such as counts or kcps."
+            : "Put a known unit in the header.";
+        if (unit is null)
+            throw new InputException(
+                $"{where} has the unit {UserText.Quote(written)}, which is not one of {quantity.Name}. {remedy}"
+            );
+        if (unit.Kind == UnitKind.None && Preamble.OtherUnitFor(quantity.At(index, Headers[index], unit)) is { } line)
+            throw new InputException(
+                $"{where} has no unit, and line {line.Number}, {UserText.Quote(line.Text)}, may give it one. {remedy}"
+            );
+        return unit;
+    }
+
+    private int[] ColumnsRecognisedAs(Quantity quantity)
+    {
+        int[] Named(Naming naming) => ColumnsWhere(i => !IsUsed(i) && quantity.NamingBy(Labelled(i)) == naming);
+        return Named(Naming.Exact) is { Length: > 0 } exact ? exact : Named(Naming.Loose);
+    }
+
+    /// <summary>From 1, as a person counts: doubled tabs line columns up, but doubled commas leave one empty.</summary>
+    private bool HasNumber(int index, string given)
+    {
+        if (!int.TryParse(given, out int number))
+            return false;
+        bool countsAsSeen = layout.MayBeLinedUp && number <= Headers.Length;
+        return number == 1 + (countsAsSeen ? index : cutter.Places[index]);
+    }
 
     private int[] ColumnsGivenAs(string given)
     {
-        int[] exact = ColumnsWhere(i => Same(Headers[i], given) || given == $"{cutter.Places[i] + 1}");
+        int[] exact = ColumnsWhere(i => Same(Headers[i], given) || HasNumber(i, given));
         if (exact.Length > 0)
             return exact;
         // A row of units has turned foo into foo (cps), but the user sees foo in the file.

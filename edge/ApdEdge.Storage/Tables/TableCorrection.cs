@@ -52,6 +52,8 @@ internal sealed class TableCorrection(
 
     private CorrectedCounts Judge(Table table, CountColumns columns, TableRow row)
     {
+        if (columns.HasNoCounts(row))
+            return Estimator.WithoutCounts;
         var (counts, gates, frequencyHz) = columns.Read(row);
         double nominalHz = Gating.NominalFrequencyHz(frequencyHz, choice.Calibration.DeadTimeSeconds);
         try

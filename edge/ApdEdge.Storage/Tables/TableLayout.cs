@@ -17,13 +17,24 @@ internal sealed partial record TableLayout(
     bool IsLabView
 )
 {
+    /// <summary>The name that a column of counts gets if the file has no header.</summary>
+    public const string BareCountsHeader = "counts";
+
     private const int MaxPreamble = 1000;
 
     /// <summary>What empty rows and ruled lines are made of.</summary>
     private static readonly SearchValues<char> Rules = SearchValues.Create(" \t\u00A0,;\"|-=+`");
 
+    /// <summary>The lines above the first row, apart from the header.</summary>
+    public IReadOnlyList<SourceLine> Preamble { get; private init; } = [];
+
+    /// <summary>Whether several tabs may stand between two cells.</summary>
+    public bool MayBeLinedUp => Separator == Separator.Tab && !IsLabView;
+
     public static bool IsBlankOrComment(SourceLine line)
     {
+        if (line.Text is [>= '0' and <= '9', ..])
+            return false;
         ReadOnlySpan<char> text = line.Text.AsSpan().TrimStart(" \t\u00A0\"");
         if (text is ['#' or '%', ..] or ['/', '/', ..])
             return !SpreadsheetError().IsMatch(text);
@@ -50,10 +61,12 @@ internal sealed partial record TableLayout(
     )
     {
         var search = new LayoutSearch(name, main, ifBare, isMain, options);
-        for (int seen = 0; lines.MoveNext() && seen < MaxPreamble; seen++)
+        List<SourceLine> above = [];
+        while (lines.MoveNext() && above.Count < MaxPreamble)
         {
             if (search.Take(lines.Current) is { } layout)
-                return layout;
+                return layout with { Preamble = above.FindAll(line => !search.IsPartOfHeader(line, layout)) };
+            above.Add(lines.Current);
         }
         throw search.NoRows();
     }

@@ -23,7 +23,13 @@ internal static class TextLines
     /// <param name="stream">Text, gzipped text, or a workbook.</param>
     /// <param name="name">The file's name, for messages.</param>
     /// <param name="beforeWaiting">Called before each read that may block.</param>
-    public static IEnumerable<SourceLine> Read(Stream stream, string name, Action? beforeWaiting = null)
+    /// <param name="codePage">Of lines that are not UTF-8; by default the Western one.</param>
+    public static IEnumerable<SourceLine> Read(
+        Stream stream,
+        string name,
+        Action? beforeWaiting = null,
+        Encoding? codePage = null
+    )
     {
         byte[] buffer = new byte[LineSplitter.BufferBytes];
         int filled = stream.ReadAtLeast(buffer, Gzip.Length, throwOnEndOfStream: false);
@@ -39,6 +45,6 @@ internal static class TextLines
         return Split(stream, alreadyRead: filled);
 
         IEnumerable<SourceLine> Split(Stream text, int alreadyRead = 0) =>
-            new LineSplitter(text, buffer, alreadyRead, name, beforeWaiting).Lines();
+            new LineSplitter(text, buffer, alreadyRead, name, beforeWaiting) { CodePage = codePage }.Lines();
     }
 }

@@ -86,6 +86,22 @@ public class TableTests
     }
 
     [Fact]
+    public void Rows_of_a_long_table_keep_their_order()
+    {
+        string[] counts = [.. Enumerable.Range(1000, 7000).Select(count => $"{count}")];
+        string[] lines = Correct(string.Join('\n', counts)).TrimEnd().Split('\n');
+        Assert.Equal(counts, lines[1..].Select(line => line.Split(',')[0]));
+    }
+
+    [Fact]
+    public void Failure_to_write_reaches_the_caller()
+    {
+        var rows = new CorrectedRows(new MemoryStream(new byte[10]));
+        rows.Add(["5"], Estimator.WithoutCounts);
+        Assert.Throws<NotSupportedException>(rows.Dispose);
+    }
+
+    [Fact]
     public void Gzipped_file_is_read()
     {
         var packed = new MemoryStream();
@@ -189,14 +205,14 @@ public class TableTests
     private static string Correct(byte[] file, Calibration? calibration = null, TableOptions? options = null)
     {
         var output = new MemoryStream();
-        using (var csv = new CsvWriter(output))
+        using (var rows = new CorrectedRows(output))
         using (var table = new Table(new MemoryStream(file), "a.csv", [Quantity.Counts], options ?? new TableOptions()))
             new TableCorrection(
                 new(calibration ?? BuiltInCalibrations.Id201At20),
                 default,
                 DetectorMode.Gated,
                 DateTimeOffset.UtcNow
-            ).Run(table, new CountColumns(table, new CountingDefaults(null, null, 6e6)), csv);
+            ).Run(table, new CountColumns(table, new CountingDefaults(null, null, 6e6)), rows);
         return Encoding.UTF8.GetString(output.ToArray());
     }
 }

@@ -87,3 +87,26 @@ def test_failed_or_interrupted_correction_leaves_the_old_output(lab):
 def test_bad_usage_exits_with_2_and_the_cause(lab, arguments, cause):
     result = lab.run(*arguments, expect=2)
     assert cause in result.stderr and result.stdout == ""
+
+
+def test_free_running_calibration_needs_no_gate_frequency(lab):
+    calibration = {
+        "format": 1,
+        "model": "gate-exact",
+        "dead_time_s": 1e-6,
+        "dark_probability": 1e-6,
+        "efficiency": 0.2,
+        "traps": [{"q_s": 1e-10, "tau_s": 1e-6}],
+        "frequency_range_hz": [1e8, 1e8],
+    }
+    (lab.folder / "free.json").write_text(json.dumps(calibration))
+    arguments = ("correct", "-", "--calibration", "free.json")
+    said = lab.run(*arguments, feed="counts\n50000\n")
+    assert "free-running" in said.stderr
+    assert rows(said.stdout)[0]["quality"] == "ok"
+    assert said.stdout == lab.run(*arguments, feed="counts\n50000\n", Detector__Mode="free-running").stdout
+
+
+@pytest.mark.parametrize("option", ["--counts-unit", "--code-page"])
+def test_unknown_value_of_a_table_option_is_refused(lab, option):
+    assert f"{option} must be like" in lab.run("correct", "-", option, "ms", feed="counts\n5\n", expect=2).stderr

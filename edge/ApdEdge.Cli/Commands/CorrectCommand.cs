@@ -81,12 +81,12 @@ internal static class CorrectCommand
 
         void Write(Stream target)
         {
-            using var csv = new CsvWriter(target);
-            using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts], csv.Flush);
+            using var output = new CorrectedRows(target);
+            using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts], output.Send);
             var columns = new CountColumns(table, defaults);
             string label = choice.Calibration.Simulated ? "the SIMULATED calibration " : "";
             Console.Error.WriteLine($"Correcting with {label}{choice.Calibration.Name}: {columns.Description}.");
-            correction.Run(table, columns, csv);
+            correction.Run(table, columns, output);
         }
 
         Deliver(parsed, [input.Path(parsed)], Write);

@@ -11,25 +11,28 @@ namespace ApdEdge.Storage;
 /// </summary>
 internal sealed class CsvWriter(Stream stream) : IDisposable
 {
+    private const int BufferBytes = 1 << 17;
+
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");
 
-    private readonly StreamWriter writer = new(stream, new UTF8Encoding(false), 1 << 15, leaveOpen: true);
+    private byte[] buffer = new byte[BufferBytes];
+    private int filled;
     private bool inRow;
 
     public void Text(string text)
     {
-        Separate();
         if (LooksLikeFormula(text))
             text = "'" + text;
-        writer.Write(text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text);
+        if (text.AsSpan().ContainsAny(NeedQuotes))
+            text = $"\"{text.Replace("\"", "\"\"")}\"";
+        Span<byte> cell = BeginCell(Encoding.UTF8.GetMaxByteCount(text.Length));
+        filled += Encoding.UTF8.GetBytes(text, cell);
     }
 
     public void Number(double value)
     {
-        Separate();
-        Span<char> digits = stackalloc char[32];
-        value.TryFormat(digits, out int length, default, CultureInfo.InvariantCulture);
-        writer.Write(digits[..length]);
+        Span<byte> cell = BeginCell(DoubleText.Room);
+        filled += DoubleText.Write(value, cell);
     }
 
     public void Truth(bool value) => Text(value ? "true" : "false");
@@ -58,22 +61,47 @@ internal sealed class CsvWriter(Stream stream) : IDisposable
 
     public void EndRow()
     {
-        writer.Write('\n');
+        MakeRoom(1);
+        buffer[filled++] = (byte)'\n';
         inRow = false;
     }
 
-    public void Flush() => writer.Flush();
+    public void Flush()
+    {
+        Drain();
+        stream.Flush();
+    }
 
-    public void Dispose() => writer.Dispose();
+    public void Dispose() => Flush();
 
     private static bool LooksLikeFormula(string text) =>
         text.AsSpan().TrimStart() is ['=' or '+' or '-' or '@', ..]
+        && !NumberText.IsPlain(text)
         && !double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out _);
 
-    private void Separate()
+    private Span<byte> BeginCell(int mostBytes)
     {
+        MakeRoom(1 + mostBytes);
         if (inRow)
-            writer.Write(',');
+            buffer[filled++] = (byte)',';
         inRow = true;
+        return buffer.AsSpan(filled);
+    }
+
+    private void MakeRoom(int bytes)
+    {
+        if (bytes <= buffer.Length - filled)
+            return;
+        Drain();
+        if (bytes > buffer.Length)
+            buffer = new byte[bytes];
+    }
+
+    private void Drain()
+    {
+        // What a failed write has left is not written again.
+        int length = filled;
+        filled = 0;
+        stream.Write(buffer, 0, length);
     }
 }

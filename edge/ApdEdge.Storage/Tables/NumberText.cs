@@ -29,6 +29,23 @@ internal static partial class NumberText
     public static bool IsNumber(string text) =>
         Normal(text, DecimalMark.Point) is not null || Normal(text, DecimalMark.Comma) is not null;
 
+    /// <summary>Digits with at most a minus and a point, as nearly every cell has. It needs no pattern.</summary>
+    public static bool IsPlain(string text)
+    {
+        int digits = 0;
+        int points = 0;
+        foreach (char letter in text.AsSpan(text.StartsWith('-') ? 1 : 0))
+        {
+            if (char.IsAsciiDigit(letter))
+                digits++;
+            else if (letter == '.')
+                points++;
+            else
+                return false;
+        }
+        return digits > 0 && points <= 1;
+    }
+
     /// <summary>As NumPy, LabVIEW and C write it.</summary>
     public static bool IsNaN(string text) =>
         text.AsSpan().TrimStart('-').Equals("nan", StringComparison.OrdinalIgnoreCase);
@@ -48,7 +65,7 @@ internal static partial class NumberText
     /// </summary>
     public static string? Normal(string text, DecimalMark mark)
     {
-        if (IsDigits(text))
+        if (mark == DecimalMark.Comma ? IsDigits(text) : IsPlain(text))
             return text;
         if (mark == DecimalMark.Comma)
             return WithComma().IsMatch(text) ? Tidy(text.Replace(".", "").Replace(',', '.')) : null;
@@ -73,9 +90,15 @@ internal static partial class NumberText
     public static bool IsAmbiguous(string text) =>
         text.AsSpan().ContainsAny('.', ',') && WithPoint().IsMatch(text) && WithComma().IsMatch(text);
 
-    public static double Value(string normal) => double.Parse(normal, NumberStyles.Float, CultureInfo.InvariantCulture);
+    public static double Value(string normal)
+    {
+        // Counts are whole, and a whole number is parsed several times as fast.
+        if (uint.TryParse(normal, NumberStyles.None, CultureInfo.InvariantCulture, out uint whole))
+            return whole;
+        return double.Parse(normal, NumberStyles.Float, CultureInfo.InvariantCulture);
+    }
 
-    private static bool IsDigits(string text) => text.Length > 0 && !text.AsSpan().ContainsAnyExceptInRange('0', '9');
+    public static bool IsDigits(string text) => text.Length > 0 && !text.AsSpan().ContainsAnyExceptInRange('0', '9');
 
     /// <summary>Closes the gaps between groups, and replaces a typeset minus.</summary>
     private static string Tidy(string text) => Gap().Replace(text, "").Replace('\u2212', '-');

@@ -22,6 +22,11 @@ internal sealed class RowNormaliser(
         Queue<TableRow> waiting = [];
         foreach (TableRow row in rows)
         {
+            if (waiting.Count == 0 && IsNormal(row))
+            {
+                yield return row;
+                continue;
+            }
             waiting.Enqueue(row);
             if (mark == DecimalMark.Unknown)
                 mark = MarkShownBy(row);
@@ -30,6 +35,17 @@ internal sealed class RowNormaliser(
         }
         while (waiting.Count > 0)
             yield return Rewrite(waiting.Dequeue());
+    }
+
+    /// <summary>Whether a row has nothing to teach and nothing to rewrite, like most.</summary>
+    private bool IsNormal(TableRow row)
+    {
+        foreach (string cell in row.Cells)
+        {
+            if (!(mark == DecimalMark.Point ? NumberText.IsPlain(cell) : NumberText.IsDigits(cell)))
+                return false;
+        }
+        return true;
     }
 
     /// <summary>The used cells are asked first.</summary>

@@ -53,11 +53,15 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
     {
         if (Mark == ' ')
             return SplitAtSpaces(text);
+        if (Mark == None.Mark && !text.Contains('"'))
+            return [text.Trim()];
         return text.Contains('"') ? SplitQuoted(text) : text.Split(Mark, StringSplitOptions.TrimEntries);
     }
 
     private string[] SplitAtSpaces(string text)
     {
+        if (!Wide && !text.AsSpan().ContainsAny("#\"(["))
+            return text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         string withoutComment = TrailingComment().Replace(text, "");
         Regex cellForm = Wide ? WideCell() : Word();
         return [.. cellForm.Matches(withoutComment).Select(cell => cell.Value.Trim('"'))];

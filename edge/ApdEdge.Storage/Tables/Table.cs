@@ -32,6 +32,7 @@ internal sealed class Table : IDisposable
     private readonly IEnumerator<SourceLine> lines;
     private readonly TableOptions options;
     private readonly TableLayout layout;
+    private readonly ColumnUnits units;
     private readonly RowCutter cutter;
     private readonly IEnumerator<TableRow> cutRows;
     private readonly List<TableRow> previewed = [];
@@ -57,6 +58,7 @@ internal sealed class Table : IDisposable
         layout = TableLayout.Find(lines, Name, main, ifBare: mains[^1], IsMain, options);
 
         Preamble = new Preamble(layout.Preamble, Name);
+        units = new ColumnUnits(Name, Preamble, options.CountsUnit);
         cutter = new RowCutter(lines, layout, Name, Note, comment => CommentMet?.Invoke(comment));
         cutRows = cutter.Rows().GetEnumerator();
         normaliser = new RowNormaliser(layout, used, Error);
@@ -89,7 +91,7 @@ internal sealed class Table : IDisposable
             return null;
         }
 
-        return Use(quantity, index, UnitOf(quantity, index));
+        return Use(units.ColumnOf(quantity, index, Headers[index], Labelled(index)));
     }
 
     /// <summary>The column of a quantity that only serves as a check, if just one is named and understood.</summary>
@@ -97,7 +99,8 @@ internal sealed class Table : IDisposable
     {
         if (ColumnsRecognisedAs(quantity) is not [int index] || quantity.NamingBy(Labelled(index)) < least)
             return null;
-        return quantity.UnitIn(Labelled(index), out _) is { } unit ? Use(quantity, index, unit) : null;
+        HeaderUnit? unit = quantity.UnitIn(Labelled(index), out _);
+        return unit is null ? null : Use(quantity.At(index, Headers[index], unit));
     }
 
     public bool IsChosen(Quantity quantity) => options.Columns.ContainsKey(quantity);
@@ -212,39 +215,10 @@ internal sealed class Table : IDisposable
             ? $"{Headers[index]} ({unit})"
             : Headers[index];
 
-    private Column Use(Quantity quantity, int index, HeaderUnit unit)
+    private Column Use(Column column)
     {
-        Column column = quantity.At(index, Headers[index], unit);
         used.Add(column);
         return column;
-    }
-
-    /// <summary>From the header or the user. If neither says, nothing above the table may hint at one.</summary>
-    private HeaderUnit UnitOf(Quantity quantity, int index)
-    {
-        string where = $"In {Name}, the column {UserText.Quote(Headers[index])}";
-        HeaderUnit? unit = quantity.UnitIn(Labelled(index), out string written);
-        if (quantity.IsCounted && options.CountsUnit is { } given)
-        {
-            bool contradicts =
-                unit is { Kind: not UnitKind.None } && (unit.Kind, unit.Factor) != (given.Kind, given.Factor);
-            if (contradicts)
-                throw new InputException($"{where} has another unit than --counts-unit. Leave out the option.");
-            return given.Kind == UnitKind.Number ? given with { Kind = UnitKind.PerSample } : given;
-        }
-
-        string remedy = quantity.IsCounted
-            ? "Give --counts-unit, such as counts or kcps."
-            : "Put a known unit in the header.";
-        if (unit is null)
-            throw new InputException(
-                $"{where} has the unit {UserText.Quote(written)}, which is not one of {quantity.Name}. {remedy}"
-            );
-        if (unit.Kind == UnitKind.None && Preamble.OtherUnitFor(quantity.At(index, Headers[index], unit)) is { } line)
-            throw new InputException(
-                $"{where} has no unit, and line {line.Number}, {UserText.Quote(line.Text)}, may give it one. {remedy}"
-            );
-        return unit;
     }
 
     private int[] ColumnsRecognisedAs(Quantity quantity)

@@ -26,19 +26,15 @@ internal sealed class TableCorrection(
 
     public Quality AllFlags { get; private set; }
 
-    public void Run(Table table, CountColumns columns, CsvWriter csv)
+    public void Run(Table table, CountColumns columns, CorrectedRows output)
     {
         var earlier = new EarlierVerdicts(table.Headers);
         foreach (TableRow row in table.Rows())
         {
             CorrectedCounts result = earlier.CarriedInto(Judge(table, columns, row), row);
             if (Rows == 0)
-                csv.Row([.. table.Headers.Select(AsInput), .. ResultColumns.Names]);
-            foreach (string cell in row.Cells)
-                csv.Text(cell);
-            csv.Result(result);
-
-            csv.EndRow();
+                output.WriteHeader(table.Headers);
+            output.Add(row.Cells, result);
 
             Rows++;
             AllFlags |= result.Quality;
@@ -46,9 +42,6 @@ internal sealed class TableCorrection(
                 Flagged++;
         }
     }
-
-    private static string AsInput(string header) =>
-        ResultColumns.AllNames.Contains(header) ? "input_" + header : header;
 
     private CorrectedCounts Judge(Table table, CountColumns columns, TableRow row)
     {

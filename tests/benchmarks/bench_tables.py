@@ -23,7 +23,9 @@ def compare(lab, table):
     table.to_csv(lab.folder / "counts.csv", index=False)
 
     def ours(program):
-        process = lab.start("correct", "counts.csv", "--calibration", "id201-20", "--out", "ours.csv", program=[program])
+        process = lab.start(
+            "correct", "counts.csv", "--calibration", "id201-20", "--out", "ours.csv", program=[program]
+        )
         assert process.wait() == 0, process.stderr.read()
 
     def peer():

@@ -1,4 +1,5 @@
 import csv
+import json
 import signal
 
 import openpyxl

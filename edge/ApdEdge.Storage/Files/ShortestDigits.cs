@@ -55,7 +55,7 @@ internal readonly record struct ShortestDigits(ulong Digits, int Exponent)
 
     private static int FloorLog2OfPowerOfTen(int exponent) => (exponent * 1_741_647) >> 19;
 
-    /// <summary>The top 64 bits of the product, made odd if any others are set, so that comparisons stay exact.</summary>
+    /// <summary>The top 64 bits of the product, made odd if any others are set. Comparisons stay exact.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ulong Scale(ulong value, (ulong High, ulong Low) power)
     {

@@ -77,13 +77,22 @@ internal sealed class TableCorrection(
         private readonly int flagsColumn = Array.IndexOf(headers, ResultColumns.QualityName);
         private readonly int rateColumn = Array.IndexOf(headers, "photon_rate_hz");
 
+        // Most rows have the flags of the one before.
+        private string flagsText = "";
+        private Quality flags;
+
         public CorrectedCounts CarriedInto(CorrectedCounts result, TableRow row)
         {
             if (flagsColumn < 0)
                 return result;
+            if (row.Cells[flagsColumn] != flagsText)
+            {
+                flagsText = row.Cells[flagsColumn];
+                flags = Remedies.ParseFlags(flagsText);
+            }
             double rateHz =
                 rateColumn >= 0 && double.TryParse(row.Cells[rateColumn], out double rate) ? rate : double.NaN;
-            return Estimator.WithEarlierVerdict(result, Remedies.ParseFlags(row.Cells[flagsColumn]), rateHz);
+            return Estimator.WithEarlierVerdict(result, flags, rateHz);
         }
     }
 }

@@ -24,6 +24,13 @@ if (args is ["--fit"])
     return;
 }
 
+// For tests/benchmarks/bench_taggers.py, which times NumPy on the same file.
+if (args is ["--decode", var path])
+{
+    Console.WriteLine(TaggerDecoding.Measure(path));
+    return;
+}
+
 // A benchmark is a public static method that returns its lines, in a class whose name ends in Benchmarks.
 foreach (
     MethodInfo method in Assembly

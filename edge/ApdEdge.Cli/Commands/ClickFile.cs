@@ -73,5 +73,10 @@ internal sealed record ClickFile(
         {
             return null;
         }
+        catch (BenchFaultException fault) when (fault.InnerException is InputException bad)
+        {
+            // What is a fault of the bench to a counter is bad input to a command that was given the file.
+            throw bad;
+        }
     }
 }

@@ -23,10 +23,20 @@ internal sealed class ClickInput(ParseResult parsed, BenchSettings settings) : I
         "U",
         "For click times: their unit or tick, such as ps or 9.5ns, if the header names none."
     );
+    private static readonly Option<string> TimeColumn = CommonOptions.Text(
+        "--time-column",
+        "NAME",
+        "For click times as text: their column, by header or number."
+    );
+    private static readonly Option<string> ChannelColumn = CommonOptions.Text(
+        "--channel-column",
+        "NAME",
+        "For click times as text: the column of channels, by header or number, or none."
+    );
 
     private readonly List<string> copies = [];
 
-    public static IReadOnlyList<Option> Options { get; } = [Dark, Channel, TimeUnit];
+    public static IReadOnlyList<Option> Options { get; } = [Dark, Channel, TimeUnit, TimeColumn, ChannelColumn];
 
     public string? DarkPath => parsed.GetValue(Dark);
 
@@ -42,7 +52,12 @@ internal sealed class ClickInput(ParseResult parsed, BenchSettings settings) : I
         UserFile.Open(readable).Dispose();
         string name = path == "-" ? "standard input" : UserText.Printable(path);
         var source = new ClickSource(name, IsLive: false, CanReopen: true, () => UserFile.Open(readable));
-        var options = new ClickListOptions(ValueOf(Channel, Keys.Channel), ValueOf(TimeUnit, Keys.TimeUnit));
+        var options = new ClickListOptions(ValueOf(Channel, Keys.Channel), ValueOf(TimeUnit, Keys.TimeUnit))
+        {
+            TimeColumn = ValueOf(TimeColumn, Keys.TimeColumn),
+            ChannelColumn = ValueOf(ChannelColumn, Keys.ChannelColumn),
+            Warn = Notices.WarnOnce,
+        };
         DetectorMode mode = parsed.Frequency() is null ? DetectorMode.FreeRunning : DetectorMode.Gated;
         return new ClickFile(source, options, mode, settings.Get(Keys.LongestSilence));
     }

@@ -63,6 +63,11 @@ internal sealed class TableInput
     {
         if (UserFile.IsPipe(Path(parsed)) || columns.Values.Any(parsed.IsGiven))
             return false;
+        using (Stream source = Open(parsed))
+        {
+            if (ClickContent.IsNoTable(source, Path(parsed)))
+                return true;
+        }
         bool hasCounts = Has(parsed, [Quantity.Counts], table =>
             table.Names(Quantity.Counts) || table.Names(Quantity.CountRate)
         );

@@ -116,6 +116,11 @@ internal sealed class BenchAssembly(
     {
         ClickDecoder decoder = ClickList.Decoder(
             new ClickListOptions(settings.Get(Keys.Channel), settings.Get(Keys.TimeUnit))
+            {
+                TimeColumn = settings.Get(Keys.TimeColumn),
+                ChannelColumn = settings.Get(Keys.ChannelColumn),
+                Warn = Notices.WarnOnce,
+            }
         );
         var options = new PlaybackOptions(settings.Mode(), clock, clock.DelayAsync)
         {

@@ -204,6 +204,16 @@ internal static class Keys
         "For `recorded`: the unit or tick of the times, such as `ps` or `9.5ns`, if their header names none.",
         SettingParsers.TimeUnit
     );
+    public static readonly Setting<string?> TimeColumn = Text(
+        "Counter:TimeColumn",
+        null,
+        "For `recorded` text: the column of times, by header or number, if the header does not show it."
+    );
+    public static readonly Setting<string?> ChannelColumn = Text(
+        "Counter:ChannelColumn",
+        null,
+        "For `recorded` text: the column of channels, likewise, or `none`."
+    );
     public static readonly Setting<double?> LongestSilence = Optional(
             "Counter:LongestSilence",
             new(Dimension.Time, 1e-6, 1e6),

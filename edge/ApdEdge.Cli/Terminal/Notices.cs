@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
 
@@ -6,7 +7,16 @@ namespace ApdEdge.Cli;
 /// <summary>What several commands say on standard error.</summary>
 internal static class Notices
 {
+    private static readonly ConcurrentDictionary<string, bool> Given = [];
+
     public static void Warn(string warning) => Console.Error.WriteLine($"warning: {warning}");
+
+    /// <summary>For a warning about a file that is read several times.</summary>
+    public static void WarnOnce(string warning)
+    {
+        if (Given.TryAdd(warning, true))
+            Warn(warning);
+    }
 
     public static void WarnIfPoor(Calibration calibration)
     {

@@ -107,7 +107,8 @@ internal sealed class ClickPlayback(ClickFeed feed, GapWatch gaps, IGateRuler ru
 
     private ClickGapException GapAt(ClickEvent gap, double seconds)
     {
-        string where = $"There is a gap in {name} at line {gap.Line}, {seconds:0.######} s in";
+        string line = gap.Line > 0 ? $" at line {gap.Line}" : "";
+        string where = $"There is a gap in {name}{line}, {seconds:0.######} s in";
         if (gap.Seconds == 0)
             return new($"{where}: the sender lost clicks. Lower the rate, or give the time tagger a larger buffer.");
         return new(

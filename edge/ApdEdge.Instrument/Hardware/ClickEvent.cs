@@ -14,7 +14,7 @@ internal enum ClickEventKind
 /// <summary>One entry of a list of click times.</summary>
 /// <param name="Kind">What it says.</param>
 /// <param name="Seconds">Since the first entry. It never runs backwards.</param>
-/// <param name="Line">Where it stands in the list, for messages.</param>
+/// <param name="Line">Where it stands in the list, for messages; 0 in a binary file.</param>
 internal readonly record struct ClickEvent(ClickEventKind Kind, double Seconds, long Line);
 
 /// <summary>Reads a list of click times as it comes. It throws <see cref="InputException"/> for a bad one.</summary>

@@ -4,8 +4,8 @@ using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
 
-/// <summary>Where a list's rows have their time and their channel, and the unit of the time.</summary>
-internal sealed partial class ClickColumns
+/// <summary>The columns of a list as its header names them. A list with no header has one.</summary>
+internal sealed partial class ClickColumns : IClickColumns
 {
     /// <summary>No clock counts so far, and two such times could not be subtracted.</summary>
     private const decimal LargestTime = 1e27m;
@@ -28,14 +28,14 @@ internal sealed partial class ClickColumns
             separator = mark;
             count = cells.Length;
             timeColumn = OnlyTimeColumn(cells);
-            unit = TimeHeader().Match(cells[timeColumn]).Groups["unit"].Value;
+            unit = UnitIn(cells[timeColumn]);
             int channel = Array.FindIndex(cells, ChannelHeader().IsMatch);
             channelColumn = channel < 0 ? null : channel;
             RefuseOtherColumns(cells);
         }
         if (options.Channel is not null && channelColumn is null)
             throw new InputException($"A channel is chosen, but {name} has no column named channel.");
-        UnitSeconds = UnitOf(unit, options.UnitSeconds);
+        UnitSeconds = UnitOf(unit, options.UnitSeconds, name);
     }
 
     public double UnitSeconds { get; }
@@ -44,10 +44,16 @@ internal sealed partial class ClickColumns
 
     public static bool NamesChannel(string header) => ChannelHeader().IsMatch(header);
 
+    public static bool NamesTime(string header) => TimeHeader().IsMatch(header);
+
+    /// <summary>The unit that a header ends in; empty if it has none.</summary>
+    public static string UnitIn(string header) =>
+        (NamesTime(header) ? TimeHeader() : UnitAtEnd()).Match(header).Groups["unit"].Value;
+
     /// <summary>Whether a line begins with a number, as no title or header does.</summary>
     public static bool IsRow(SourceLine line) => RowStart().IsMatch(line.Text);
 
-    public (decimal Time, int? Channel) Read(SourceLine line)
+    public (decimal Time, int? Channel)? Read(SourceLine line)
     {
         // Nearly every line of nearly every list is one plain number.
         if (count == 1 && TryParse(line.Text, out decimal alone))
@@ -55,20 +61,21 @@ internal sealed partial class ClickColumns
 
         string[] cells = WithoutEmptyEnd(separator.Split(line));
         if (cells.Length != count)
-            throw Bad(line, $"It has {cells.Length} cells, and the header has {count}.");
+            throw Bad(line, name, $"It has {cells.Length} cells, and the header has {count}.");
         if (!TryParse(cells[timeColumn], out decimal time))
             throw Bad(
                 line,
-                "Write each time with a decimal point, and name several columns in a header, as in time_ns,channel."
+                name,
+                "Write each time with a decimal point. Name several columns in a header, as in time_ns,channel, "
+                    + "or give the times' column with Counter:TimeColumn or --time-column."
             );
-        if (channelColumn is not { } column)
-            return (time, null);
-        return int.TryParse(cells[column], out int channel)
-            ? (time, channel)
-            : throw Bad(line, "A channel is a whole number.");
+        return (time, channelColumn is { } column ? ChannelIn(cells[column], line, name) : null);
     }
 
-    private static bool TryParse(string text, out decimal time) =>
+    public static int ChannelIn(string cell, SourceLine line, string name) =>
+        int.TryParse(cell, out int channel) ? channel : throw Bad(line, name, "A channel is a whole number.");
+
+    public static bool TryParse(string text, out decimal time) =>
         decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out time)
         && Math.Abs(time) < LargestTime;
 
@@ -89,14 +96,16 @@ internal sealed partial class ClickColumns
         return null;
     }
 
-    private static string[] WithoutEmptyEnd(string[] cells) =>
+    public static string[] WithoutEmptyEnd(string[] cells) =>
         cells is [_, .., ""] ? WithoutEmptyEnd(cells[..^1]) : cells;
 
     private int OnlyTimeColumn(string[] cells)
     {
         int column = Array.FindIndex(cells, TimeHeader().IsMatch);
         if (column != Array.FindLastIndex(cells, TimeHeader().IsMatch))
-            throw new InputException($"{name} has several columns of times. Keep one.");
+            throw new InputException(
+                $"{name} has several columns of times. Choose one with Counter:TimeColumn or --time-column."
+            );
         return column;
     }
 
@@ -107,12 +116,13 @@ internal sealed partial class ClickColumns
         {
             if (column != timeColumn && column != channelColumn && cell.Length > 0)
                 throw new InputException(
-                    $"{name} has the column {UserText.Quote(cell)}. A list of clicks has only a time and a channel."
+                    $"{name} has the column {UserText.Quote(cell)}. A list of clicks has only a time and a channel, "
+                        + "unless Counter:TimeColumn or --time-column names its times."
                 );
         }
     }
 
-    private double UnitOf(string unit, double? given)
+    public static double UnitOf(string unit, double? given, string name)
     {
         if (unit is "" or "ticks")
         {
@@ -133,7 +143,7 @@ internal sealed partial class ClickColumns
         return (double)named;
     }
 
-    private InputException Bad(SourceLine line, string cause) =>
+    public static InputException Bad(SourceLine line, string name, string cause) =>
         new($"Line {line.Number} of {name}, {UserText.Quote(line.Text)}, is not a click. {cause}");
 
     /// <summary>A word for time, and then perhaps a unit: time_ns, Timestamp (ps), t/s, arrival time in µs.</summary>
@@ -143,6 +153,9 @@ internal sealed partial class ClickColumns
         RegexOptions.IgnoreCase
     )]
     private static partial Regex TimeHeader();
+
+    [GeneratedRegex(@"[(\[/_ ](?<unit>[fpnuµμm]?s)[)\]]?$")]
+    private static partial Regex UnitAtEnd();
 
     [GeneratedRegex("^(channel|chan|ch|detector)$", RegexOptions.IgnoreCase)]
     private static partial Regex ChannelHeader();

@@ -7,7 +7,19 @@ namespace ApdEdge.Storage;
 /// <summary>What the user says about a list of click times.</summary>
 /// <param name="Channel">The channel to count, if the list has several.</param>
 /// <param name="UnitSeconds">The unit or tick of its times, if its header names none.</param>
-internal readonly record struct ClickListOptions(int? Channel = null, double? UnitSeconds = null);
+internal readonly record struct ClickListOptions(int? Channel = null, double? UnitSeconds = null)
+{
+    /// <summary>The column of times in a text, by header or number.</summary>
+    public string? TimeColumn { get; init; }
+
+    /// <summary>Likewise that of the channels, or <c>none</c>.</summary>
+    public string? ChannelColumn { get; init; }
+
+    /// <summary>Takes a warning each time that the list is read, on any thread.</summary>
+    public Action<string>? Warn { get; init; }
+
+    public bool ChoosesColumns => TimeColumn is not null || ChannelColumn is not null;
+}
 
 /// <summary>Reads a list of click times line by line, as it comes. docs/recordings.md gives the format.</summary>
 internal sealed partial class ClickList
@@ -19,7 +31,7 @@ internal sealed partial class ClickList
     private readonly ClickListOptions options;
     private readonly SortedSet<int> channels = [];
     private SourceLine? header;
-    private ClickColumns? columns;
+    private IClickColumns? columns;
 
     /// <summary>Times are decimal until the first is taken off, so that a date in nanoseconds loses nothing.</summary>
     private decimal? first;
@@ -33,8 +45,27 @@ internal sealed partial class ClickList
         this.options = options;
     }
 
+    /// <summary>Reads such text, or a time tagger's own file, whichever the content is.</summary>
     public static ClickDecoder Decoder(ClickListOptions options) =>
-        (stream, name, beforeWaiting) => new ClickList(name, options).Read(stream, beforeWaiting);
+        (stream, name, beforeWaiting) =>
+        {
+            var input = new TaggerInput(stream, name, beforeWaiting, options.Warn);
+            if (TaggerFile.Recognise(input, options.Channel) is { } open)
+                return OneByOne(TaggerFile.Read(input, open, options));
+            if (ClickContent.IsUnknownBinary(input.Peek(1)))
+                throw new InputException($"{input.Name} is of no known format. {TaggerFile.WhatIsRead}");
+            return new ClickList(name, options).Read(input.Rest(), beforeWaiting);
+        };
+
+    /// <summary>SelectMany would take longer than the decoding.</summary>
+    private static IEnumerable<ClickEvent> OneByOne(IEnumerable<ArraySegment<ClickEvent>> blocks)
+    {
+        foreach (ArraySegment<ClickEvent> block in blocks)
+        {
+            for (int i = 0; i < block.Count; i++)
+                yield return block[i];
+        }
+    }
 
     private IEnumerable<ClickEvent> Read(Stream stream, Action beforeWaiting)
     {
@@ -54,7 +85,8 @@ internal sealed partial class ClickList
                 break;
             else if (mark.Groups["gap"].Success)
                 yield return new ClickEvent(ClickEventKind.Gap, 0, line.Number);
-            else
+            // Chosen columns, and so the unit, are known only from the first row on.
+            else if (columns is not null || !options.ChoosesColumns)
                 yield return ReadReached(line, mark.Groups["time"].Value);
         }
         CheckThatAnyCame();
@@ -64,7 +96,7 @@ internal sealed partial class ClickList
     private void NoteComment(SourceLine line)
     {
         SourceLine bare = line with { Text = line.Text.TrimStart(' ', '#') };
-        if (columns is null && header is null && ClickColumns.IsHeader(bare))
+        if (columns is null && header is null && IsHeader(bare))
             header = bare;
     }
 
@@ -72,18 +104,40 @@ internal sealed partial class ClickList
     {
         if (line.Text.AsSpan().Trim(" \t,;\"").IsEmpty || line.Text == header?.Text)
             return null;
-        if (columns is null && !ClickColumns.IsRow(line))
+        if (columns is null && !IsRow(line))
         {
             NotePreamble(line);
             return null;
         }
 
-        columns ??= new ClickColumns(header, name, options);
-        var (time, channel) = columns.Read(line);
+        columns ??= ColumnsOf(line);
+        if (columns.Read(line) is not var (time, channel))
+            return null;
         if (channel is { } number && !IsCounted(number, line))
             return null;
         clicks++;
         return new ClickEvent(ClickEventKind.Click, SecondsOf(time, line), line.Number);
+    }
+
+    private bool IsHeader(SourceLine line) =>
+        ClickColumns.IsHeader(line)
+        || PicoQuantListing.IsHeader(line)
+        || (options.TimeColumn is [not (>= '0' and <= '9'), ..] column && line.Text.Contains(column));
+
+    private bool IsRow(SourceLine line)
+    {
+        if (header is { } above && PicoQuantListing.IsHeader(above))
+            return true;
+        return options.ChoosesColumns ? ChosenColumns.IsRow(line, options) : ClickColumns.IsRow(line);
+    }
+
+    private IClickColumns ColumnsOf(SourceLine row)
+    {
+        if (header is { } above && PicoQuantListing.IsHeader(above))
+            return new PicoQuantListing(above, name, options);
+        if (options.ChoosesColumns)
+            return new ChosenColumns(header, row, name, options);
+        return new ClickColumns(header, name, options);
     }
 
     private void NotePreamble(SourceLine line)
@@ -91,9 +145,10 @@ internal sealed partial class ClickList
         preamble++;
         if (preamble > MaxPreamble)
             throw new InputException(
-                $"The first {MaxPreamble} lines of {name} hold no click time. Is it a list of them?"
+                $"The first {MaxPreamble} lines of {name} hold no click time. Is it a list of them? "
+                    + TaggerFile.WhatIsRead
             );
-        if (ClickColumns.IsHeader(line) || header is not { } known || !ClickColumns.IsHeader(known))
+        if (IsHeader(line) || header is not { } known || !IsHeader(known))
             header = line;
     }
 
@@ -142,7 +197,7 @@ internal sealed partial class ClickList
                 $"{name} has no click on channel {options.Channel}; it has {string.Join(", ", channels)}."
             );
         if (first is null)
-            throw new InputException($"{name} holds no click times.");
+            throw new InputException($"{name} holds no click times. {TaggerFile.WhatIsRead}");
     }
 
     [GeneratedRegex(@"^\s*#\s*((?<end>end)|(?<gap>gap)\b.*|at\s+(?<time>[-+]?[0-9.]\S*))\s*$", RegexOptions.IgnoreCase)]

@@ -14,6 +14,7 @@ internal sealed class ScanExport(IJournal journal, IReportRenderer renderer, Act
 
     private const string PointsName = "points.csv";
     private const string NexusName = "scan.nxs";
+    private const string ClicksName = "clicks.h5";
     private const string MapsName = "maps.png";
     private const string RadialName = "radial-profile.csv";
     private const string AzimuthalName = "azimuthal-profile.csv";
@@ -29,6 +30,7 @@ internal sealed class ScanExport(IJournal journal, IReportRenderer renderer, Act
         SummaryName,
         PointsName,
         NexusName,
+        ClicksName,
         MapsName,
         RadialName,
         AzimuthalName,
@@ -49,7 +51,19 @@ internal sealed class ScanExport(IJournal journal, IReportRenderer renderer, Act
             MoveAside(folder, AllNames);
 
         var raw = new RawMaps(replay.Maps.Plan);
-        WholeFile.Write(In(PointsName), stream => ScanTables.WritePoints(stream, replay, raw.Add));
+        var clicks = new ClickTimeline(replay.Run.Header);
+        void Note(JudgedPoint judged)
+        {
+            raw.Add(judged);
+            clicks.Add(judged.Point);
+        }
+
+        WholeFile.Write(In(PointsName), stream => ScanTables.WritePoints(stream, replay, Note));
+        if (clicks.Clicks > 0)
+        {
+            IEnumerable<RawPoint> points = journal.Points(runId).Take(replay.Run.Points);
+            WholeFile.Write(In(ClicksName), stream => PhotonHdf5File.Write(stream, replay.Run, clicks, points));
+        }
         ScanResult result = replay.Conclude();
         WholeFile.Write(In(NexusName), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(In(MapsName), renderer.Maps(result));

@@ -129,7 +129,8 @@ internal sealed class ChannelClicks(TagStream tags, int? chosen, TaggerInput inp
         if (chosen is not null)
             return new InputException($"{input.Name} has no click on channel {chosen}; it has {Listed()}.");
         return new InputException(
-            $"{input.Name} has only channel {Listed()}. If that is a detector, choose it with Counter:Channel or --channel."
+            $"{input.Name} has only channel {Listed()}. "
+ + "If that is a detector, choose it with Counter:Channel or --channel."
         );
     }
 

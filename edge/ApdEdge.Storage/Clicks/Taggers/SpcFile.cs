@@ -88,7 +88,7 @@ internal static class SpcFile
         return fits ? back : null;
     }
 
-    /// <summary>Where clicks are so rare that an overflow parts each from the next, they ascend in any layout.</summary>
+    /// <summary>Clicks so rare that an overflow parts each from the next ascend in either layout.</summary>
     private static Candidate ChosenBySetFile(Candidate[] candidates, TaggerInput input)
     {
         const int spc600 = 0x21;

@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 
 namespace ApdEdge.Storage;
 
-/// <summary>Becker &amp; Hickl's records of 32 bits: four flags, a macro time, a routing channel and an ADC value.</summary>
+/// <summary>Becker &amp; Hickl's 32 bits: four flags, a macro time, a routing channel and an ADC value.</summary>
 /// <param name="timeShift">The lowest bit of the macro time.</param>
 /// <param name="timeBits">Its width. The routing channel lies just above it.</param>
 /// <param name="channelBits">The routing channel's width.</param>

@@ -12,7 +12,10 @@ public class ClickTimelineTests
             ScanPlan.Default,
             new(90e6, 15, 0),
             1,
-            DetectorChoices.NoCalibration(1e-6),
+            BuiltInCalibrations.Id201At20 with
+            {
+                DeadTimeSeconds = 1e-6,
+            },
             new Conditions(new(Nature.Simulated, Nature.Simulated, Nature.Simulated)),
             new Dictionary<string, string>()
         )

@@ -130,7 +130,7 @@ internal sealed class ChannelClicks(TagStream tags, int? chosen, TaggerInput inp
             return new InputException($"{input.Name} has no click on channel {chosen}; it has {Listed()}.");
         return new InputException(
             $"{input.Name} has only channel {Listed()}. "
- + "If that is a detector, choose it with Counter:Channel or --channel."
+                + "If that is a detector, choose it with Counter:Channel or --channel."
         );
     }
 

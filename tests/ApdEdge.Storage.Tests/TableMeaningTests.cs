@@ -43,6 +43,8 @@ public class TableMeaningTests
             { "Counts/s (x1000)", 1e3 },
             { "Counts (thousands)", 1e3 },
             { "kcps", 1e3 },
+            { "Count rate （kHz）", 1e3 },
+            { "Rate (M counts/s)", 1e6 },
             { "kCounts/s", 1e3 },
             { "kcounts", 1e3 },
             { "APD_kcps", 1e3 },
@@ -145,6 +147,7 @@ public class TableMeaningTests
     [InlineData("Slit width (mm)")]
     [InlineData("Wavelength (nm)")]
     [InlineData("Temperature (K)")]
+    [InlineData("T (K)")]
     [InlineData("Dark counts")]
     [InlineData("counts_error")]
     [InlineData("counts2")]
@@ -158,6 +161,7 @@ public class TableMeaningTests
     [InlineData("Time (s), Total Counts, Rate (counts/s), \n\n0.1, 2500, 25000.0\n0.2, 2510, 25100.0\n", 0.1)]
     [InlineData("counts,rate (kHz)\n2500,25.0\n0,0\n2468,24.7\n", 0.1)]
     [InlineData("Counts,Counts/s\n50000,25000\n", 2)]
+    [InlineData("# 10 samples per second\ncounts\n2500\n", 0.1)]
     [InlineData("Counts/100 ms\n2500\n", 0.1)]
     [InlineData("# Dwell time: 10 ms\ncounts\n250\n", 0.01)]
     [InlineData("# run 3, dwell=10ms, T=220 K\n250\n", 0.01)]
@@ -187,6 +191,9 @@ public class TableMeaningTests
     [InlineData("# dwell (s): 10 ms\ncounts\n5\n", "may state the sample time")]
     [InlineData("# dwell: 1,000 ms\ncounts\n5\n", "may state the sample time")]
     [InlineData("LabVIEW Measurement\nDelta_X\t0.1\nX_Value\tCounts\tComment\n\t25\n", "may state the sample time")]
+    [InlineData("# logged at 10 Hz\ncounts\n5\n", "may state the sample time")]
+    [InlineData("# dwell: 10 ms, values in kcps\n5\n", "may give it one")]
+    [InlineData("# Signal (kcps), gate 6 MHz\n5\n", "may give it one")]
     [InlineData("# laser at 80 MHz\ncounts\n5\n", "may state the gate frequency")]
     [InlineData("# dwell: 10 ms\n# dwell: 20 ms\ncounts\n5\n", "contradicts line 1")]
     [InlineData("# dwell: 10 ms\ndwell,counts\n1,5\n", "but line 1 says 0.01")]

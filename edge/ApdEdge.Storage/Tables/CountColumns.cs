@@ -11,7 +11,7 @@ internal sealed record CountingDefaults(double? FrequencyHz, double? SampleTimeS
 /// <summary>Turns a table's rows into counts, gates and a gate frequency.</summary>
 internal sealed class CountColumns
 {
-    private const double LowestFrequencyHz = 100;
+    public const double LowestFrequencyHz = 100;
 
     private readonly Table table;
     private readonly CountingDefaults given;
@@ -137,13 +137,10 @@ internal sealed class CountColumns
         if (frequency.IsSettled || IsFreeRunning)
             return;
         table.RefuseGuess(Quantity.GateFrequency, Clues.MayBeGateFrequency, Option);
-        if (frequency.Entry is null)
-            table.Preamble.RefuseGuess(
-                Quantity.GateFrequency,
-                Clues.MayBeGateFrequency,
-                CommonFrequencyHz!.Value,
-                Option
-            );
+        if (frequency.Entry is not null)
+            return;
+        double guess = CommonFrequencyHz!.Value;
+        table.Preamble.RefuseGuess(Quantity.GateFrequency, entry => entry.MayBeGateFrequency, guess, Option);
     }
 
     /// <summary>It is no error, since a rate may be a running mean.</summary>

@@ -67,7 +67,7 @@ internal sealed partial record HeaderReading(string Name, string Suffix, string[
         return unit;
     }
 
-    [GeneratedRegex(@"[(\[](?<inside>[^()\[\]]*)[)\]]")]
+    [GeneratedRegex(@"[(\[（](?<inside>[^()\[\]（）]*)[)\]）]")]
     private static partial Regex Bracketed();
 
     [GeneratedRegex(

@@ -170,7 +170,7 @@ internal sealed partial record HeaderUnit(UnitKind Kind, decimal Factor)
         @"^(?:(?:[x×*]\ ?(?!10\^-|1e-))?"
             + @"(?:(?:10\^|1e)(?<power>[-+]?0?[0-9])|(?<multiple>1000000|1000|thousand|million)(?:(?<=[dn])s)?)"
             + @"(?![0-9])[\ *·]*)?"
-            + @"(?:(?<measure>(?:kilo\ |mega\ |k\ )?[a-z]+?|[#1])??\ *(?:/|per)\ *(?<divisor>[a-z0-9.\ ]+)"
+            + @"(?:(?<measure>(?:kilo\ |mega\ |[km]\ )?[a-z]+?|[#1])??\ *(?:/|per)\ *(?<divisor>[a-z0-9.\ ]+)"
             + @"|(?:(?<measure>[a-z]+)[\ *·.]+)?(?<divisor>[a-z]+)\^?-1"
             + @"|(?<measure>[a-z]+|\#)?)\z"
     )]

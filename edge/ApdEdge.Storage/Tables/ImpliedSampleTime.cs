@@ -19,7 +19,7 @@ internal sealed record ImpliedSampleTime(double Seconds, string? Source)
         table.RefuseGuess(Quantity.SampleTime, MayBeSampleTime, Option);
         if (table.Preamble.Stated(entry => entry.StatesSampleRate) is { } clock)
             return new(1 / clock.Value!.Value, $"line {clock.Line.Number}");
-        table.Preamble.RefuseGuess(Quantity.SampleTime, Clues.MayBeSampleTime, DefaultSeconds, Option);
+        table.Preamble.RefuseGuess(Quantity.SampleTime, entry => entry.MayBeSampleTime, DefaultSeconds, Option);
         if (pair is null && !counts.PerSecond)
             table.RefuseGuess(Quantity.SampleTime, (header, _) => Quantity.CountRate.IsNamedBy(header), Option);
 

@@ -20,9 +20,9 @@ internal sealed partial class Preamble(IReadOnlyList<SourceLine> lines, string n
     }
 
     /// <summary>Refuses a default beside an entry that may hold another value.</summary>
-    public void RefuseGuess(Quantity quantity, Func<string, HeaderUnit, bool> mayBe, double guess, string option)
+    public void RefuseGuess(Quantity quantity, Predicate<PreambleEntry> mayBe, double guess, string option)
     {
-        if (entries.Find(entry => mayBe(entry.Key, entry.Unit) && !Agreement.Holds(entry.Value, guess)) is { } clue)
+        if (entries.Find(entry => mayBe(entry) && !Agreement.Holds(entry.Value, guess)) is { } clue)
             throw new InputException($"{clue.Where(name)} may state the {quantity.Name}. Give {option}.");
     }
 
@@ -31,8 +31,8 @@ internal sealed partial class Preamble(IReadOnlyList<SourceLine> lines, string n
     {
         foreach (SourceLine line in lines.Where(line => !IsUnitLabels(line)))
         {
-            bool hasValue = entries.Exists(entry => entry.Line.Number == line.Number && entry.Unit != HeaderUnit.None);
-            if (!hasValue && SuggestsOtherUnit(line.Text, column))
+            var clauses = ClauseEnd().Split(line.Text).Where(clause => !HasValueWithUnit(line with { Text = clause }));
+            if (clauses.Any(clause => SuggestsOtherUnit(clause, column)))
                 return line;
         }
         return null;
@@ -46,6 +46,9 @@ internal sealed partial class Preamble(IReadOnlyList<SourceLine> lines, string n
     }
 
     private static bool IsUnitLabels(SourceLine line) => line.Text.StartsWith("Y_Unit_Label", StringComparison.Ordinal);
+
+    private static bool HasValueWithUnit(SourceLine clause) =>
+        PreambleEntry.AllIn(clause).Any(entry => entry.Unit.Kind != UnitKind.None);
 
     private static bool SuggestsOtherUnit(string text, Column column)
     {
@@ -67,6 +70,9 @@ internal sealed partial class Preamble(IReadOnlyList<SourceLine> lines, string n
         // Such words as "min" are seldom units here.
         return unit.Kind == UnitKind.Time ? unit.Factor < 1 : unit.Factor != 1 && !unit.IsOfCounts;
     }
+
+    [GeneratedRegex(@"[,;.]\s+(?=\p{L})")]
+    private static partial Regex ClauseEnd();
 
     [GeneratedRegex(@"(x10\S*|10\^[0-9]|\p{L}{2,}|c(?=/))( ?(/|per ) ?([0-9.]+ ?)?\p{L}+)?|(?<=[(\[])m(?=[)\]])")]
     private static partial Regex Word();

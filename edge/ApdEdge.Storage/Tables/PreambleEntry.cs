@@ -10,6 +10,11 @@ namespace ApdEdge.Storage;
 /// <param name="Value">In the base unit; null if the number or its unit can be read in two ways.</param>
 internal sealed partial record PreambleEntry(SourceLine Line, string Key, HeaderUnit Unit, double? Value)
 {
+    /// <summary>A frequency up to this may be that of the samples.</summary>
+    private const double HighestSampleRateHz = 1000;
+
+    private static readonly HeaderUnit Hertz = new(UnitKind.Rate, 1);
+
     /// <summary>Not "acquisition time" or "duration", which above a table may be that of all its rows.</summary>
     public bool StatesSampleTime => States(UnitKind.Time, SampleTimeNames());
 
@@ -18,6 +23,14 @@ internal sealed partial record PreambleEntry(SourceLine Line, string Key, Header
 
     public bool StatesGateFrequency => States(UnitKind.Rate, GateFrequencyNames());
 
+    public bool MayBeSampleTime => Clues.MayBeSampleTime(Key, Unit) || FrequencyHz <= HighestSampleRateHz;
+
+    public bool MayBeGateFrequency =>
+        Clues.MayBeGateFrequency(Key, Unit) && FrequencyHz is not < CountColumns.LowestFrequencyHz;
+
+    /// <summary>Null for any other value, and for a rate of counts.</summary>
+    private double? FrequencyHz => Unit.Kind == UnitKind.Rate && Clues.MayBeGateFrequency(Key, Unit) ? Value : null;
+
     public static IEnumerable<PreambleEntry> AllIn(SourceLine line)
     {
         int keyStart = 0;
@@ -25,6 +38,13 @@ internal sealed partial record PreambleEntry(SourceLine Line, string Key, Header
         {
             string key = LastClause(line.Text[keyStart..number.Index]);
             keyStart = number.Index + number.Length;
+
+            if (SamplesASecond().Match(line.Text, keyStart) is { Success: true } rate)
+            {
+                keyStart += rate.Length;
+                yield return new PreambleEntry(line, "sample rate", Hertz, ValueOf(number.Value, Hertz));
+                continue;
+            }
 
             Match word = WordBehind().Match(line.Text, keyStart);
             HeaderUnit? behind = word.Success ? HeaderUnit.Parse(word.Groups["word"].Value) : null;
@@ -74,6 +94,9 @@ internal sealed partial record PreambleEntry(SourceLine Line, string Key, Header
 
     [GeneratedRegex("""\G[\s,;"(\[]*(?<word>\p{L}+(/\p{L}+)?)(?![\p{L}0-9]|\s*[:=])[)\]]?""")]
     private static partial Regex WordBehind();
+
+    [GeneratedRegex(@"\G ?(samples?|points|readings|Sa|S) ?(/|per) ?(s|sec|second)\b")]
+    private static partial Regex SamplesASecond();
 
     /// <summary>As in 10 000, 1/10, 1 min 30 s or 5 ms x 10.</summary>
     [GeneratedRegex(@"\G[ '.,/x×*]*[0-9]")]

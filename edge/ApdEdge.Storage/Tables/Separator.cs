@@ -60,7 +60,7 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
 
     private string[] SplitAtSpaces(string text)
     {
-        if (!Wide && !text.AsSpan().ContainsAny("#\"(["))
+        if (!Wide && !text.AsSpan().ContainsAny("#\"([（"))
             return text.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
         string withoutComment = TrailingComment().Replace(text, "");
         Regex cellForm = Wide ? WideCell() : Word();
@@ -102,7 +102,7 @@ internal sealed partial record Separator(char Mark, bool Wide = false)
     private static partial Regex OpenQuote();
 
     /// <summary>A word, with the unit in brackets that may follow it.</summary>
-    [GeneratedRegex("""("[^"]*"|\S+)( [(\[][^)\]]*[)\]])?""")]
+    [GeneratedRegex("""("[^"]*"|\S+)( [(\[（][^)\]）]*[)\]）])?""")]
     private static partial Regex Word();
 
     [GeneratedRegex(@"\S+( \S+)*")]

@@ -44,8 +44,9 @@ internal sealed partial record TimeAxis(string Header, double? StepSeconds, bool
 
     public bool IsTooFastFor(double sampleSeconds) => HasUnit && StepSeconds < (1 - Slack) * sampleSeconds;
 
+    /// <summary>"Time (UTC)" is a time, and "T (K)" is none.</summary>
     private static bool IsOnlyUnit(HeaderReading reading) =>
-        reading.IsMarked || reading.UnitAmong([UnitKind.Time]) is not null;
+        (reading.IsMarked && reading.Stem != "t") || reading.UnitAmong([UnitKind.Time]) is not null;
 
     private static double? StepOf(double[] times)
     {

@@ -5,7 +5,7 @@ namespace ApdEdge.Benchmarks;
 
 internal static class TaggerDecoding
 {
-    private const int Repeats = 7;
+    private const int Repeats = 25;
 
     /// <summary>The least processor time to turn channel 1 into seconds; its clicks; and the last one's time.</summary>
     public static string Measure(string path)

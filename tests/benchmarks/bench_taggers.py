@@ -1,3 +1,4 @@
+import contextlib
 import subprocess
 import time
 import timeit
@@ -6,8 +7,7 @@ import h5py
 import numpy
 
 import taggers
-from bench_program import peak_of
-from harness import ROOT
+from harness import ROOT, status_of
 
 BENCHMARKS = ROOT / "artifacts/bin/ApdEdge.Benchmarks/release/ApdEdge.Benchmarks"
 HEADER_BYTES = len(taggers.ptu_header(0, 0, 0))
@@ -70,7 +70,7 @@ def bench_ptu_decoding(lab):
     path = lab.folder / "clicks.ptu"
     for mode, t3 in (("T2", False), ("T3", True)):
         records = write_ptu(path, 10, 60_000, t3)
-        theirs = min(timeit.repeat(lambda: numpy_seconds(path, t3), timer=time.process_time, number=1, repeat=7))
+        theirs = min(timeit.repeat(lambda: numpy_seconds(path, t3), timer=time.process_time, number=1, repeat=25))
         ours, clicks, last = map(float, subprocess.check_output([BENCHMARKS, "--decode", path]).split())
         times = numpy_seconds(path, t3)
         assert clicks == len(times) and abs(last - (times[-1] - times[0])) < 1e-12
@@ -80,10 +80,21 @@ def bench_ptu_decoding(lab):
         )
 
 
+def peak_megabytes(process):
+    """Asked of the running program, since its resource usage at the end would include this script's arrays."""
+    peak = 0
+    while process.poll() is None:
+        with contextlib.suppress(StopIteration):
+            peak = status_of(process, "VmHWM") / 1024
+        time.sleep(0.02)
+    assert process.returncode == 0, process.stderr.read()
+    return peak
+
+
 def bench_click_file_memory(lab):
     for name, write in (("clicks.ptu", write_ptu), ("clicks.h5", write_hdf5)):
         for millions in (10, 100):
             write(lab.folder / name, millions, 200_000)
-            seconds, megabytes = peak_of(lab.start("correct", name, "--out", "out.csv"))
-            yield f"{name}: {millions},000,000 clicks in {seconds:.1f} s and {megabytes:.0f} MB (target 150)"
+            megabytes = peak_megabytes(lab.start("correct", name, "--out", "out.csv"))
+            yield f"{name}: {millions},000,000 clicks in {megabytes:.0f} MB (target 150)"
         (lab.folder / name).unlink()

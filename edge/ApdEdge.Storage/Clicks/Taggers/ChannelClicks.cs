@@ -16,7 +16,7 @@ internal sealed class ChannelClicks(TagStream tags, int? chosen, TaggerInput inp
 
     private readonly long[] clicksOf = new long[Tag.Channels];
     private ClickEvent[] events = [];
-    private int counted = chosen is >= 0 and < Tag.Channels ? chosen.Value : NoChannel;
+    private int counted = NoChannel;
     private bool hasOtherDetector;
     private Tag? first;
     private double latestSeconds;
@@ -51,7 +51,7 @@ internal sealed class ChannelClicks(TagStream tags, int? chosen, TaggerInput inp
     {
         foreach (Tag tag in block)
         {
-            bool isCounted = chosen is null ? tag.Channel != tags.SyncChannel : tag.Channel == counted;
+            bool isCounted = chosen is null ? tag.Channel != tags.SyncChannel : tag.Channel == chosen;
             if (tag.Channel < 0 || !isCounted)
                 continue;
             counted = tag.Channel;
@@ -65,46 +65,62 @@ internal sealed class ChannelClicks(TagStream tags, int? chosen, TaggerInput inp
     {
         if (events.Length < block.Length)
             events = new ClickEvent[2 * block.Length];
-        Span<ClickEvent> taken = events;
+        int count = 0;
+        while (!block.IsEmpty)
+        {
+            if (block[0].Channel == counted)
+            {
+                int run = TakeRun(block, events.AsSpan(count, block.Length));
+                count += run;
+                block = block[run..];
+                continue;
+            }
+            if (IsGap(block[0]))
+                events[count++] = new ClickEvent(ClickEventKind.Gap, 0, Line: 0);
+            block = block[1..];
+        }
+        return count;
+    }
+
+    /// <summary>Takes the counted channel's clicks up to the first tag that is none, and returns how many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int TakeRun(ReadOnlySpan<Tag> block, Span<ClickEvent> taken)
+    {
         Tag origin = first.GetValueOrDefault();
         double tickSeconds = tags.TickSeconds;
         double fineTickSeconds = tags.FineTickSeconds;
         double latest = latestSeconds;
-        int channel = counted;
         int count = 0;
-        int gaps = 0;
-        foreach (Tag tag in block)
+        for (; count < block.Length && block[count].Channel == origin.Channel; count++)
         {
-            if (tag.Channel == channel)
-            {
-                double seconds =
-                    (tag.Ticks - origin.Ticks) * tickSeconds + (tag.FineTicks - origin.FineTicks) * fineTickSeconds;
-                if (seconds < latest)
-                    throw input.Damaged($"the time of channel {channel} runs backwards, {latest:0.######} s in");
-                latest = seconds;
-                taken[count++] = new ClickEvent(ClickEventKind.Click, seconds, Line: 0);
-            }
-            else if (tag.Channel >= 0)
-            {
-                clicksOf[tag.Channel]++;
-                hasOtherDetector |= tag.Channel != tags.SyncChannel;
-            }
-            else if (tag.Channel == Tag.Illegal)
-            {
-                throw input.Damaged($"it has a record that its format does not allow, {latest:0.######} s in");
-            }
-            // What was lost before the clock started is not missed.
-            else if (latest > 0)
-            {
-                taken[count++] = new ClickEvent(ClickEventKind.Gap, 0, Line: 0);
-                gaps++;
-            }
+            ref readonly Tag tag = ref block[count];
+            double seconds =
+                (tag.Ticks - origin.Ticks) * tickSeconds + (tag.FineTicks - origin.FineTicks) * fineTickSeconds;
+            if (seconds < latest)
+                throw RunsBackwards(latest);
+            latest = seconds;
+            taken[count] = new ClickEvent(ClickEventKind.Click, seconds, Line: 0);
         }
         latestSeconds = latest;
-        if (channel != NoChannel)
-            clicksOf[channel] += count - gaps;
+        clicksOf[origin.Channel] += count;
         return count;
     }
+
+    /// <summary>Notes a tag that is no click of the counted channel, and returns whether clicks are missing.</summary>
+    private bool IsGap(Tag tag)
+    {
+        if (tag.Channel == Tag.Illegal)
+            throw input.Damaged($"it has a record that its format does not allow, {latestSeconds:0.######} s in");
+        // What was lost before the clock started is not missed.
+        if (tag.Channel == Tag.Lost)
+            return first is not null && clicksOf[counted] > 0;
+        clicksOf[tag.Channel]++;
+        hasOtherDetector |= tag.Channel != tags.SyncChannel;
+        return false;
+    }
+
+    private InputException RunsBackwards(double seconds) =>
+        input.Damaged($"the time of channel {counted} runs backwards, {seconds:0.######} s in");
 
     private InputException WhichChannel(IEnumerator<ReadOnlyMemory<Tag>> rest)
     {

@@ -65,56 +65,73 @@ internal sealed class PicoHarpT3 : RecordLayout
 internal sealed class HydraHarp(bool isT3, bool isVersion1) : RecordLayout
 {
     // The top seven bits of the special records. Those of markers lie between Sync and LastMarker.
-    private const uint Sync = 0x40;
-    private const uint LastMarker = 0x4F;
-    private const uint Overflow = 0x7F;
+    private const int Sync = 0x40;
+    private const int LastMarker = 0x4F;
+    private const int Overflow = 0x7F;
+    private const int KindShift = 25;
+    private const int Kinds = 128;
 
-    private const long Version1T2WrapTicks = 33_552_000;
-    private const int NoTag = int.MinValue;
+    private const uint T2TickBits = 0x1FF_FFFF;
+    private const uint T3TickBits = 0x3FF;
+    private const uint Version1T2WrapTicks = 33_552_000;
 
-    /// <summary>The channel for each value of the top seven bits.</summary>
-    private readonly int[] channels = [.. Enumerable.Range(0, 128).Select(top => ChannelOf((uint)top, isT3))];
+    private readonly Kind[] kinds = [.. Enumerable.Range(0, Kinds).Select(top => KindOf(top, isT3, isVersion1))];
     private long wrapped;
 
     public override int? SyncChannel => isT3 ? null : 0;
 
-    /// <summary>
-    /// Clicks and overflows alternate at random, and a branch between them would cost more than all the rest. So each
-    /// record is treated as both, and a factor of 0 or 1 undoes what it is not.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override int Decode(ReadOnlySpan<byte> records, Span<Tag> tags)
     {
-        uint tickBits = isT3 ? 0x3FFu : 0x1FF_FFFFu;
-        uint delayBits = isT3 ? 0x7FFFu : 0;
-        long wrapTicks = isVersion1 && !isT3 ? Version1T2WrapTicks : tickBits + 1;
-        long mostWraps = isVersion1 ? 1 : tickBits;
-        ReadOnlySpan<int> channelOf = channels;
+        ReadOnlySpan<uint> words = MemoryMarshal.Cast<byte, uint>(records);
+        // Some programs count overflows in version 1 too, in a way of their own. Taken for one, time would be lost.
+        if (!isVersion1 || !words.ContainsAnyInRange(((uint)Overflow << KindShift) + 2, uint.MaxValue))
+            return isT3 ? DecodeT3(words, tags) : DecodeT2(words, tags);
+        tags[0] = new Tag(0, 0, Tag.Illegal);
+        return 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DecodeT2(ReadOnlySpan<uint> records, Span<Tag> tags) => Decode(records, tags, T2TickBits, delayBits: 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int DecodeT3(ReadOnlySpan<uint> records, Span<Tag> tags) =>
+        Decode(records, tags, T3TickBits, delayBits: 0x7FFF);
+
+    /// <summary>
+    /// Clicks and overflows alternate at random, and a branch between them would cost more than all the rest. So each
+    /// record is treated as both, and a 0 in its kind undoes what it is not. Inlining makes the masks constants.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Decode(ReadOnlySpan<uint> records, Span<Tag> tags, uint tickBits, uint delayBits)
+    {
+        ReadOnlySpan<Kind> kindOf = kinds.AsSpan(0, Kinds);
         long origin = wrapped;
         int count = 0;
-        foreach (uint record in MemoryMarshal.Cast<byte, uint>(records))
+        foreach (uint record in records)
         {
-            uint top = record >> 25;
-            uint ticks = record & tickBits;
+            ref readonly Kind kind = ref kindOf[(int)(record >> KindShift)];
+            long ticks = record & tickBits;
             // An overflow record that counts none stands for one.
-            long wraps = (ticks + OneIf(ticks == 0)) * OneIf(top == Overflow);
-            origin += wraps * wrapTicks;
-            int channel = wraps > mostWraps ? Tag.Illegal : channelOf[(int)top];
-            tags[count] = new Tag(origin + ticks, (int)((record >> 10) & delayBits), channel);
-            count += OneIf(channel != NoTag);
+            long wraps = ticks + Unsafe.BitCast<bool, byte>(ticks == 0);
+            origin += wraps * kind.WrapTicks;
+            tags[count] = new Tag(origin + ticks, (int)((record >> 10) & delayBits), kind.Channel);
+            count += kind.Tags;
         }
         wrapped = origin;
         return count;
     }
 
-    private static byte OneIf(bool condition) => Unsafe.BitCast<bool, byte>(condition);
-
-    private static int ChannelOf(uint top, bool isT3) =>
+    private static Kind KindOf(int top, bool isT3, bool isVersion1) =>
         top switch
         {
-            < Sync => isT3 ? (int)top : (int)top + 1,
-            Sync => isT3 ? Tag.Illegal : 0,
-            <= LastMarker or Overflow => NoTag,
-            _ => Tag.Illegal,
+            < Sync => new(Channel: isT3 ? top : top + 1),
+            Sync => new(Channel: isT3 ? Tag.Illegal : 0),
+            <= LastMarker => new(Tags: 0),
+            Overflow when isT3 => new(Tags: 0, WrapTicks: T3TickBits + 1),
+            Overflow => new(Tags: 0, WrapTicks: isVersion1 ? Version1T2WrapTicks : T2TickBits + 1),
+            _ => new(Channel: Tag.Illegal),
         };
+
+    /// <summary>What the top seven bits of a record make of it.</summary>
+    private readonly record struct Kind(int Channel = 0, int Tags = 1, long WrapTicks = 0);
 }

@@ -4,7 +4,7 @@ namespace ApdEdge.Storage;
 internal abstract class RecordLayout
 {
     /// <summary>Few enough that a block stays in the processor's cache from one step to the next.</summary>
-    private const int BlockRecords = 4096;
+    private const int BlockRecords = 1024;
 
     public virtual int RecordBytes => sizeof(uint);
 

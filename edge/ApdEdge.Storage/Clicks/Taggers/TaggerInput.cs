@@ -6,13 +6,13 @@ namespace ApdEdge.Storage;
 /// <summary>The bytes of a file or a pipe, unzipped if need be, whose start can be looked at beforehand.</summary>
 internal sealed class TaggerInput
 {
-    private const int MostPeeked = 1 << 16;
+    private const int BufferBytes = 1 << 16;
 
     private readonly Stream original;
     private readonly Action beforeWaiting;
-    private readonly byte[] start = new byte[MostPeeked];
+    private readonly byte[] buffer = new byte[BufferBytes];
     private readonly Stream stream;
-    private int peeked;
+    private int filled;
     private int used;
 
     /// <param name="stream">Stays its caller's.</param>
@@ -29,7 +29,7 @@ internal sealed class TaggerInput
         if (Peek(2) is not [0x1F, 0x8B, ..])
             return;
         this.stream = Unzipped(Rest());
-        peeked = 0;
+        filled = 0;
     }
 
     public string Name { get; }
@@ -43,18 +43,18 @@ internal sealed class TaggerInput
     public bool ZipIsCutShort { get; private set; }
 
     /// <summary>At least so many of the first bytes, if there are as many. Call it before any read.</summary>
-    public ReadOnlySpan<byte> Peek(int least = MostPeeked)
+    public ReadOnlySpan<byte> Peek(int least = BufferBytes)
     {
-        while (peeked < least && ReadStream(start.AsSpan(peeked)) is > 0 and var read)
-            peeked += read;
-        return start.AsSpan(0, peeked);
+        while (filled < least && ReadStream(buffer.AsSpan(filled)) is > 0 and var read)
+            filled += read;
+        return buffer.AsSpan(0, filled);
     }
 
     /// <summary>All that has not been read, for a reader that wants a stream.</summary>
     public Stream Rest() =>
         ZipIsCutShort
             ? throw new InputException($"Cannot read {Name} to its end: it is cut short.")
-            : new RewoundStream(start[used..peeked], stream);
+            : new RewoundStream(buffer[used..filled], stream);
 
     /// <summary>The whole content, where it can be read in any order as it lies; else null.</summary>
     public Stream? AsSeekable() => stream.CanSeek ? stream : null;
@@ -62,10 +62,13 @@ internal sealed class TaggerInput
     /// <summary>Reads what has come; 0 at the end.</summary>
     public int Read(Span<byte> target)
     {
-        if (used == peeked)
-            return ReadStream(target);
-        int count = Math.Min(target.Length, peeked - used);
-        start.AsSpan(used, count).CopyTo(target);
+        if (used == filled)
+        {
+            used = 0;
+            filled = ReadStream(buffer);
+        }
+        int count = Math.Min(target.Length, filled - used);
+        buffer.AsSpan(used, count).CopyTo(target);
         used += count;
         return count;
     }
@@ -73,8 +76,8 @@ internal sealed class TaggerInput
     public byte[] ReadHeader(int bytes)
     {
         byte[] part = new byte[bytes];
-        for (int filled = 0; filled < bytes; )
-            filled += ReadOfHeader(part.AsSpan(filled));
+        for (int read = 0; read < bytes; )
+            read += ReadOfHeader(part.AsSpan(read));
         return part;
     }
 

@@ -11,6 +11,9 @@ internal sealed class ClickFeed : IDisposable
     private const int BatchSize = 2048;
     private const int QueuedBatches = 256;
 
+    /// <summary>A file can wait, and its queue is always full.</summary>
+    private const int QueuedBatchesOfFile = 8;
+
     /// <summary>The most by which a sender's clock is taken to run slow.</summary>
     private const double ClockDrift = 200e-6;
 
@@ -18,7 +21,7 @@ internal sealed class ClickFeed : IDisposable
     private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(5);
 
     private readonly ClickSource source;
-    private readonly Channel<ClickEvent[]> batches = Channel.CreateBounded<ClickEvent[]>(QueuedBatches);
+    private readonly Channel<ClickEvent[]> batches;
     private readonly CancellationTokenSource closing = new();
     private readonly List<ClickEvent> batch = new(BatchSize);
     private volatile Exception? failure;
@@ -31,6 +34,7 @@ internal sealed class ClickFeed : IDisposable
     public ClickFeed(ClickSource source, ClickDecoder decode)
     {
         this.source = source;
+        batches = Channel.CreateBounded<ClickEvent[]>(source.IsLive ? QueuedBatches : QueuedBatchesOfFile);
         // A read from a pipe cannot be cancelled, only left behind.
         new Thread(() => ReadAll(decode)) { IsBackground = true, Name = "Click feed" }.Start();
     }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.InteropServices;
 using PureHDF;
 using PureHDF.Selections;
 using PureHDF.VOL.Native;
@@ -15,6 +16,7 @@ internal sealed class Hdf5Column
 
     private readonly NativeDataset dataset;
     private readonly H5DatasetAccess access;
+    private long[] widened = [];
 
     public Hdf5Column(IH5Dataset source)
     {
@@ -33,8 +35,12 @@ internal sealed class Hdf5Column
 
     public long Length { get; }
 
-    public void Read(long first, Span<long> values)
+    /// <summary>The next call overwrites what it returns.</summary>
+    public ReadOnlySpan<long> Read(long first, int count)
     {
+        if (widened.Length < count)
+            widened = new long[count];
+        Span<long> values = widened.AsSpan(0, count);
         switch (dataset.Type.Size, dataset.Type.FixedPoint.IsSigned)
         {
             case (1, false):
@@ -61,15 +67,17 @@ internal sealed class Hdf5Column
             default:
                 throw new InvalidDataException($"Its {dataset.Name} have {dataset.Type.Size} bytes each.");
         }
+        return values;
     }
 
     private void ReadAs<T>(long first, Span<long> values)
         where T : unmanaged, IBinaryInteger<T>
     {
-        var stored = new T[values.Length];
+        Span<T> stored = MemoryMarshal.Cast<long, T>(values)[..values.Length];
         Selection? part = dataset.Space.Rank == 0 ? null : new HyperslabSelection((ulong)first, (ulong)values.Length);
-        dataset.Read(access, stored.AsSpan(), part);
-        for (int i = 0; i < stored.Length; i++)
+        dataset.Read(access, stored, part);
+        // From the end, since both lie in the same memory.
+        for (int i = stored.Length - 1; i >= 0; i--)
             values[i] = long.CreateTruncating(stored[i]);
     }
 }

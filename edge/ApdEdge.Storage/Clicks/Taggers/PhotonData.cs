@@ -41,33 +41,24 @@ internal sealed class PhotonData
     public int Read(long first, Span<Tag> tags)
     {
         int entries = (int)Math.Min(BlockClicks, Length - first);
-        long[] ticks = Part(timestamps, first, entries)!;
+        ReadOnlySpan<long> ticks = timestamps.Read(first, entries);
         // What was never written reads as zeros, for as long as the array claims to be.
         if (entries == BlockClicks && ticks[0] == ticks[^1])
             throw new InvalidDataException($"Its timestamps stand still from number {first:N0} on.");
-        long[]? channels = Part(detectors, first, entries);
-        long[]? delays = Part(nanotimes, first, entries);
+        ReadOnlySpan<long> channels = detectors is null ? [] : detectors.Read(first, entries);
+        ReadOnlySpan<long> delays = nanotimes is null ? [] : nanotimes.Read(first, entries);
 
         int count = 0;
         for (int i = 0; i < entries; i++)
         {
-            long channel = channels?[i] ?? spot;
+            long channel = channels.IsEmpty ? spot : channels[i];
             if (markers.Contains(channel))
                 continue;
             if (channel is < 0 or >= Tag.Channels)
                 throw new InvalidDataException($"It has a detector {channel}, outside 0 to {Tag.Channels - 1}.");
-            tags[count++] = new Tag(ticks[i], checked((int)(delays?[i] ?? 0)), (int)channel);
+            tags[count++] = new Tag(ticks[i], delays.IsEmpty ? 0 : checked((int)delays[i]), (int)channel);
         }
         return count;
-    }
-
-    private static long[]? Part(Hdf5Column? column, long first, int entries)
-    {
-        if (column is null)
-            return null;
-        long[] values = new long[entries];
-        column.Read(first, values);
-        return values;
     }
 
     private static IH5Dataset Required(IH5Group group, string path) =>
@@ -81,7 +72,7 @@ internal sealed class PhotonData
         {
             (H5DataTypeClass.FloatingPoint, sizeof(double)) => dataset.Read<double>(),
             (H5DataTypeClass.FloatingPoint, sizeof(float)) => dataset.Read<float>(),
-            _ => Part(new Hdf5Column(dataset), 0, 1)![0],
+            _ => new Hdf5Column(dataset).Read(0, 1)[0],
         };
     }
 
@@ -94,7 +85,7 @@ internal sealed class PhotonData
         {
             var ids = new Hdf5Column(group.Dataset($"{path}/non_photon_id{kind}"));
             if (ids.Length > 0)
-                markers.UnionWith(Part(ids, 0, (int)Math.Min(ids.Length, Tag.Channels))!);
+                markers.UnionWith(ids.Read(0, (int)Math.Min(ids.Length, Tag.Channels)).ToArray());
         }
         return markers;
     }

@@ -14,6 +14,7 @@ var root = new RootCommand(
     CountCommand.Create(),
     ServeCommand.Create(),
     CorrectCommand.Create(),
+    MapCommand.Create(),
     PredictCommand.Create(),
     CalibrateCommand.Create(),
     FitCommand.Create(),

@@ -21,12 +21,18 @@ public class CalibrationFileTests
         );
 
     [Fact]
+    public void Library_reads_what_the_program_reads() =>
+        Assert.All(BuiltInCalibrations.All.Select(CalibrationJson.ToText).Append(Least), text =>
+            Assert.Equal(Parse(text), CalibrationJson.Parse(text))
+        );
+
+    [Fact]
     public void Written_calibration_keeps_every_number() => Assert.All(BuiltInCalibrations.All, original =>
         {
             byte[] file = ValueJson.Build(json =>
             {
                 json.WriteStartObject();
-                CalibrationWriter.WriteFields(json, original);
+                CalibrationJson.WriteFields(json, original, null);
                 json.WriteEndObject();
             });
             Calibration read = Parse(Encoding.UTF8.GetString(file));

@@ -1,6 +1,7 @@
 import gzip
 import json
 import random
+import re
 import time
 
 import numpy
@@ -94,6 +95,36 @@ def test_manual_attenuator_is_asked_for_each_flux(lab):
     assert "no input" in lab.run("calibrate", *SWEEP, feed="\n", expect=1, Attenuator__Driver="manual").stderr
     asked = lab.run("calibrate", "--resume", feed="\n\n", Attenuator__Driver="manual").stderr
     assert "Block" not in asked and "0.01 photons" in asked and "0.3 photons" in asked
+
+
+def test_flux_that_the_operator_types_is_the_one_recorded(lab):
+    said = lab.run("calibrate", *SWEEP, "--out", "out", feed="\nabc\n0.012\n\n", Attenuator__Driver="manual")
+    fluxes = {line.split(",")[1] for line in (lab.folder / "out/sweep.csv").read_text().splitlines()[1:]}
+    assert fluxes == {"0", "0.012", "0.3"} and "cannot be 'abc'" in said.stderr
+    assert calibration(lab, "out")["efficiency"] == pytest.approx(0.169, rel=0.02)
+
+
+def test_one_lit_curve_with_a_known_dark_gives_its_flux_as_in_the_paper(lab):
+    _, *rows = [line.split(",") for line in (ROOT / "tests/vectors/sweep-id201-20-10us.csv").read_text().splitlines()]
+    lit = "".join(f"{hertz},{gates},{counts}\n" for hertz, flux, gates, counts in rows if float(flux) == 0.00219)
+    options = ["--dead-time", "10us", "--dark-probability", "1.144e-4", "--out", "out"]
+    said = lab.run("fit", "-", *options, feed="gate_frequency_hz,gates,counts\n" + lit).stdout
+    assert float(re.search(r"flux is (\S+) photons", said)[1]) == pytest.approx(0.00219, rel=0.03)
+
+
+def test_click_times_are_fitted_in_any_form_that_says_their_unit(lab):
+    chance = numpy.random.default_rng(1)
+    afterpulses = numpy.where(chance.random(20_000) < 0.1, chance.exponential(0.2, 20_000), 1e9)
+    times_us = numpy.cumsum(0.08 + numpy.minimum(chance.exponential(20, 20_000), afterpulses))
+
+    def fit(header, row, *options, expect=0):
+        feed = header + "".join(row(i, f"{time_us:.3f}") for i, time_us in enumerate(times_us))
+        return lab.run("fit", "-", "--out", "out", *options, feed=feed, expect=expect)
+
+    assert "good" in fit("Nr;Time (us)\n", lambda i, text: f"{i};{text.replace('.', ',')}\n").stdout
+    assert "unit" in fit("", lambda i, text: f"{text}\n", expect=2).stderr
+    assert "good" in fit("", lambda i, text: f"{text}\n", "--time-unit", "us").stdout
+    assert "--channel" in fit("time_us,channel\n", lambda i, text: f"{text},{i % 2}\n", expect=2).stderr
 
 
 def test_resumed_scan_keeps_its_calibration_to_itself(lab):

@@ -4,6 +4,8 @@ import os
 import re
 import socket
 import subprocess
+import sys
+import zipfile
 
 import pytest
 import tango
@@ -12,6 +14,11 @@ from harness import ROOT, free_port, until
 from mqtt_client import Controller
 
 VERSION = re.search("<Version>(.*)</Version>", (ROOT / "Directory.Build.props").read_text())[1]
+LIBRARIES = ("edge/ApdEdge.Physics", "device-server/TangoCS")
+
+
+def examples(page, language):
+    return re.findall(f"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
 
 
 def call(*command, **options):
@@ -79,7 +86,7 @@ def test_deb_has_a_hardened_unit_and_its_program_gives_the_x64_numbers_under_qem
 
 def test_tool_and_libraries_work_outside_the_checkout(lab):
     feed = lab.folder / "feed"
-    for project in ("edge/ApdEdge.Cli", "edge/ApdEdge.Physics", "device-server/TangoCS"):
+    for project in ("edge/ApdEdge.Cli", *LIBRARIES):
         call("dotnet", "pack", ROOT / project, "--no-build", "-o", feed)
     call(
         "dotnet",
@@ -106,12 +113,10 @@ def test_tool_and_libraries_work_outside_the_checkout(lab):
         f'<PackageReference Include="{name}" Version="{VERSION}" />' for name in ("ApdEdge.Physics", "TangoCS")
     )
     project.write_text(project.read_text().replace("</Project>", f"<ItemGroup>{references}</ItemGroup></Project>"))
-    (lab.folder / "user/Program.cs").write_text(
-        """
-        using var apd = new TangoCS.DeviceProxy(args[0]);
-        var corrector = new ApdEdge.Physics.Corrector(ApdEdge.Physics.BuiltInCalibrations.Id201At20, (double)(await apd.ReadAsync("GateFrequency")).Value!);
-        Console.WriteLine(corrector.Correct(120_000, 6e6).PhotonRateHz.ToString(System.Globalization.CultureInfo.InvariantCulture));"""
-    )
+    (physics,), (client,) = (examples(f"{folder}/README.md", "csharp") for folder in LIBRARIES)
+    lines = (physics + client).splitlines()
+    usings = [line for line in lines if re.fullmatch(r"using [\w.]+;", line)]
+    (lab.folder / "user/Program.cs").write_text("\n".join(usings + [line for line in lines if line not in usings]))
     cache = call("dotnet", "nuget", "locals", "global-packages", "--list").split(": ")[1].strip()
     call(
         "dotnet",
@@ -129,7 +134,16 @@ def test_tool_and_libraries_work_outside_the_checkout(lab):
     expected = next(csv.DictReader(lab.run("correct", "-", feed="counts\n120000\n").stdout.splitlines()))[
         "photon_rate_hz"
     ]
-    assert call(lab.folder / "built/user", server.addresses["tango"]).strip() == expected
+    said = call(lab.folder / "built/user", server.addresses["tango"], cwd=lab.folder)
+    assert said.startswith(f"{float(expected):.0f} ± ") and said.endswith("gates at 6000000 Hz\n")
+    lab.run("predict", "--mean-photon-number", "0.02", "--calibration", "calibration.json")
+    assert all("README.md" in zipfile.ZipFile(package).namelist() for package in feed.glob("*.nupkg"))
+
+    path = {**lab.variables(), "PATH": f"{lab.folder / 'tools'}:{os.environ['PATH']}"}
+    call("sh", "-ec", *examples("edge/ApdEdge.Cli/README.md", "sh"), cwd=lab.folder, env=path)
+    assert (lab.folder / "again/summary.json").exists()
+    printed = call(sys.executable, "-c", *examples("docs/programming.md", "python"), cwd=lab.folder, env=path)
+    assert f"{float(expected):.0f}.] ['ok' 'ok' 'ok']" in printed
     for library in ("ApdEdge.Physics", "TangoCS"):
         assert (
             "<summary>"

@@ -31,11 +31,12 @@ internal sealed class CalibrationFollower(BenchHost host, CalibrationJob job)
     private async Task AskAsync(string request)
     {
         ForgetEarlierKeys();
-        await Console.Error.WriteLineAsync($"{request} Then press Enter.");
+        string choice = job.AskedFlux is null ? "" : " If you reach another flux, type that first.";
+        await Console.Error.WriteLineAsync($"{request} Then press Enter.{choice}");
         line ??= Task.Run(Console.ReadLine, CancellationToken.None);
         if (await Task.WhenAny(line, host.UntilAsync(() => job.Request != request)) != line)
             return;
-        if (await line is null)
+        if (await line is not { } typed)
         {
             throw new BenchFaultException(
                 "The light is set by hand, but there is no input to confirm it. "
@@ -43,7 +44,23 @@ internal sealed class CalibrationFollower(BenchHost host, CalibrationJob job)
             );
         }
         line = null;
-        job.Continue();
+        if (TakesFlux(typed.Trim()))
+            job.Continue();
+    }
+
+    private bool TakesFlux(string typed)
+    {
+        try
+        {
+            if (typed.Length > 0 && job.AskedFlux is not null)
+                job.SayFlux(Dimension.Number.Parse(typed, "The flux"));
+            return true;
+        }
+        catch (InputException refused)
+        {
+            Console.Error.WriteLine(refused.Message);
+            return false;
+        }
     }
 
     /// <summary>An Enter that was typed before the request must not confirm it.</summary>

@@ -51,7 +51,7 @@ internal sealed class ClickCorrection(
     }
 
     private double DeadTimeSeconds(CountingSetup setup) =>
-        settings.Get(Keys.DeadTime) ?? lit.DeadTimeSeconds(setup.Request(0), interrupt);
+        settings.Get(Keys.DeadTime) ?? lit.DeadTimeSeconds(setup.FrequencyHz, interrupt);
 
     private CountingSetup WithDark(CountingSetup setup, ClickFile inTheDark, WindowLearner learner)
     {

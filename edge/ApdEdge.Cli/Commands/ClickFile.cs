@@ -33,11 +33,34 @@ internal sealed record ClickFile(
             };
     }
 
-    /// <summary>The shortest gap between two clicks, taken as the dead time.</summary>
-    public double DeadTimeSeconds(CountingRequest request, CancellationToken cancellation)
+    /// <summary>Each click's time in seconds. Every enumeration reads the file anew.</summary>
+    public IEnumerable<double> Times(CancellationToken cancellation)
     {
-        int gates = Windows(request, cancellation).Min(window => window.ShortestGap) ?? 1;
-        return gates > 1 ? Math.Min(Keys.DeadTimeBounds.Max, gates / request.FrequencyHz) : 0;
+        using Stream stream = Source.Open();
+        ClickDecoder decode = ClickList.Decoder(Options);
+foreach (ClickEvent entry in decode(
+                stream,
+                Source.Name,
+                cancellation.ThrowIfCancellationRequested
+            )
+        )
+        {
+            cancellation.ThrowIfCancellationRequested();
+if (entry.Kind == ClickEventKind.Gap)
+                throw new InputException($"Clicks were lost in {Source.Name}. Use a part that has no gap.");
+            if (entry.Kind == ClickEventKind.Click)
+                yield return entry.Seconds;
+        }
+    }
+
+    /// <summary>The shortest gap among the first clicks, apart from doubled pulses, in whole gates.</summary>
+    public double DeadTimeSeconds(double frequencyHz, CancellationToken cancellation)
+    {
+        const int enoughClicks = 1_000_000;
+        double gap = InputException.Guard(() => IntervalFit.ShortestGapSeconds(Times(cancellation).Take(enoughClicks)));
+        double gates =
+            Mode == DetectorMode.Gated ? Math.Round(gap * frequencyHz) : Math.Floor(gap * frequencyHz + 1e-3);
+        return gates > 1 ? Math.Min(Keys.DeadTimeBounds.Max, gates / frequencyHz) : 0;
     }
 
     /// <summary>A second; or, for a list of under ten, the length that leaves out next to nothing at its end.</summary>

@@ -23,7 +23,7 @@ internal sealed class ClickInput(ParseResult parsed, BenchSettings settings) : I
         "U",
         "For click times: their unit or tick, such as ps or 9.5ns, if the header names none."
     );
-    private static readonly Option<string> TimeColumn = CommonOptions.Text(
+    public static readonly Option<string> TimeColumn = CommonOptions.Text(
         "--time-column",
         "NAME",
         "For click times as text: their column, by header or number."

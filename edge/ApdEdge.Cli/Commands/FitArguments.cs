@@ -15,7 +15,7 @@ internal static class FitArguments
     public static readonly Option<string> Traps = CommonOptions.Text(
         "--traps",
         "K",
-        "The number of traps, 1 to 3. By default 1."
+        "The number of traps, 1 to 3. By default 1; for click times, as many as they show."
     );
     public static readonly Option<bool> SubCounting = CommonOptions.Flag(
         "--sub-counting",

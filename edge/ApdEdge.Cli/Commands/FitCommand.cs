@@ -1,4 +1,5 @@
 using System.CommandLine;
+using ApdEdge.Drivers;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
 using ApdEdge.Reports;
@@ -24,16 +25,13 @@ internal static class FitCommand
         "T",
         "Such as 10us. By default Detector:DeadTime, else none; for click times, the shortest gap."
     );
-    private static readonly Option<string> Frequency = CommonOptions.Text(
-        "--gate-frequency",
-        "F",
-        "For click times: the gates' frequency. Without it the detector is free-running."
+    private static readonly Option<string> DarkProbability = CommonOptions.Text(
+        "--dark-probability",
+        "P",
+        "For a sweep with no dark curve: the probability of a dark count in a gate."
     );
-    private static readonly Option<string> Dark = CommonOptions.Text(
-        "--dark",
-        "FILE",
-        "For click times: a second list, recorded in the dark."
-    );
+
+    private static readonly Bounds DarkBounds = new(Dimension.Number, 0, 0.5);
 
     public static Command Create()
     {
@@ -46,18 +44,20 @@ internal static class FitCommand
             DeadTime,
             Name,
             CommonOptions.SampleTime,
-            Frequency,
-            Dark,
+            CommonOptions.GateFrequency,
+            DarkProbability,
         };
+        foreach (Option option in ClickInput.Options)
+            command.Add(option);
         var input = new TableInput(
             command,
             Quantity.Counts,
             Quantity.GateFrequency,
             Quantity.MeanPhotonNumber,
             Quantity.SampleTime,
-            Quantity.Gates,
-            Quantity.ClickTime
+            Quantity.Gates
         );
+        input.Share(Quantity.ClickTime, ClickInput.TimeColumn);
         command.SetAction((parsed, interrupt) => BlockingWork.RunAsync(() => Run(parsed, input, interrupt), interrupt));
         return command;
     }
@@ -101,30 +101,50 @@ internal static class FitCommand
     {
         FitRequest request = FitArguments.Read(parsed, DetectorModel.Published);
         double? deadTime = parsed.Number(DeadTime, Keys.DeadTimeBounds) ?? settings.Get(Keys.DeadTime);
-        double? frequency = parsed.Frequency(Frequency);
-        using Stream source = input.Open(parsed);
-        using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts, Quantity.ClickTime]);
-        if (!RecordedCounts.IsClickList(table))
+        Calibration Lender() => parsed.ChosenCalibration(settings).Calibration;
+        using var clicks = new ClickInput(parsed, settings);
+        ClickFile file = clicks.Open(input.Path(parsed));
+        if (IsSweep(parsed, input, file.Source))
         {
-            RefuseClickListOptions(parsed);
-            var defaults = new CountingDefaults(frequency, parsed.SampleSeconds(), AssumedFrequencyHz: null);
-            var (points, simulated) = RecordedCounts.Sweep(table, defaults, deadTime ?? 0);
-            return (request.Run(points, deadTime ?? 0, interrupt), simulated);
+            if (ClickInput.Options.FirstOrDefault(parsed.IsGiven) is { } given)
+                throw new InputException(
+                    $"{given.Name} goes with a list of click times. A sweep has its dark curve in its own rows."
+                );
+            using Stream source = file.Source.Open();
+            using Table table = input.Read(parsed, file.Source.Name, source, [Quantity.Counts]);
+            Estimate? dark = parsed.Number(DarkProbability, DarkBounds) is { } known ? new Estimate(known, 0) : null;
+            var defaults = new CountingDefaults(parsed.Frequency(), parsed.SampleSeconds(), AssumedFrequencyHz: null);
+            return new TableFit(request with { DarkProbability = dark }, deadTime ?? 0, interrupt).Run(
+                table,
+                defaults,
+                Lender
+            );
         }
 
         RefuseSweepOptions(parsed, request);
-        List<double> lit = RecordedCounts.ClickTimes(table);
-        List<double>? dark = ReadDarkClicks(parsed, input);
-        var fit = InputException.Guard(() => IntervalFit.RunOnTimes(lit, dark, frequency, deadTime, request.Traps));
-        return (FitOutcome.OfIntervals(fit, parsed.ChosenCalibration(settings).Calibration), Simulated: false);
+        int? traps = parsed.IsGiven(FitArguments.Traps) ? request.Traps : null;
+        IntervalResult fit = new ClickListFit(parsed, input, interrupt).Run(file, clicks.OpenDark(), deadTime, traps);
+        return (FitOutcome.OfIntervals(fit, Lender()) with { ChoseItsTraps = traps is null }, Simulated: false);
     }
 
-    private static void RefuseClickListOptions(ParseResult parsed)
+    private static bool IsSweep(ParseResult parsed, TableInput input, ClickSource file)
     {
-        if (parsed.GetValue(Dark) is not null)
-            throw new InputException(
-                "--dark goes with a list of click times. A sweep has its dark curve in its own rows."
-            );
+        using (Stream start = file.Open())
+        {
+            if (ClickContent.IsNoTable(start, file.Name))
+                return false;
+        }
+        try
+        {
+            using Stream source = file.Open();
+            using Table table = input.Read(parsed, file.Name, source, [Quantity.Counts, Quantity.ClickTime]);
+            return !RecordedCounts.IsClickList(table);
+        }
+        catch (InputException) when (ClickInput.IsAskedFor(parsed))
+        {
+            // A list with no header is no table.
+            return false;
+        }
     }
 
     private static void RefuseSweepOptions(ParseResult parsed, FitRequest request)
@@ -134,14 +154,9 @@ internal static class FitCommand
             throw new InputException(
                 "Click times give a gate-exact calibration. The published model and sub-counting need a sweep."
             );
-    }
-
-    private static List<double>? ReadDarkClicks(ParseResult parsed, TableInput input)
-    {
-        if (parsed.GetValue(Dark) is not { } path)
-            return null;
-        using Stream source = UserFile.Open(path);
-        using Table table = input.Read(parsed, path, source, [Quantity.ClickTime]);
-        return RecordedCounts.ClickTimes(table);
+        if (parsed.IsGiven(DarkProbability))
+            throw new InputException(
+                "--dark-probability goes with a sweep. Click times take a second list, with --dark."
+            );
     }
 }

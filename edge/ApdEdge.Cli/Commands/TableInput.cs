@@ -37,6 +37,9 @@ internal sealed class TableInput
             command.Add(option);
     }
 
+    /// <summary>Takes an option that the command has already as the one for a quantity's column.</summary>
+    public void Share(Quantity quantity, Option<string> option) => columns[quantity] = option;
+
     public string Path(ParseResult parsed) => parsed.GetRequiredValue(file);
 
     public Stream Open(ParseResult parsed) =>

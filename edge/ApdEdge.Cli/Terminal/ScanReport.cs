@@ -10,9 +10,12 @@ internal static class ScanReport
     public static void Print(ScanResult result, string folder)
     {
         var (run, maps, found) = result;
+        string title =
+            run.Id == ScanRun.NotInJournal
+                ? run.Title
+                : $"Scan {run.Id} {run.State.ToText()}{BenchClause(run.Header.Provenance)}";
         Console.WriteLine(
-            $"Scan {run.Id} {run.State.ToText()}{BenchClause(run.Header.Provenance)}: "
-                + $"{maps.Plan.Count(maps.Measured)} in {Printed.Duration(maps.BenchSeconds)} of bench time."
+            $"{title}: {maps.Plan.Count(maps.Measured)} in {Printed.Duration(maps.BenchSeconds)} of bench time."
         );
         Line("gating", $"{run.Header.GatingText}, calibration {run.Header.Calibration.Name}");
         if (maps.FromClicks > 0)

@@ -12,6 +12,8 @@ internal sealed class CalibrationJob(
     ChangeSignal changes
 ) : RunJob(run.Id, method.Seconds, journal)
 {
+    public static readonly Bounds ReachedFluxBounds = new(Dimension.Number, 1e-9, 1e3);
+
     private static readonly TimeSpan RestorePatience = TimeSpan.FromSeconds(20);
 
     private readonly ICalibrationJournal journal = journal;
@@ -30,6 +32,9 @@ internal sealed class CalibrationJob(
 
     /// <summary>What the operator must do before <see cref="Continue"/>; null if nothing.</summary>
     public string? Request => question?.Text;
+
+    /// <summary>The flux that <see cref="Continue"/> would record; null unless one is asked for.</summary>
+    public double? AskedFlux => question?.Flux;
 
     public override double Progress => progress;
 
@@ -58,15 +63,24 @@ internal sealed class CalibrationJob(
     }
 
     /// <summary>Waits for the operator if the light is set by hand.</summary>
-    public async Task AskAsync(string request, CancellationToken cancellation)
+    public Task AskAsync(string request, CancellationToken cancellation) =>
+        AskAsync(new Question(request), cancellation);
+
+    /// <summary>The same for a flux. Returns the one that the operator has reached.</summary>
+    public async Task<double> AskForFluxAsync(double flux, CancellationToken cancellation)
     {
-        if (!bench.Attenuator.IsManual)
-            return;
-        var asked = new Question(request, new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously));
-        question = asked;
-        changes.Raise();
-        await asked.Answer.Task.WaitAsync(cancellation);
-        StartPace(progress);
+        var asked = new Question($"Set the light to {flux} photons per gate.") { Flux = flux };
+        await AskAsync(asked, cancellation);
+        return asked.Flux.Value;
+    }
+
+    /// <summary>Records the flux that the operator has reached, in place of the one that is asked for.</summary>
+    public void SayFlux(double flux)
+    {
+        if (question is not { Flux: not null } asked)
+            throw new InputException("The calibration is not asking for a flux.", Refusal.Conflict);
+        ReachedFluxBounds.Check(flux, "The flux");
+        asked.Flux = flux;
         changes.Raise();
     }
 
@@ -103,6 +117,17 @@ internal sealed class CalibrationJob(
         }
     }
 
+    private async Task AskAsync(Question asked, CancellationToken cancellation)
+    {
+        if (!bench.Attenuator.IsManual)
+            return;
+        question = asked;
+        changes.Raise();
+        await asked.Answer.Task.WaitAsync(cancellation);
+        StartPace(progress);
+        changes.Raise();
+    }
+
     private FitOutcome Store(FitOutcome fitted)
     {
         CalibrationHeader header = run.Header;
@@ -119,5 +144,10 @@ internal sealed class CalibrationJob(
         journal.SetFound(RunId, null);
     }
 
-    private sealed record Question(string Text, TaskCompletionSource Answer);
+    private sealed record Question(string Text)
+    {
+        public TaskCompletionSource Answer { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        public double? Flux { get; set; }
+    }
 }

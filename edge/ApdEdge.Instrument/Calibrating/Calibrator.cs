@@ -100,6 +100,12 @@ internal sealed class Calibrator(
             throw new InputException("The calibration is not waiting for the operator.", Refusal.Conflict);
     }
 
+    public void ContinueAt(double flux)
+    {
+        current?.SayFlux(flux);
+        Continue();
+    }
+
     public void Abort() => sequencer.Abort(JobKind.Calibration);
 
     /// <summary>

@@ -19,6 +19,9 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
     /// <summary>What a dark count has learned on the way.</summary>
     public AfterpulseCurve? Afterpulses { get; init; }
 
+    /// <summary>Whether the fit has already taken as many traps as the data show.</summary>
+    public bool ChoseItsTraps { get; init; }
+
     public bool IsPoor => Fit.Faults.Count > 0;
 
     public string Verdict
@@ -29,6 +32,8 @@ internal sealed record FitOutcome(FitResult Fit, Calibration Calibration)
                 return Fit is DarkResult ? "The dark count is good." : "The fit is good.";
             if (Fit is DarkResult)
                 return $"The dark count is POOR. {string.Join(' ', Fit.Faults)} Block all light, and try again.";
+            if (ChoseItsTraps)
+                return $"The fit is POOR. {string.Join(' ', Fit.Faults)} The method clicks needs no such fit.";
             string toTry = (Fit, Rival) switch
             {
                 (SweepResult, null) => "the model best, more traps or sub-counting",

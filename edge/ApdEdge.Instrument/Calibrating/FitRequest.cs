@@ -12,6 +12,9 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
 
     private const int MostGateExactTraps = 2;
 
+    /// <summary>For a sweep with no dark curve.</summary>
+    public Estimate? DarkProbability { get; init; }
+
     public static string Spell(DetectorModel? model) =>
         model switch
         {
@@ -38,6 +41,7 @@ internal sealed record FitRequest(DetectorModel? Model, int Traps, bool SubCount
             Traps = Traps,
             SubCounting = SubCounting,
             DeadTimeSeconds = deadTimeSeconds,
+            DarkProbability = DarkProbability,
         };
         if (Model is not null)
             return [options];

@@ -51,12 +51,13 @@ internal sealed class SweepMethod : ICalibrationMethod
         int stored = journal.Calibration(job.RunId).Points;
         job.BeginAt((double)stored / Plan.Points);
         await acquisition.BorrowAsync(bench.Trigger, acquisition.Setup.Trigger, cancellation);
+        double flux = 0;
         for (int ordinal = stored; ordinal < Plan.Points; ordinal++)
         {
             var (fluxIndex, frequencyIndex) = Math.DivRem(ordinal, Plan.FrequenciesHz.Length);
-            double flux = Plan.Fluxes[fluxIndex];
+
             if (ordinal == stored || frequencyIndex == 0)
-                await SetLightAsync(job, flux, cancellation);
+                flux = await SetLightAsync(job, Plan.Fluxes[fluxIndex], cancellation);
 
             TriggerSetting gates = generator.Nearest(Plan.FrequenciesHz[frequencyIndex]);
             CountWindow[] samples = await CountAsync(job, gates, ordinal, cancellation);
@@ -82,10 +83,15 @@ internal sealed class SweepMethod : ICalibrationMethod
         }
     }
 
-    private async Task SetLightAsync(CalibrationJob job, double flux, CancellationToken cancellation)
+    /// <summary>Returns the flux as it has been set.</summary>
+    private async Task<double> SetLightAsync(CalibrationJob job, double flux, CancellationToken cancellation)
     {
-        await job.AskAsync(flux == 0 ? "Block the light." : $"Set the light to {flux} photons per gate.", cancellation);
+        if (flux == 0)
+            await job.AskAsync("Block the light.", cancellation);
+        else
+            flux = await job.AskForFluxAsync(flux, cancellation);
         await bench.Attenuator.SetFluxAsync(flux, cancellation);
+        return flux;
     }
 
     private async Task<CountWindow[]> CountAsync(

@@ -130,6 +130,12 @@ internal sealed class CalibrationDevice(Calibrator calibrator, Bench bench, ICal
             calibrator.Start()
         );
         yield return new("Continue", "Confirms that the request has been carried out.", calibrator.Continue);
+        yield return new(
+            "ContinueAt",
+            ValueKind.Text,
+            "The same, with the flux that was reached in place of the one asked for.",
+            flux => calibrator.ContinueAt(Dimension.Number.Parse((string)flux!, "The flux"))
+        );
         yield return new("Resume", "Carries on after a pause, a fault or a crash.", calibrator.Resume);
         yield return new("Abort", "Ends the calibration, and puts the bench back.", calibrator.Abort);
         yield return new("Apply", "Uses the last result from the next sample on, and after a restart.", () =>

@@ -71,11 +71,20 @@ internal sealed class Estimator(Corrector corrector, Conditions conditions)
 
     /// <summary>
     /// A result for counts that were judged before. What was wrong with the counts stays so, and a photon rate that the
-    /// clicks contradicted stays contradicted for as long as it comes out the same.
+    /// clicks contradicted stays contradicted for as long as it comes out the same. One that came from the clicks
+    /// contradicts a result that is far from it.
     /// </summary>
-    public static CorrectedCounts WithEarlierVerdict(CorrectedCounts result, Quality earlier, double earlierRateHz)
+    public static CorrectedCounts WithEarlierVerdict(
+        CorrectedCounts result,
+        Quality earlier,
+        double earlierRateHz,
+        bool wasFromClicks
+    )
     {
-        bool sameRate = Math.Abs(result.PhotonRateHz - earlierRateHz) <= 0.01 * Math.Abs(earlierRateHz);
+        double change = Math.Abs(result.PhotonRateHz - earlierRateHz);
+        if (wasFromClicks && change > 4 * result.PhotonRateErrorHz + 0.02 * Math.Abs(earlierRateHz))
+            result = result with { Quality = result.Quality | Quality.CrossCheckFailed };
+        bool sameRate = change <= 0.01 * Math.Abs(earlierRateHz);
         Quality lasting = OfCounts | Quality.UnsteadyLight;
         if (sameRate)
             lasting |= Quality.CrossCheckFailed;

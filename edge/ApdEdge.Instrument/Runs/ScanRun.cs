@@ -43,6 +43,9 @@ internal sealed record ScanRun(
     int Points
 )
 {
+    /// <summary>The id of a map that is made from a file.</summary>
+    public const long NotInJournal = 0;
+
     /// <summary>Scans and calibrations share their ids.</summary>
     public static readonly Bounds IdBounds = Bounds.Count(1, 1e15);
 
@@ -52,15 +55,18 @@ internal sealed record ScanRun(
     /// <summary>The flags of all its points; null in a run of format 1, where only a replay tells.</summary>
     public Quality? Flags { get; init; }
 
+    /// <summary>"scan 12", or "map".</summary>
+    public string Noun => Id == NotInJournal ? "map" : $"scan {Id}";
+
     /// <summary>"SIMULATED scan 12: its name", and how far it got unless it is complete.</summary>
     public string Title
     {
         get
         {
-            string noun = Header.Provenance.Titled("scan");
+            string noun = Header.Provenance.Titled(Noun);
             string name = Header.Name.Length > 0 ? $": {Header.Name}" : "";
             string extent = State == RunState.Completed ? "" : $" ({State.ToText()}, {Header.Plan.Count(Points)})";
-            return $"{char.ToUpperInvariant(noun[0])}{noun[1..]} {Id}{name}{extent}";
+            return $"{char.ToUpperInvariant(noun[0])}{noun[1..]}{name}{extent}";
         }
     }
 }

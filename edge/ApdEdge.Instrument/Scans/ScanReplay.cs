@@ -10,14 +10,14 @@ internal sealed record ScanResult(ScanRun Run, ScanMaps Maps, ScanFindings Findi
 /// </summary>
 internal sealed class ScanReplay
 {
-    private readonly IJournal journal;
+    private readonly Func<IEnumerable<RawPoint>> points;
 
     /// <summary>Whether what the cross-check found live was about another calibration.</summary>
     private readonly bool inspectsAnew;
 
     public ScanReplay(IJournal journal, long runId, Calibration? calibration = null)
     {
-        this.journal = journal;
+        points = () => journal.Points(runId);
         Run = journal.Run(runId);
         if (calibration is not null)
         {
@@ -25,6 +25,14 @@ internal sealed class ScanReplay
             Run = Run with { Header = WithCalibration(Run, calibration) };
         }
         Maps = new ScanMaps(Run.Header.Plan, Run.Header.NewEstimator());
+    }
+
+    /// <summary>For points that are in no journal.</summary>
+    public ScanReplay(ScanRun run, IEnumerable<RawPoint> raw)
+    {
+        points = () => raw;
+        Run = run;
+        Maps = new ScanMaps(run.Header.Plan, run.Header.NewEstimator());
     }
 
     public ScanRun Run { get; }
@@ -36,10 +44,12 @@ internal sealed class ScanReplay
     public static Quality FlagsOf(IJournal journal, ScanRun run) =>
         run.Flags ?? new ScanReplay(journal, run.Id).PlayAll().AllFlags;
 
-    public IEnumerable<JudgedPoint> Points()
+    /// <summary>A scan that is still running may have stored more by now than its record says.</summary>
+public IEnumerable<RawPoint> RawPoints() => points().Take(Run.Points);
+
+public IEnumerable<JudgedPoint> Points()
     {
-        // A scan that is still running may have stored more by now than its record says.
-        foreach (RawPoint point in journal.Points(Run.Id).Take(Run.Points))
+        foreach (RawPoint point in RawPoints())
             yield return Maps.Add(inspectsAnew ? InspectAnew(point) : point);
     }
 

@@ -110,6 +110,37 @@ public sealed record Calibration
     /// <exception cref="ArgumentException">They do not; the message names the parameter.</exception>
     public void Validate() => CalibrationRules.Check(this);
 
+    /// <summary>Whether every value is the same, those of the traps and the covariance included.</summary>
+    public bool Equals(Calibration? other) =>
+        other is not null
+        && (Name, Model, DeadTimeSeconds, DarkProbability).Equals(
+            (other.Name, other.Model, other.DeadTimeSeconds, other.DarkProbability)
+        )
+        && (Efficiency, EfficiencyError, FitError).Equals((other.Efficiency, other.EfficiencyError, other.FitError))
+        && (FrequencyRange, Date, NominalEfficiency, GateWidthSeconds).Equals(
+            (other.FrequencyRange, other.Date, other.NominalEfficiency, other.GateWidthSeconds)
+        )
+        && (Simulated, IsPoor, IsDarkOnly) == (other.Simulated, other.IsPoor, other.IsDarkOnly)
+        && Traps.AsSpan().SequenceEqual(other.Traps.AsSpan())
+        && Covariance.GetValueOrDefault().AsSpan().SequenceEqual(other.Covariance.GetValueOrDefault().AsSpan());
+
+    /// <inheritdoc />
+    public override int GetHashCode() => HashCode.Combine(Name, DeadTimeSeconds, DarkProbability, Efficiency);
+
+    /// <summary>With a dark probability that was measured apart from the traps.</summary>
+    internal Calibration WithDark(Estimate dark)
+    {
+        int size = Parameters().Length;
+        double[] covariance = Covariance is { } known ? [.. known] : new double[size * size];
+        for (int other = 0; other < size; other++)
+        {
+            covariance[other] = 0;
+            covariance[other * size] = 0;
+        }
+        covariance[0] = dark.Error * dark.Error;
+        return this with { DarkProbability = dark.Value, Covariance = [.. covariance] };
+    }
+
     internal bool HasSubCounting => Traps.Any(trap => trap.SubCounting is not null);
 
     /// <summary>Where a trap's own parameters begin among the <see cref="Parameters"/>. Its Q comes first.</summary>

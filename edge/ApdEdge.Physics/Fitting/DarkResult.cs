@@ -32,21 +32,7 @@ public sealed class DarkResult : FitResult
     private static Calibration WithDark(Calibration lender, Estimate dark)
     {
         ArgumentNullException.ThrowIfNull(lender);
-        int size = lender.Parameters().Length;
-        double[] covariance = lender.Covariance is { } known ? [.. known] : new double[size * size];
-        for (int other = 0; other < size; other++)
-        {
-            covariance[other] = 0;
-            covariance[other * size] = 0;
-        }
-        covariance[0] = dark.Error * dark.Error;
-
-        Calibration calibration = lender with
-        {
-            DarkProbability = dark.Value,
-            Covariance = [.. covariance],
-            Date = lender.IsDarkOnly ? null : lender.Date,
-        };
+        Calibration calibration = lender.WithDark(dark) with { Date = lender.IsDarkOnly ? null : lender.Date };
         calibration.Validate();
         return calibration;
     }

@@ -15,6 +15,9 @@ public sealed record FitOptions
     /// <summary>The detector's dead time; 0 for none.</summary>
     public double DeadTimeSeconds { get; init; }
 
+    /// <summary>Pdc, if it is known from elsewhere. The sweep then has no dark curve.</summary>
+    public Estimate? DarkProbability { get; init; }
+
     /// <summary>The parameters of the traps.</summary>
     internal int TrapParameters => 2 * Traps + (SubCounting ? 3 : 0);
 
@@ -34,7 +37,7 @@ public sealed record FitOptions
             Model == DetectorModel.Published || !SubCounting,
             $"Sub-counting has no gate-by-gate meaning. Fit it with the published model."
         );
-        CalibrationRules.Check(Shape());
+        CalibrationRules.Check(Shape() with { DarkProbability = DarkProbability?.Value ?? 0 });
     }
 
     /// <summary>A calibration with these equations and traps, whose other numbers are yet to be found.</summary>

@@ -152,22 +152,25 @@ internal sealed class SweepPictures(FitOutcome outcome, SweepResult fit)
     private ReportPicture Models()
     {
         int last = fit.Curves.Count - 1;
-        SweepCurve faint = fit.Curves[Math.Min(1, last)];
-        SweepCurve brighter = fit.Curves[Math.Min(fit.Curves.Count / 2 + 1, last)];
-        SweepCurve[] shown = faint == brighter ? [faint] : [faint, brighter];
+        int[] shown = [.. new[] { Math.Min(1, last), (last + 1) / 2, last }.Distinct()];
+        var lastClick = SimpleFit.OfLastClick(fit);
+        var linear = SimpleFit.OfLinear(fit);
         return Picture(
             "models.png",
-            "The fit beside older models with the same parameters, "
-                + "and beside the other model's own fit if it was tried.",
-            [.. shown.Select(ModelsPanel)],
+            $"The fit beside two older models, each fitted up to {linear.HighestHz / 1e6:G3} MHz. "
+                + $"Last-click: {Describe(lastClick.Trap)}. Linear: {Describe(linear.Trap)}.",
+            [.. shown.Select(curve => ModelsPanel(curve, lastClick, linear))],
             columns: shown.Length,
-            width: 490,
+            width: 990 / shown.Length,
             height: 400
         );
     }
 
-    private Plot ModelsPanel(SweepCurve curve)
+    private static string Describe(Trap trap) => $"Q = {trap.QSeconds * 1e9:G4} ns, τ = {trap.TauSeconds * 1e6:G4} µs";
+
+    private Plot ModelsPanel(int place, SimpleFit lastClick, SimpleFit linear)
     {
+        SweepCurve curve = fit.Curves[place];
         Plot plot = Figure.Panel(Label(curve), Frequency, "Pc");
         Scatter dots = plot.Dots(Megahertz(curve), Measured(curve).Select(Math.Log10), Colors.Black);
         dots.LegendText = "measured";
@@ -179,11 +182,10 @@ internal sealed class SweepPictures(FitOutcome outcome, SweepResult fit)
             Draw(FitRequest.Spell(rival.Calibration.Model), Fitted(sameFlux), Pink, LinePattern.Solid);
         }
 
-        double seed = curve.Seed.Value;
-        var lastClick = curve.Points.Select(point => SimpleModels.LastClick(calibration, point.FrequencyHz, seed));
-        var linear = curve.Points.Select(point => SimpleModels.Linear(calibration, point.FrequencyHz, seed));
-        Draw("last-click", lastClick, Green, LinePattern.Dashed);
-        Draw("linear", linear, Orange, LinePattern.Dotted);
+        IEnumerable<double> Of(SimpleFit simple) =>
+            curve.Points.Select(point => simple.ClickProbability(place, point.FrequencyHz));
+        Draw("last-click", Of(lastClick), Green, LinePattern.Dashed);
+        Draw("linear", Of(linear), Orange, LinePattern.Dotted);
         plot.ShowLegend(Alignment.UpperLeft);
         return plot.WithDecades();
 

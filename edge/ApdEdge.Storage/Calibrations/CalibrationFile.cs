@@ -8,7 +8,7 @@ namespace ApdEdge.Storage;
 /// <summary>Reads a calibration from JSON; docs/files.md gives the format.</summary>
 internal sealed class CalibrationFile
 {
-    public const int Format = 1;
+    private const int Format = CalibrationJson.Format;
 
     private static readonly string[] DateFormats =
     [

@@ -31,7 +31,7 @@ internal static class NexusFile
         ScanHeader header = run.Header;
         H5Group entry = Group("NXentry");
         entry.Attributes["default"] = "data";
-        entry["title"] = $"{header.Provenance.Titled("scan")} {run.Id} {header.Name}".TrimEnd();
+        entry["title"] = $"{header.Provenance.Titled(run.Noun)} {header.Name}".TrimEnd();
         entry["run_name"] = header.Name;
         entry["entry_identifier"] = run.Id.ToString();
         entry["program_name"] = new H5Dataset("apd-edge") { Attributes = { ["version"] = Product.Version } };

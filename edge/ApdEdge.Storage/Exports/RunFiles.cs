@@ -63,7 +63,7 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations, 
     private void Prepare(ScanRun run, string name)
     {
         var wanted = new Version(run.Id, run.Points, run.State, run.Header.Series is null ? 0 : journal.NextRunId);
-        if (held != wanted || !Has(ScanExport.SummaryName))
+        if (held != wanted || !Has(ScanFolder.SummaryName))
         {
             Forget();
             folder = Directory.CreateTempSubdirectory("apd-edge-").FullName;
@@ -73,7 +73,7 @@ internal sealed class RunFiles(IJournal journal, CalibrationStore calibrations, 
 
         // The drift fits every scan of the series, so it is made only on request.
         bool wantsDrift = name.StartsWith("drift.", StringComparison.Ordinal);
-        if (wantsDrift && run.Header.Series is { } place && !Has(ScanExport.DriftPictureName))
+        if (wantsDrift && run.Header.Series is { } place && !Has(ScanFolder.DriftPictureName))
             export.WriteDrift(place.Id, folder);
     }
 

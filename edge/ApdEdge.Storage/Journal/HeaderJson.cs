@@ -1,6 +1,7 @@
 using System.Text;
 using System.Text.Json;
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 using ApdEdge.Wire;
 
 namespace ApdEdge.Storage;
@@ -26,7 +27,7 @@ internal static class HeaderJson
         json.WriteNumber("prescale", header.Trigger.Prescale);
         json.WriteNumber("gate_delay_s", header.Trigger.GateDelaySeconds);
         json.WriteStartObject("calibration");
-        CalibrationWriter.WriteFields(json, header.Calibration);
+        CalibrationJson.WriteFields(json, header.Calibration, writeStatistics: null);
         json.WriteEndObject();
         ConditionsJson.Write(json, header.Conditions, header.Bench);
     }

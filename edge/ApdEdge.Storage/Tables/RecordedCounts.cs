@@ -1,16 +1,13 @@
+using System.Text.RegularExpressions;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
 
 namespace ApdEdge.Storage;
 
 /// <summary>Reads the two kinds of table that can be fitted: a sweep, and a list of click times.</summary>
-internal static class RecordedCounts
+internal static partial class RecordedCounts
 {
     public const int MaxSweepRows = 2_000_000;
-    public const int MaxClicks = 20_000_000;
-
-    /// <summary>Clicks that seem further apart than this are in another unit.</summary>
-    private const double LongestMeanGapSeconds = 10;
 
     /// <summary>A table of one column, or one with times and no counts.</summary>
     public static bool IsClickList(Table table) =>
@@ -20,22 +17,23 @@ internal static class RecordedCounts
     public static (List<SweepPoint> Points, bool Simulated) Sweep(
         Table table,
         CountingDefaults defaults,
-        double deadTimeSeconds
+        double deadTimeSeconds,
+        double? fluxOfAll = null
     )
     {
         var columns = new CountColumns(table, defaults);
-        Column flux = table.Require(Quantity.MeanPhotonNumber);
+        Column? flux = fluxOfAll is null ? table.Require(Quantity.MeanPhotonNumber) : null;
         int simulatedAt = Array.IndexOf(table.Headers, "simulated");
         List<SweepPoint> points = [];
         bool simulated = false;
         foreach (TableRow row in table.Rows())
         {
             var (counts, gates, frequency) = columns.Read(row);
-            double light = table.Value(row, flux);
+            double light = fluxOfAll ?? table.Value(row, flux!);
             double nominalHz = Gating.NominalFrequencyHz(frequency, deadTimeSeconds);
             double most = new Gating(nominalHz, deadTimeSeconds).MaxCounts(gates);
             if (light < 0)
-                throw table.Error(row, flux, "A flux cannot be negative.");
+                throw table.Error(row, flux!, "A flux cannot be negative.");
             if (counts < 0 || counts > most)
                 throw table.Error(
                     row,
@@ -52,34 +50,23 @@ internal static class RecordedCounts
         return (points, simulated);
     }
 
-    /// <summary>In seconds.</summary>
-    public static List<double> ClickTimes(Table table)
+    /// <summary>In seconds. The header must name their unit.</summary>
+    public static IEnumerable<double> ClickTimes(Table table)
     {
         Column column = table.Require(Quantity.ClickTime);
-        List<double> times = [];
+        if (!EndsInUnit().IsMatch(column.Header) || table.Headers.Any(ClickColumns.NamesChannel))
+            throw new InputException($"{table.Name} does not say the unit of its times, or has several channels.");
+        double last = double.NegativeInfinity;
         foreach (TableRow row in table.Rows())
         {
             double time = table.Value(row, column);
-            if (times.Count > 0 && time <= times[^1])
-                throw table.Error(
-                    row,
-                    column,
-                    "This click is not after the one before. The times must ascend, and be from one detector."
-                );
-            times.Add(time);
-            if (times.Count > MaxClicks)
-                throw new InputException(
-                    $"{table.Name} has more than the {MaxClicks:N0} clicks that a list may have. "
-                        + "Its beginning will do."
-                );
+            if (time < last)
+                throw table.Error(row, column, "This click is before the last. The times must ascend.");
+            last = time;
+            yield return time;
         }
-
-        double spanSeconds = times[^1] - times[0];
-        if (spanSeconds > LongestMeanGapSeconds * times.Count)
-            throw new InputException(
-                $"In seconds, the clicks of {table.Name} would be {spanSeconds / times.Count:G2} s apart. "
-                    + "Put their unit in the header, as in time_ns."
-            );
-        return times;
     }
+
+    [GeneratedRegex(@"[\s_(\[/][pnuµμm]?s(ec(onds)?)?\s*[)\]]?$", RegexOptions.IgnoreCase)]
+    private static partial Regex EndsInUnit();
 }

@@ -43,6 +43,15 @@ internal sealed class TableCorrection(
         }
     }
 
+    /// <summary>The flags that a row gets for the results that it has already.</summary>
+    public Quality EarlierFlags(Table table, CountColumns columns, TableRow row)
+    {
+        CorrectedCounts fresh = Judge(table, columns, row) with { Quality = Quality.Ok };
+        return new EarlierVerdicts(table.Headers).CarriedInto(fresh, row).Quality;
+    }
+
+    
+
     private CorrectedCounts Judge(Table table, CountColumns columns, TableRow row)
     {
         if (columns.HasNoCounts(row))
@@ -76,6 +85,7 @@ internal sealed class TableCorrection(
     {
         private readonly int flagsColumn = Array.IndexOf(headers, ResultColumns.QualityName);
         private readonly int rateColumn = Array.IndexOf(headers, "photon_rate_hz");
+        private readonly int methodColumn = Array.IndexOf(headers, ResultColumns.MethodName);
 
         // Most rows have the flags of the one before.
         private string flagsText = "";
@@ -92,7 +102,11 @@ internal sealed class TableCorrection(
             }
             double rateHz =
                 rateColumn >= 0 && double.TryParse(row.Cells[rateColumn], out double rate) ? rate : double.NaN;
-            return Estimator.WithEarlierVerdict(result, flags, rateHz);
+            bool wasFromClicks = methodColumn >= 0 && row.Cells[methodColumn] == CorrectionMethod.Clicks.ToText();
+            return Estimator.WithEarlierVerdict(
+                result, flags, rateHz,
+                wasFromClicks
+            );
         }
     }
 }

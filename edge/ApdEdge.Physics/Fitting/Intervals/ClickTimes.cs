@@ -7,63 +7,98 @@ namespace ApdEdge.Physics;
 /// </summary>
 internal sealed class ClickTimes
 {
-    /// <summary>Over longer gaps the two clocks may have drifted apart, so those need not fall on gates.</summary>
-    private const double NearGates = 200;
-
-    private const double LongestGapSeconds = 1e6;
+    /// <summary>The light is judged over the first so many windows of a list.</summary>
+    private const int JudgedWindows = 600;
+    private const double WindowSeconds = 0.1;
 
     private readonly bool gated;
 
-    public ClickTimes(IReadOnlyList<double> times, double? frequencyHz, double? deadTimeSeconds)
+    /// <summary>A click that comes sooner after the last is a doubled pulse.</summary>
+    private readonly double soonestSeconds;
+
+    public ClickTimes(IEnumerable<double> times, double? frequencyHz, double? deadTimeSeconds, int fewestClicks)
     {
         gated = frequencyHz is not null;
         double frequency = frequencyHz ?? Gating.MaxFrequencyHz;
-        double shortest = Gaps(times).Min();
         CheckFrequency(frequency);
+        var gaps = new GapSurvey(times, frequency);
         Require(
-            !gated || (shortest * frequency > 0.5 && MostFallOnGates(times, frequency)),
+            gaps.Count + 1 >= fewestClicks,
+            $"{gaps.Count + 1} clicks are too few to show their afterpulses. Record at least some thousands."
+        );
+        double shortest = gaps.ShortestRegular;
+        Require(
+            shortest > 0,
+            $"Many clicks have the same time. They must be from one detector, and have enough digits."
+        );
+        Require(
+            !gated || (shortest * frequency > 0.5 && gaps.MostFallOnGates),
             $"The clicks do not fall on gates of {frequency / 1e6} MHz. "
                 + $"Correct the frequency or the times' unit; for a free-running detector, give no frequency."
         );
+
         Gating = new Gating(frequency, deadTimeSeconds ?? DeadTimeShownBy(shortest, frequency));
+        soonestSeconds = gated ? shortest - 0.5 / frequency : Math.Max(shortest, Gating.DeadTimeSeconds) * (1 - 1e-6);
         Require(
-            gated || Gating.DeadTimeSeconds <= shortest * (1 + 1e-6),
+            gaps.ShortestBeyondDoubt >= soonestSeconds,
             $"Two clicks are {shortest:G3} s apart, which is less than the dead time."
         );
+        DoubledPulses = gaps.CountBelow(soonestSeconds);
+        MeanGapGates = gaps.Seconds * frequency / gaps.Count;
     }
 
     public Gating Gating { get; }
 
-    public IntervalCounts Count(IReadOnlyList<double> times, IntervalPlan plan)
+    public double MeanGapGates { get; }
+
+    /// <summary>How many clicks are left out, for coming within the dead time.</summary>
+    public int DoubledPulses { get; }
+
+    public IntervalCounts Count(IEnumerable<double> times, IntervalPlan plan)
     {
         var tally = new IntervalTally(plan.QuietAfter, plan.BinShift);
-        long gate = -1;
-        foreach (double gap in Gaps(times))
+        long last = -1;
+        foreach (long gate in Gates(times))
         {
-            gate += GatesIn(gap);
             tally.Add(gate);
+            last = gate;
         }
-        return tally.Total(gate + 1);
+        return tally.Total(last + 1);
     }
 
-    private static bool MostFallOnGates(IReadOnlyList<double> times, double frequencyHz)
+    /// <summary>Whether the learner, which looks at far longer times than a histogram, often flags the light.</summary>
+    public bool AreOfUnsteadyLight(IEnumerable<double> times)
     {
-        double[] near = [.. Gaps(times).Select(gap => gap * frequencyHz).Where(gates => gates < NearGates)];
-        int between = near.Count(gates => Math.Abs(gates - Math.Round(gates)) > 0.25);
-        return between <= 0.1 * near.Length;
-    }
-
-    private static IEnumerable<double> Gaps(IReadOnlyList<double> times)
-    {
-        for (int i = 1; i < times.Count; i++)
+        var learner = new ClickLearner(Gating);
+        long gates = (long)Math.Ceiling(WindowSeconds * Gating.FrequencyHz);
+        List<long> clicks = [];
+        int windows = 0;
+        int unsteady = 0;
+        foreach (long gate in Gates(times).TakeWhile(gate => gate / gates < JudgedWindows))
         {
-            double gap = times[i] - times[i - 1];
-            Require(
-                gap is > 0 and < LongestGapSeconds,
-                $"Click {i + 1} is not after click {i}, or is days after it. "
-                    + $"The times must ascend, be from one detector, and have their unit in the header."
-            );
-            yield return gap;
+            for (; windows < gate / gates; windows++)
+            {
+                if (learner.Add([.. clicks], gates).Quality.HasFlag(Quality.UnsteadyLight))
+                    unsteady++;
+                clicks.Clear();
+            }
+            clicks.Add(gate % gates);
+        }
+        return 3 * unsteady > windows;
+    }
+
+    private IEnumerable<long> Gates(IEnumerable<double> times)
+    {
+        long gate = -1;
+        double sinceLast = 0;
+        foreach (double gap in GapSurvey.Gaps(times))
+        {
+            sinceLast += gap;
+            if (sinceLast < soonestSeconds)
+                continue;
+            gate += GatesIn(sinceLast);
+            sinceLast = 0;
+            yield return gate;
         }
     }
 
@@ -78,7 +113,7 @@ internal sealed class ClickTimes
     private long GatesIn(double gap)
     {
         if (gated)
-            return (long)Math.Round(gap * Gating.FrequencyHz);
+            return Math.Max(1, (long)Math.Round(gap * Gating.FrequencyHz));
         // A free-running detector's first gate begins when its dead time ends, so that this gate is whole.
         return Gating.RecoveryGates + (long)((gap - Gating.DeadTimeSeconds) * Gating.FrequencyHz);
     }

@@ -65,21 +65,31 @@ public static class IntervalFit
         double? frequencyHz,
         double? deadTimeSeconds,
         int traps = 1
-    )
-    {
-        Require(
-            lit.Count >= FewestClicks,
-            $"{lit.Count} clicks are too few to show their afterpulses. Record at least some thousands."
-        );
-        var clicks = new ClickTimes(lit, frequencyHz, deadTimeSeconds);
-        IntervalResult With(IntervalPlan plan) =>
-            Run(clicks.Count(lit, plan), dark is null ? null : clicks.Count(dark, plan), clicks.Gating, traps);
+    ) => RunOnStreams(lit, dark, frequencyHz, deadTimeSeconds, traps);
 
-        // A first look finds τ, which says how long to wait.
-        double meanGapGates = (lit[^1] - lit[0]) * clicks.Gating.FrequencyHz / lit.Count;
-        IntervalResult first = With(IntervalPlan.FirstLook(clicks.Gating, meanGapGates));
-        return With(IntervalPlan.For(first.Calibration, clicks.Gating.FrequencyHz, 1.5 * DecayTimes));
-    }
+    /// <summary>The same for lists of any length, which are enumerated several times and never held.</summary>
+    /// <param name="lit">The clicks in steady light.</param>
+    /// <param name="dark">The clicks in the dark, if they were recorded.</param>
+    /// <param name="frequencyHz">The gate frequency; null for a free-running detector.</param>
+    /// <param name="deadTimeSeconds">The dead time; null to take it from the shortest gaps.</param>
+    /// <param name="traps">The number of traps; null for as many as the clicks show.</param>
+    /// <exception cref="ArgumentException">
+    /// The clicks cannot determine the model, or their light is unsteady; the message says which.
+    /// </exception>
+    public static IntervalResult RunOnStreams(
+        IEnumerable<double> lit,
+        IEnumerable<double>? dark,
+        double? frequencyHz,
+        double? deadTimeSeconds,
+        int? traps
+    ) => new ListFit(new ClickTimes(lit, frequencyHz, deadTimeSeconds, FewestClicks), lit, dark).Run(traps);
+
+    /// <summary>
+    /// The shortest gap in a list of click times, apart from a few doubled pulses; 0 if it has no gap.
+    /// </summary>
+    /// <exception cref="ArgumentException">The times do not ascend.</exception>
+    public static double ShortestGapSeconds(IEnumerable<double> times) =>
+        new GapSurvey(times, Gating.MaxFrequencyHz) is { Count: > 0 } gaps ? gaps.ShortestRegular : 0;
 
     private static void Check(IntervalCounts[] phases, Gating gating)
     {

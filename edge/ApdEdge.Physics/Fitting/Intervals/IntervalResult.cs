@@ -9,6 +9,12 @@ public readonly record struct IntervalBin(double DelaySeconds, Estimate Measured
 /// <summary>Fitted interval counts.</summary>
 public sealed class IntervalResult : FitResult
 {
+    /// <summary>As a share of the photons and dark counts.</summary>
+    private const double LargestError = 0.15;
+
+    /// <summary>The shape of so few afterpulses does not matter to the rate.</summary>
+    private const double HarmlessShare = 0.015;
+
     private const string NoDarkPhase =
         "With no dark phase the dark probability is unknown and set to 0, so photon rates include the dark counts.";
 
@@ -59,6 +65,14 @@ public sealed class IntervalResult : FitResult
     /// <summary>Its photon rate from the quiet gates alone.</summary>
     public Estimate QuietPhotonRateHz { get; }
 
+    internal void NoteDoubledPulses(int count)
+    {
+        if (count == 1)
+            Note($"One gap is far shorter than all others. It is taken for a doubled pulse, and left out.");
+        if (count > 1)
+            Note($"{count} gaps are far shorter than all others. They are taken for doubled pulses, and left out.");
+    }
+
     /// <summary>The fit has seen only isolated clicks and their first followers, so the total is a fair test.</summary>
     private void JudgeTotal()
     {
@@ -70,6 +84,14 @@ public sealed class IntervalResult : FitResult
             Fail(
                 $"The corrected rate is {100 * difference / seedRate:+0.0;-0.0} % off the one from quiet gates, "
                     + $"so the model does not suit, or the light was not steady."
+            );
+        }
+        // With such an error, the test above would pass anything.
+        if (!(error < LargestError * seedRate))
+        {
+            Fail(
+                $"The corrected rate is uncertain by {100 * error / seedRate:F0} %, "
+                    + $"so there were too few clicks, or the light was not steady."
             );
         }
     }
@@ -84,10 +106,26 @@ public sealed class IntervalResult : FitResult
     {
         double scatterOfChiSquare = Math.Sqrt(2.0 / DegreesOfFreedom);
         if (ReducedChiSquare > Math.Max(3, 1 + 6 * scatterOfChiSquare))
-            Fail($"The afterpulses do not decay as fitted: χ² is {ReducedChiSquare:F1} for each degree of freedom.");
+            JudgeMisfit();
 
-        IntervalPlan shortest = IntervalPlan.For(Calibration, Gating.FrequencyHz, IntervalFit.DecayTimes / 2);
-        if (Lit.QuietAfter < shortest.QuietAfter)
-            Fail($"A trap outlasts the wait before an isolated click, so its afterpulses were taken for light.");
+        double slowestGates = Gating.FrequencyHz * Calibration.Traps.Max(trap => trap.TauSeconds);
+        if (Lit.QuietAfter < (int)(Gating.RecoveryGates + slowestGates * IntervalFit.DecayTimes / 2))
+        {
+            Fail(
+                $"A trap outlasts the wait before an isolated click, "
+                    + $"so afterpulses were taken for light, or unsteady light for afterpulses."
+            );
+        }
+    }
+
+    private void JudgeMisfit()
+    {
+        double afterpulseShare = 1 - Lit.QuietClickProbability / Corrected.ClickProbability;
+        if (Math.Abs(afterpulseShare) < HarmlessShare)
+        {
+            Note($"The afterpulses do not decay as fitted, but they are under {100 * HarmlessShare} % of the clicks.");
+            return;
+        }
+        Fail($"The afterpulses do not decay as fitted: χ² is {ReducedChiSquare:F1} for each degree of freedom.");
     }
 }

@@ -12,7 +12,7 @@ internal sealed class SweepData
         var totals = new SweepTotals(options.DeadTimeSeconds);
         foreach (SweepPoint point in sweep)
             totals.Add(point);
-        List<SweepTotals.Total> usable = Usable(totals.ToList());
+        List<SweepTotals.Total> usable = Usable(totals.ToList(), darkIsKnown: options.DarkProbability is not null);
 
         Frequencies = [.. usable.Select(total => total.FrequencyHz).Distinct().Order()];
         Fluxes = [.. usable.Select(total => total.Flux).Distinct().Order()];
@@ -28,7 +28,7 @@ internal sealed class SweepData
 
     public double HighestHz => Frequencies[^1];
 
-    /// <summary>Ascending, so the first is the dark.</summary>
+    /// <summary>Ascending, so the first is the dark, if there is one.</summary>
     public double[] Fluxes { get; }
 
     public Point[] Points { get; }
@@ -38,7 +38,7 @@ internal sealed class SweepData
     public List<string> Notes { get; } = [];
 
     /// <summary>Leaves out the points that are saturated or empty, since no relative deviation suits them.</summary>
-    private List<SweepTotals.Total> Usable(List<SweepTotals.Total> all)
+    private List<SweepTotals.Total> Usable(List<SweepTotals.Total> all, bool darkIsKnown)
     {
         int saturated = all.Count(point => point.Click >= Corrector.SaturatedAbove);
         int empty = all.Count(point => point.Click == 0);
@@ -48,15 +48,17 @@ internal sealed class SweepData
             $"Every point of the sweep is saturated: over 99 % of its gates clicked. "
                 + $"Measure in weaker light, and in the dark."
         );
+        bool hasDark = all.Exists(point => point.Flux == 0);
+        Require(!(hasDark && darkIsKnown), $"The sweep has its own dark curve, so no dark probability can be given.");
         Require(
-            all.Exists(point => point.Flux == 0),
+            hasDark || darkIsKnown,
             $"The sweep has no dark curve, so the dark probability is unknown. "
-                + $"Add points with a mean photon number of 0."
+                + $"Add points with a mean photon number of 0, or give the dark probability."
         );
 
         List<SweepTotals.Total> usable = all.FindAll(point => point.Click is > 0 and < Corrector.SaturatedAbove);
         Require(
-            usable.Exists(point => point.Flux == 0),
+            darkIsKnown || usable.Exists(point => point.Flux == 0),
             $"The dark curve has no usable point: each has no counts, or is saturated. "
                 + $"Check the detector, or count for longer."
         );

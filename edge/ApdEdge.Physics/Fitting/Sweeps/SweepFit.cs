@@ -40,7 +40,7 @@ public static class SweepFit
         }
         if (options.SubCounting)
             solution = search.WithSubCounting(solution);
-        return Describe(solution);
+        return Describe(solution, options.DarkProbability);
     }
 
     /// <summary>The F-test of a fit with more parameters.</summary>
@@ -52,18 +52,19 @@ public static class SweepFit
         return gain / scatter > Critical.F(added, more.DegreesOfFreedom);
     }
 
-    private static SweepResult Describe(SweepSolution solution)
+    private static SweepResult Describe(SweepSolution solution, Estimate? knownDark)
     {
         SweepProblem.Row[] rows = solution.Problem.Linearise(solution.Unknowns, withSlopes: true)!;
         Matrix<double> inverse = Inverse(solution, rows);
         Matrix<double>? counting = new SweepScatter(solution, rows).CountingCovariance(inverse);
         Matrix<double> covariance = counting ?? inverse * (solution.FitError * solution.FitError);
 
+        double dark = knownDark?.Value ?? solution.Unknowns.Seed(SweepUnknowns.DarkCurve);
         var curves = new SweepCurve[solution.Data.Fluxes.Length];
         for (int curve = 0; curve < curves.Length; curve++)
-            curves[curve] = Curve(solution, curve, FittedPoints(solution, curve, rows, inverse), covariance);
+            curves[curve] = Curve(solution, curve, FittedPoints(solution, curve, rows, inverse), covariance, dark);
 
-        Estimate efficiency = Efficiency(lit: curves[1..]);
+        Estimate efficiency = Efficiency(lit: [.. curves.Where(curve => curve.MeanPhotonNumber > 0)]);
         Calibration calibration = solution.Calibration with
         {
             Efficiency = efficiency.Value,
@@ -73,7 +74,18 @@ public static class SweepFit
             FitError = solution.FitError,
         };
         CheckTrapsAreDistinct(calibration);
-        return new SweepResult(solution, calibration.FastestTrapFirst(), curves, countingScatter: counting is not null);
+        Calibration? rival = SecondMinimum.Of(solution, calibration);
+        if (rival is not null)
+            calibration = SecondMinimum.Spanning(calibration, rival);
+        if (knownDark is { } known)
+            calibration = calibration.WithDark(known);
+        return new SweepResult(
+            solution,
+            calibration.FastestTrapFirst(),
+            curves,
+            countingScatter: counting is not null,
+            rival
+        );
     }
 
     /// <summary>C of equation 40.</summary>
@@ -94,12 +106,18 @@ public static class SweepFit
         );
     }
 
-    private static SweepCurve Curve(SweepSolution solution, int curve, FittedPoint[] points, Matrix<double> covariance)
+    private static SweepCurve Curve(
+        SweepSolution solution,
+        int curve,
+        FittedPoint[] points,
+        Matrix<double> covariance,
+        double dark
+    )
     {
         SweepUnknowns unknowns = solution.Unknowns;
         int place = unknowns.PlaceOfSeed(curve);
         var seed = new Estimate(unknowns.Seed(curve), unknowns.SeedSlope(curve) * Math.Sqrt(covariance[place, place]));
-        double photon = Exact.Without(seed.Value, unknowns.Seed(SweepUnknowns.DarkCurve));
+        double photon = Exact.Without(seed.Value, dark);
         return new SweepCurve(solution.Data.Fluxes[curve], seed, photon, points, unknowns.TrapParameters + 1);
     }
 

@@ -5,7 +5,13 @@ public sealed class SweepResult : FitResult
 {
     private readonly SweepSolution solution;
 
-    internal SweepResult(SweepSolution solution, Calibration calibration, SweepCurve[] curves, bool countingScatter)
+    internal SweepResult(
+        SweepSolution solution,
+        Calibration calibration,
+        SweepCurve[] curves,
+        bool countingScatter,
+        Calibration? rival
+    )
         : base(calibration, solution.DegreesOfFreedom, solution.Data.Notes)
     {
         this.solution = solution;
@@ -16,13 +22,21 @@ public sealed class SweepResult : FitResult
                     + $"point by point."
             );
 
+        if (rival?.Traps is [var other])
+        {
+            Note(
+                $"The data cannot choose between this τ and one of {other.TauSeconds * 1e6:G3} µs, "
+                    + $"so the errors span both."
+            );
+        }
+
         JudgeFluxes();
         JudgeScatter();
         if (calibration.Model == DetectorModel.GateExact)
             JudgeNumerics();
     }
 
-    /// <summary>By flux; the first is the dark.</summary>
+    /// <summary>By flux; the first is the dark, unless the dark probability was given.</summary>
     public IReadOnlyList<SweepCurve> Curves { get; }
 
     /// <summary>σf (equation 25).</summary>
@@ -52,7 +66,7 @@ public sealed class SweepResult : FitResult
     /// <summary>Each curve has its own seed, so a flux that was not as stated fits as well as any.</summary>
     private void JudgeFluxes()
     {
-        SweepCurve[] lit = [.. Curves.Skip(1)];
+        SweepCurve[] lit = [.. Curves.Where(curve => curve.MeanPhotonNumber > 0)];
         double median = lit.Select(curve => curve.Efficiency).Order().ElementAt(lit.Length / 2);
         foreach (SweepCurve curve in lit)
         {

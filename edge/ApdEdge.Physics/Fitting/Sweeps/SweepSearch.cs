@@ -23,7 +23,8 @@ internal sealed class SweepSearch(SweepData data, FitOptions options, Cancellati
             if (!double.IsNaN(q))
                 starts.Add(StartWith(options.Shape(new Trap(q, tau))));
         }
-        return Best(problem, starts, tried: 1);
+        // Behind a dead time the counts hardly depend on τ, and S² may have several minima along it.
+        return Best(problem, starts, tried: options.DeadTimeSeconds > 0 ? starts.Count : 1);
     }
 
     /// <summary>The new trap takes a share of the strength, and is faster or slower than those there are.</summary>
@@ -77,7 +78,8 @@ internal sealed class SweepSearch(SweepData data, FitOptions options, Cancellati
                 .OrderBy(start => start.SumOfSquares)
                 .Take(tried),
         ];
-        SweepSolution? winner = promising.Length == 1 ? promising[0] : BestAfterTrial(problem, promising);
+        SweepSolution[] ranked = promising.Length == 1 ? promising : AfterTrial(problem, promising);
+        SweepSolution? winner = ranked.FirstOrDefault();
         SweepSolution? solution = winner is null ? null : problem.Minimize(winner.Unknowns, FinalSteps);
         if (solution is null)
         {
@@ -85,14 +87,17 @@ internal sealed class SweepSearch(SweepData data, FitOptions options, Cancellati
                 "No detector of this model gives counts like these. Check the columns, their units and the dead time."
             );
         }
-        return solution;
+        return solution with { Rivals = ranked[1..] };
     }
 
-    private static SweepSolution? BestAfterTrial(SweepProblem problem, SweepSolution[] starts) =>
-        starts
-            .Select(start => problem.Minimize(start.Unknowns, TrialSteps))
-            .OfType<SweepSolution>()
-            .MinBy(fit => fit.SumOfSquares);
+    /// <summary>The best first.</summary>
+    private static SweepSolution[] AfterTrial(SweepProblem problem, SweepSolution[] starts) =>
+        [
+            .. starts
+                .Select(start => problem.Minimize(start.Unknowns, TrialSteps))
+                .OfType<SweepSolution>()
+                .OrderBy(fit => fit.SumOfSquares),
+        ];
 
     /// <summary>These traps, and for each curve the seed that explains its lowest frequency.</summary>
     private SweepUnknowns StartWith(Calibration traps)

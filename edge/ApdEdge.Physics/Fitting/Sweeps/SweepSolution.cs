@@ -3,6 +3,9 @@ namespace ApdEdge.Physics;
 /// <summary>A minimum of S².</summary>
 internal sealed record SweepSolution(SweepProblem Problem, SweepUnknowns Unknowns, double SumOfSquares)
 {
+    /// <summary>Where the search has ended from other starts.</summary>
+    public SweepSolution[] Rivals { get; init; } = [];
+
     public SweepData Data => Problem.Data;
 
     public Calibration Calibration => Unknowns.Fill(Problem.Shape);

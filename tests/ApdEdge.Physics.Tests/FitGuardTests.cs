@@ -6,19 +6,22 @@ public class FitGuardTests
     private static readonly Gating Gates = new(5e6, 0);
 
     [Theory]
-    [InlineData(2e-3)]
+    [InlineData(0.5e-3)]
+[InlineData(1e-3)]
+[InlineData(5e-3)]
     [InlineData(50e-3)]
     public void Blinking_light_with_no_afterpulses_is_refused(double blinkSeconds)
     {
         var random = new Random(1);
-        List<double> times = [0];
+        List<double> times = [];
         double switchAt = 0;
         bool isBright = false;
-        while (times.Count < 50_000)
+        for (double now = 0; now < 5; now += 80e-9 + Wait(random, 50e-6))
         {
-            for (; switchAt <= times[^1]; isBright = !isBright)
+            for (; switchAt <= now; isBright = !isBright)
                 switchAt += Wait(random, blinkSeconds);
-            times.Add(times[^1] + 80e-9 + Wait(random, isBright ? 50e-6 : 500e-6));
+            if (isBright || random.NextDouble() < 0.1)
+                times.Add(now);
         }
 
         Assert.Contains("unsteady", Assert.Throws<ArgumentException>(() => Fit(times)).Message);
@@ -100,7 +103,7 @@ public class FitGuardTests
             Calibration found = SweepFit
                 .Run(Sweep(truth, seed, 0, 0.00219), new() { DeadTimeSeconds = 10e-6 })
                 .Calibration;
-            return Math.Abs(found.Traps[0].TauSeconds - truth.Traps[0].TauSeconds) / found.ParameterErrors()![2];
+return Math.Abs(found.Traps[0].TauSeconds - truth.Traps[0].TauSeconds) / found.ParameterErrors()![2];
         }
 
         double[] sigmas = [.. Enumerable.Range(1, 30).Select(Sigmas)];

@@ -38,15 +38,10 @@ internal sealed record ClickFile(
     {
         using Stream stream = Source.Open();
         ClickDecoder decode = ClickList.Decoder(Options);
-foreach (ClickEvent entry in decode(
-                stream,
-                Source.Name,
-                cancellation.ThrowIfCancellationRequested
-            )
-        )
+        foreach (ClickEvent entry in decode(stream, Source.Name, cancellation.ThrowIfCancellationRequested))
         {
             cancellation.ThrowIfCancellationRequested();
-if (entry.Kind == ClickEventKind.Gap)
+            if (entry.Kind == ClickEventKind.Gap)
                 throw new InputException($"Clicks were lost in {Source.Name}. Use a part that has no gap.");
             if (entry.Kind == ClickEventKind.Click)
                 yield return entry.Seconds;

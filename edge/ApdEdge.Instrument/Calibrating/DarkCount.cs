@@ -8,7 +8,7 @@ internal sealed class DarkCount(Gating gating)
 {
     private const double FewestSeeds = 20;
 
-    private readonly WindowLearner learner = new(gating);
+    private readonly WindowLearner learner = new(gating) { Learner = { IsInTheDark = true } };
     private CountWindow total;
     private int? shortestGap;
 

@@ -45,9 +45,9 @@ internal sealed class ScanReplay
         run.Flags ?? new ScanReplay(journal, run.Id).PlayAll().AllFlags;
 
     /// <summary>A scan that is still running may have stored more by now than its record says.</summary>
-public IEnumerable<RawPoint> RawPoints() => points().Take(Run.Points);
+    public IEnumerable<RawPoint> RawPoints() => points().Take(Run.Points);
 
-public IEnumerable<JudgedPoint> Points()
+    public IEnumerable<JudgedPoint> Points()
     {
         foreach (RawPoint point in RawPoints())
             yield return Maps.Add(inspectsAnew ? InspectAnew(point) : point);

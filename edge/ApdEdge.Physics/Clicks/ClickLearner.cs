@@ -75,7 +75,10 @@ public sealed class ClickLearner
     /// </summary>
     public bool Learns { get; set; } = true;
 
-    private double LongEnoughGates =>
+    /// <summary>Whether no light comes, so that even many slow afterpulses are the detector's own.</summary>
+public bool IsInTheDark { get; set; }
+
+private double LongEnoughGates =>
         Math.Min(LongInSettlingTimes * pupil.Knowledge.Fit.SettlingGates, LongSeconds * bank.Gating.FrequencyHz);
 
     /// <summary>Learns from a window that follows the last without a pause, and measures it.</summary>
@@ -224,7 +227,8 @@ public sealed class ClickLearner
         if (heldAgainstDark.Fit != known.Fit)
         {
             double sigmas = heldAgainstDark.Differs ? SigmasToStayOverDark : SigmasOverDark;
-            heldAgainstDark = (known.Fit, known.Exceeds(dark, sigmas));
+            bool differs = dark.IsEmpty ? !IsInTheDark && known.HasManyLateAfterpulses : known.Exceeds(dark, sigmas);
+heldAgainstDark = (known.Fit, differs);
         }
         return lessons.IsPulsed || pupil.RefusedLast || known.ShowsUnsteadyLight || heldAgainstDark.Differs;
     }

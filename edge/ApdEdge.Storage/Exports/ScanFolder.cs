@@ -13,7 +13,7 @@ internal sealed class ScanFolder(IReportRenderer renderer, Action<string>? moved
     private const string PointsName = "points.csv";
     private const string NexusName = "scan.nxs";
     private const string ClicksName = "clicks.h5";
-private const string MapsName = "maps.png";
+    private const string MapsName = "maps.png";
     private const string RadialName = "radial-profile.csv";
     private const string AzimuthalName = "azimuthal-profile.csv";
     private const string ProfilesName = "profiles.png";
@@ -27,7 +27,9 @@ private const string MapsName = "maps.png";
     [
         SummaryName,
         PointsName,
-        NexusName, ClicksName, MapsName,
+        NexusName,
+        ClicksName,
+        MapsName,
         RadialName,
         AzimuthalName,
         ProfilesName,
@@ -50,15 +52,17 @@ private const string MapsName = "maps.png";
 
         var raw = new RawMaps(replay.Maps.Plan);
         var clicks = new ClickTimeline(replay.Run.Header);
-void Note(JudgedPoint judged)
-{
-raw.Add(judged);
-clicks.Add(judged.Point);
-}
+        void Note(JudgedPoint judged)
+        {
+            raw.Add(judged);
+            clicks.Add(judged.Point);
+        }
 
-WholeFile.Write(In(PointsName), stream => ScanTables.WritePoints(stream, replay, Note));
-if (clicks.Clicks > 0)
-WholeFile.Write(In(ClicksName), stream => PhotonHdf5File.Write(stream, replay.Run, clicks, replay.RawPoints()));
+        WholeFile.Write(In(PointsName), stream => ScanTables.WritePoints(stream, replay, Note));
+        if (clicks.Clicks > 0)
+            WholeFile.Write(In(ClicksName), stream =>
+                PhotonHdf5File.Write(stream, replay.Run, clicks, replay.RawPoints())
+            );
         ScanResult result = replay.Conclude();
         WholeFile.Write(In(NexusName), stream => NexusFile.Write(stream, result, raw));
         WholeFile.Write(In(MapsName), renderer.Maps(result));

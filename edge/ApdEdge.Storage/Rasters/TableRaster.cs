@@ -95,7 +95,7 @@ internal sealed class TableRaster(
         return Raster.PlanOf(x ?? throw OffGrid("x"), y ?? throw OffGrid("y"));
     }
 
-    private bool IsLineAcross(double[] positions, ScanAxis? other, double[] along) =>
+    private static bool IsLineAcross(double[] positions, ScanAxis? other, double[] along) =>
         other is { Count: > 2 }
         && positions.Max() - positions.Min() < LineSpread * other.StepMm
         && along.Length < 2 * other.Count;

@@ -50,8 +50,6 @@ internal sealed class TableCorrection(
         return new EarlierVerdicts(table.Headers).CarriedInto(fresh, row).Quality;
     }
 
-    
-
     private CorrectedCounts Judge(Table table, CountColumns columns, TableRow row)
     {
         if (columns.HasNoCounts(row))
@@ -103,10 +101,7 @@ internal sealed class TableCorrection(
             double rateHz =
                 rateColumn >= 0 && double.TryParse(row.Cells[rateColumn], out double rate) ? rate : double.NaN;
             bool wasFromClicks = methodColumn >= 0 && row.Cells[methodColumn] == CorrectionMethod.Clicks.ToText();
-            return Estimator.WithEarlierVerdict(
-                result, flags, rateHz,
-                wasFromClicks
-            );
+            return Estimator.WithEarlierVerdict(result, flags, rateHz, wasFromClicks);
         }
     }
 }

@@ -67,9 +67,20 @@ internal sealed class ClickTimes
     }
 
     /// <summary>Whether the learner, which looks at far longer times than a histogram, often flags the light.</summary>
-    public bool AreOfUnsteadyLight(IEnumerable<double> times)
+    public bool AreOfUnsteadyLight(IEnumerable<double> lit, IEnumerable<double>? dark)
     {
         var learner = new ClickLearner(Gating);
+        if (dark is not null)
+        {
+            var inTheDark = new ClickLearner(Gating) { IsInTheDark = true };
+            UnsteadyShare(dark, inTheDark);
+            learner.UseDark(inTheDark);
+        }
+        return UnsteadyShare(lit, learner) > 1.0 / 3;
+    }
+
+    private double UnsteadyShare(IEnumerable<double> times, ClickLearner learner)
+    {
         long gates = (long)Math.Ceiling(WindowSeconds * Gating.FrequencyHz);
         List<long> clicks = [];
         int windows = 0;
@@ -84,7 +95,7 @@ internal sealed class ClickTimes
             }
             clicks.Add(gate % gates);
         }
-        return 3 * unsteady > windows;
+        return (double)unsteady / Math.Max(1, windows);
     }
 
     private IEnumerable<long> Gates(IEnumerable<double> times)

@@ -5,14 +5,14 @@ internal sealed class ListFit(ClickTimes clicks, IEnumerable<double> lit, IEnume
 {
     private const string Unsteady =
         "The light is unsteady: it flickers or is bunched, which would be taken for afterpulses. "
-        + "Record in steady light.";
+        + "Record in steady light, and add a dark list.";
 
     private readonly Dictionary<IntervalPlan, (IntervalCounts Lit, IntervalCounts? Dark)> counted = [];
 
     /// <param name="traps">Null for as many as the clicks show.</param>
     public IntervalResult Run(int? traps)
     {
-        if (clicks.AreOfUnsteadyLight(lit))
+        if (clicks.AreOfUnsteadyLight(lit, dark))
             throw new ArgumentException(Unsteady);
         IntervalResult fit = traps is { } given ? With(given) : WithEnoughTraps();
         fit.NoteDoubledPulses(clicks.DoubledPulses);

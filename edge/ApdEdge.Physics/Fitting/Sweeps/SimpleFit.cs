@@ -6,7 +6,8 @@ public sealed class SimpleFit
     /// <summary>Both models hold up to about so many afterpulses a click, which the id201 has at 4 MHz.</summary>
     private const double HighestStrength = 0.55;
 
-    private const int FewestFrequencies = 4;
+    private const double BrightestSeed = 0.05;
+private const int FewestFrequencies = 4;
     private const double Step = 1e-6;
 
     private readonly Func<Calibration, double, double, double> model;
@@ -24,7 +25,9 @@ public sealed class SimpleFit
         int weak = frequencies.Count(hz => new Afterpulsing(sweep.Calibration, hz).Strength <= HighestStrength);
         HighestHz = frequencies.Take(Math.Max(FewestFrequencies, weak)).Last();
 
-        Trap strongest = sweep.Calibration.Traps.MaxBy(trap => trap.QSeconds)! with { SubCounting = null };
+        Curves = Math.Max(1, sweep.Curves.Count(curve => curve.Seed.Value <= BrightestSeed));
+
+Trap strongest = sweep.Calibration.Traps.MaxBy(trap => trap.QSeconds)! with { SubCounting = null };
         var start = SweepUnknowns.Of(Shape(strongest), sweep.Curves.Select(curve => curve.Seed.Value));
         Minimum? found = LeastSquares.Minimize(values => Equations(start with { Values = values }), start.Values);
         best = start with { Values = found?.Parameters ?? start.Values };
@@ -33,7 +36,10 @@ public sealed class SimpleFit
     /// <summary>The fit takes the points up to this frequency, where afterpulses are still few.</summary>
     public double HighestHz { get; }
 
-    /// <summary>Its one trap.</summary>
+    /// <summary>It takes so many of the curves, from the faintest on: those far from saturation.</summary>
+public int Curves { get; }
+
+/// <summary>Its one trap.</summary>
     public Trap Trap => TrapOf(best);
 
     /// <summary>Fits the model in which only the last click causes afterpulses.</summary>
@@ -67,7 +73,7 @@ public sealed class SimpleFit
     private NormalEquations? Equations(SweepUnknowns unknowns)
     {
         var equations = new NormalEquations(unknowns.Count);
-        foreach (var (curve, measured) in sweep.Curves.Index())
+        foreach (var (curve, measured) in sweep.Curves.Take(Curves).Index())
         {
             foreach (FittedPoint point in measured.Points.Where(point => point.FrequencyHz <= HighestHz))
             {

@@ -107,16 +107,19 @@ public class ClickLearnerTests
     }
 
     [Fact]
-public void Many_late_afterpulses_are_believed_only_after_a_dark_count()
-{
-Trap[] slow = UnrulyDetectors.TrapsOf(strength: 0.6, firstGate: 1, (1, 100e-6));
-var detector = new TrueDetector(Id201.Calibration with { Traps = [.. slow], Covariance = null });
+    public void Many_late_afterpulses_are_believed_only_after_a_dark_count()
+    {
+        Trap[] slow = UnrulyDetectors.TrapsOf(strength: 0.6, firstGate: 1, (1, 100e-6));
+        var detector = new TrueDetector(Id201.Calibration with { Traps = [.. slow], Covariance = null });
 
-Assert.Equal(Quality.UnsteadyLight, new LearningRig(detector, 1).Shine(5e3).LearnFor(5).Measure(1).Quality);
-Assert.Equal(Quality.Ok, new LearningRig(detector, 1).CountInTheDark().Shine(5e3).LearnFor(5).Measure(1).Quality);
-}
+        Assert.Equal(Quality.UnsteadyLight, new LearningRig(detector, 1).Shine(5e3).LearnFor(5).Measure(1).Quality);
+        Assert.Equal(
+            Quality.Ok,
+            new LearningRig(detector, 1).CountInTheDark().Shine(5e3).LearnFor(5).Measure(1).Quality
+        );
+    }
 
-[Fact]
+    [Fact]
     public void Saturation_is_flagged() =>
         Assert.True(new LearningRig(Id201, 1).Shine(5e6).Measure(0.1).Quality.HasFlag(Quality.Saturated));
 

@@ -7,8 +7,8 @@ public class FitGuardTests
 
     [Theory]
     [InlineData(0.5e-3)]
-[InlineData(1e-3)]
-[InlineData(5e-3)]
+    [InlineData(1e-3)]
+    [InlineData(5e-3)]
     [InlineData(50e-3)]
     public void Blinking_light_with_no_afterpulses_is_refused(double blinkSeconds)
     {
@@ -103,7 +103,7 @@ public class FitGuardTests
             Calibration found = SweepFit
                 .Run(Sweep(truth, seed, 0, 0.00219), new() { DeadTimeSeconds = 10e-6 })
                 .Calibration;
-return Math.Abs(found.Traps[0].TauSeconds - truth.Traps[0].TauSeconds) / found.ParameterErrors()![2];
+            return Math.Abs(found.Traps[0].TauSeconds - truth.Traps[0].TauSeconds) / found.ParameterErrors()![2];
         }
 
         double[] sigmas = [.. Enumerable.Range(1, 30).Select(Sigmas)];

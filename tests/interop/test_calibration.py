@@ -69,7 +69,7 @@ def test_fit_takes_click_times(lab):
     lab.run("fit", "tags.txt.gz", "--out", "out")
     assert calibration(lab, "out")["statistics"]["photon_rate_hz"] == pytest.approx(50_000, rel=0.01)
     assert (
-        "Line 3" in lab.run("fit", "-", "--out", "bad", feed="time_ns\n5\n4\n", expect=2).stderr
+        "line 3" in lab.run("fit", "-", "--out", "bad", feed="time_ns\n5\n4\n", expect=2).stderr
         and not (lab.folder / "bad").exists()
     )
 
@@ -106,9 +106,9 @@ def test_flux_that_the_operator_types_is_the_one_recorded(lab):
 
 def test_one_lit_curve_with_a_known_dark_gives_its_flux_as_in_the_paper(lab):
     _, *rows = [line.split(",") for line in (ROOT / "tests/vectors/sweep-id201-20-10us.csv").read_text().splitlines()]
-    lit = "".join(f"{hertz},{gates},{counts}\n" for hertz, flux, gates, counts in rows if float(flux) == 0.00219)
+    lit = "".join(f"{hertz},{seconds},{counts}\n" for hertz, flux, seconds, counts in rows if float(flux) == 0.00219)
     options = ["--dead-time", "10us", "--dark-probability", "1.144e-4", "--out", "out"]
-    said = lab.run("fit", "-", *options, feed="gate_frequency_hz,gates,counts\n" + lit).stdout
+    said = lab.run("fit", "-", *options, feed="gate_frequency_hz,sample_time_s,counts\n" + lit).stdout
     assert float(re.search(r"flux is (\S+) photons", said)[1]) == pytest.approx(0.00219, rel=0.03)
 
 

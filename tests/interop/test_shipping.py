@@ -139,7 +139,7 @@ def test_tool_and_libraries_work_outside_the_checkout(lab):
     lab.run("predict", "--mean-photon-number", "0.02", "--calibration", "calibration.json")
     assert all("README.md" in zipfile.ZipFile(package).namelist() for package in feed.glob("*.nupkg"))
 
-    path = {**lab.variables(), "PATH": f"{lab.folder / 'tools'}:{os.environ['PATH']}"}
+    path = {**lab.variables(Data__Directory="other"), "PATH": f"{lab.folder / 'tools'}:{os.environ['PATH']}"}
     call("sh", "-ec", *examples("edge/ApdEdge.Cli/README.md", "sh"), cwd=lab.folder, env=path)
     assert (lab.folder / "again/summary.json").exists()
     printed = call(sys.executable, "-c", *examples("docs/programming.md", "python"), cwd=lab.folder, env=path)

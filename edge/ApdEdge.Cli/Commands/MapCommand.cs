@@ -101,12 +101,17 @@ internal static class MapCommand
     private static Raster ReadTable(ParseResult parsed, TableInput input, Func<Table, Raster> read)
     {
         using Stream source = input.Open(parsed);
+        using Table table = OpenTable(parsed, input, source);
+        return read(table);
+    }
+
+    private static Table OpenTable(ParseResult parsed, TableInput input, Stream source)
+    {
         try
         {
-            using Table table = input.Read(parsed, input.Path(parsed), source, [Quantity.Counts]);
-            return read(table);
+            return input.Read(parsed, input.Path(parsed), source, [Quantity.Counts]);
         }
-        catch (InputException refused) when (!refused.Message.StartsWith("Line ", StringComparison.Ordinal))
+        catch (InputException refused)
         {
             throw new InputException($"{refused.Message} A matrix needs --x, --y and --sample-time.");
         }

@@ -76,9 +76,9 @@ public sealed class ClickLearner
     public bool Learns { get; set; } = true;
 
     /// <summary>Whether no light comes, so that even many slow afterpulses are the detector's own.</summary>
-public bool IsInTheDark { get; set; }
+    public bool IsInTheDark { get; set; }
 
-private double LongEnoughGates =>
+    private double LongEnoughGates =>
         Math.Min(LongInSettlingTimes * pupil.Knowledge.Fit.SettlingGates, LongSeconds * bank.Gating.FrequencyHz);
 
     /// <summary>Learns from a window that follows the last without a pause, and measures it.</summary>
@@ -228,7 +228,7 @@ private double LongEnoughGates =>
         {
             double sigmas = heldAgainstDark.Differs ? SigmasToStayOverDark : SigmasOverDark;
             bool differs = dark.IsEmpty ? !IsInTheDark && known.HasManyLateAfterpulses : known.Exceeds(dark, sigmas);
-heldAgainstDark = (known.Fit, differs);
+            heldAgainstDark = (known.Fit, differs);
         }
         return lessons.IsPulsed || pupil.RefusedLast || known.ShowsUnsteadyLight || heldAgainstDark.Differs;
     }

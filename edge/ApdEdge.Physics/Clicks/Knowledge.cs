@@ -22,11 +22,13 @@ internal sealed record Knowledge(DecayBank Bank, Evidence[] Evidence, WeightFit[
     /// <summary>The afterpulses may have grown by this factor since the dark, without blaming the light.</summary>
     private const double DriftSinceDark = 1.3;
 
-    /// <summary>Few detectors have more afterpulses a click so late, and light that blinks looks just like that.</summary>
-private const double LateSeconds = 20e-6;
-private const double MostLateAfterpulses = 0.35;
+    /// <summary>
+    /// Few detectors have more afterpulses a click so late, and light that blinks looks just like that.
+    /// </summary>
+    private const double LateSeconds = 20e-6;
+    private const double MostLateAfterpulses = 0.35;
 
-public WeightFit Fit => Fits[^1];
+    public WeightFit Fit => Fits[^1];
 
     public Evidence InUse => Evidence[Fit.AgeClass];
 
@@ -34,11 +36,13 @@ public WeightFit Fit => Fits[^1];
 
     public bool ShowsUnsteadyLight => HasSlowCorrelation || HasIrregularOldGates;
 
-    public bool HasManyLateAfterpulses => !IsEmpty && Fits.Distinct().Any(fit => fit.MassFrom(Math.Max(fit.LeastAge, LateAge)).Value > MostLateAfterpulses);
+    public bool HasManyLateAfterpulses =>
+        !IsEmpty
+        && Fits.Distinct().Any(fit => fit.MassFrom(Math.Max(fit.LeastAge, LateAge)).Value > MostLateAfterpulses);
 
-private long LateAge => (long)(LateSeconds * Bank.Gating.FrequencyHz);
+    private long LateAge => (long)(LateSeconds * Bank.Gating.FrequencyHz);
 
-private bool HasSlowCorrelation { get; init; }
+    private bool HasSlowCorrelation { get; init; }
 
     private bool HasIrregularOldGates { get; init; }
 

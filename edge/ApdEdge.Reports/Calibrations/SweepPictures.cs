@@ -151,11 +151,10 @@ internal sealed class SweepPictures(FitOutcome outcome, SweepResult fit)
 
     private ReportPicture Models()
     {
-        
         var lastClick = SimpleFit.OfLastClick(fit);
         var linear = SimpleFit.OfLinear(fit);
-int last = linear.Curves - 1;
-int[] shown = [.. new[] { Math.Min(1, last), last / 2 + 1, last }.Where(curve => curve <= last).Distinct()];
+        int last = linear.Curves - 1;
+        int[] shown = [.. new[] { Math.Min(1, last), last / 2 + 1, last }.Where(curve => curve <= last).Distinct()];
         return Picture(
             "models.png",
             $"The fit beside two older models, each fitted up to {linear.HighestHz / 1e6:G3} MHz. "

@@ -13,7 +13,10 @@ internal static class GridLines
     /// <summary>How far a position may be from its line, in steps.</summary>
     private const double LargestJitter = 0.4;
 
-    private const int MostTries = 20;
+    /// <summary>The same for a line's mean. More would let unevenly spaced lines pass for a finer grid.</summary>
+private const double LargestOffset = 0.2;
+
+private const int MostTries = 20;
 
     /// <summary>The coarsest grid that holds all positions; null if none does.</summary>
     public static ScanAxis? Find(IEnumerable<double> positionsMm)
@@ -69,12 +72,12 @@ internal static class GridLines
         for (int line = 1; line < places.Length; line++)
             places[line] = places[line - 1] + Math.Round(distances[line - 1] / roughStep);
         // A step so fine that most lines are empty would hold any positions.
-        if (places[^1] > 3 * places.Length)
+        if (places[^1] > 2 * places.Length)
             return null;
 
         var (start, step) = Fit.Line(places, centres);
         bool IsOnItsLine(ArraySegment<double> line, double place) =>
-            line.All(position => Math.Abs(position - start - place * step) < LargestJitter * step);
+            Math.Abs(line.Average() - start - place * step) < LargestOffset * step && line.All(position => Math.Abs(position - start - place * step) < LargestJitter * step);
         if (!lines.Zip(places, IsOnItsLine).All(isOn => isOn))
             return null;
         decimal first = (decimal)Brief(Math.Abs(start) < 1e-6 * step ? 0 : start);

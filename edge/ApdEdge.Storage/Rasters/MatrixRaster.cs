@@ -1,3 +1,4 @@
+using ApdEdge.Physics;
 using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
@@ -32,9 +33,10 @@ internal sealed record MatrixRaster(string X, string Y, double FrequencyHz, doub
             throw new InputException($"{name} has no cell with counts.");
 
         string meaning = isPerSecond ? "counts per second" : "counts";
-        return new Raster(plan, FrequencyHz, [.. points])
+        string gating = FrequencyHz == Gating.MaxFrequencyHz ? "a free-running detector" : $"gates at {FrequencyHz / 1e6} MHz";
+return new Raster(plan, FrequencyHz, [.. points])
         {
-            Description = $"a matrix of {meaning}, gates at {FrequencyHz / 1e6} MHz and samples of {SampleSeconds} s",
+            Description = $"a matrix of {meaning}, {gating} and samples of {SampleSeconds} s",
         };
     }
 

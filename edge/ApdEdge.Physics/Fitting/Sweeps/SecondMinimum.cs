@@ -13,12 +13,12 @@ internal static class SecondMinimum
     {
         if (withErrors.Traps is not [{ SubCounting: null } trap])
             return null;
-        
+
         double Distance(Calibration other) => Math.Abs(other.Traps[0].TauSeconds - trap.TauSeconds);
         return best
             .Rivals.Where(rival => Distance(rival.Calibration) > 2 * withErrors.ParameterErrors()![PlaceOfTau])
-.Where(rival => IsAsGood(rival, best, fit => fit.SumOfSquares) || IsAsGood(rival, best, ByCounting))
-.Select(rival => rival.Calibration)
+            .Where(rival => IsAsGood(rival, best, fit => fit.SumOfSquares) || IsAsGood(rival, best, ByCounting))
+            .Select(rival => rival.Calibration)
             .MaxBy(Distance);
     }
 
@@ -31,18 +31,18 @@ internal static class SecondMinimum
         return best with { Covariance = [.. best.Covariance!.Value.Select(Widened)] };
     }
 
-private static bool IsAsGood(SweepSolution rival, SweepSolution best, Func<SweepSolution, double> misfit) =>
-misfit(rival) < misfit(best) * (1 + AsGood / best.DegreesOfFreedom);
+    private static bool IsAsGood(SweepSolution rival, SweepSolution best, Func<SweepSolution, double> misfit) =>
+        misfit(rival) < misfit(best) * (1 + AsGood / best.DegreesOfFreedom);
 
-/// <summary>
-/// S² takes all points to scatter alike. If they scatter as counts do, chance in the dark curve can make the wrong
-/// minimum the lower, so this weighs each point by its clicks.
-/// </summary>
-private static double ByCounting(SweepSolution fit)
-{
-SweepData.Point[] points = fit.Data.Points;
-SweepProblem.Row[] rows = fit.Problem.Linearise(fit.Unknowns, withSlopes: true)!;
-NormalEquations weighted = fit.Problem.Equations(rows, i => Math.Sqrt(points[i].Click * points[i].ArmedGates));
-return weighted.SumOfSquares - weighted.PromisedGain(weighted.Step(damping: 0));
-}
+    /// <summary>
+    /// S² takes all points to scatter alike. If they scatter as counts do, chance in the dark curve can make the wrong
+    /// minimum the lower, so this weighs each point by its clicks.
+    /// </summary>
+    private static double ByCounting(SweepSolution fit)
+    {
+        SweepData.Point[] points = fit.Data.Points;
+        SweepProblem.Row[] rows = fit.Problem.Linearise(fit.Unknowns, withSlopes: true)!;
+        NormalEquations weighted = fit.Problem.Equations(rows, i => Math.Sqrt(points[i].Click * points[i].ArmedGates));
+        return weighted.SumOfSquares - weighted.PromisedGain(weighted.Step(damping: 0));
+    }
 }

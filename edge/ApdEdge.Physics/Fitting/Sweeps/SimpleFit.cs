@@ -7,7 +7,7 @@ public sealed class SimpleFit
     private const double HighestStrength = 0.55;
 
     private const double BrightestSeed = 0.05;
-private const int FewestFrequencies = 4;
+    private const int FewestFrequencies = 4;
     private const double Step = 1e-6;
 
     private readonly Func<Calibration, double, double, double> model;
@@ -27,7 +27,7 @@ private const int FewestFrequencies = 4;
 
         Curves = Math.Max(1, sweep.Curves.Count(curve => curve.Seed.Value <= BrightestSeed));
 
-Trap strongest = sweep.Calibration.Traps.MaxBy(trap => trap.QSeconds)! with { SubCounting = null };
+        Trap strongest = sweep.Calibration.Traps.MaxBy(trap => trap.QSeconds)! with { SubCounting = null };
         var start = SweepUnknowns.Of(Shape(strongest), sweep.Curves.Select(curve => curve.Seed.Value));
         Minimum? found = LeastSquares.Minimize(values => Equations(start with { Values = values }), start.Values);
         best = start with { Values = found?.Parameters ?? start.Values };
@@ -37,9 +37,9 @@ Trap strongest = sweep.Calibration.Traps.MaxBy(trap => trap.QSeconds)! with { Su
     public double HighestHz { get; }
 
     /// <summary>It takes so many of the curves, from the faintest on: those far from saturation.</summary>
-public int Curves { get; }
+    public int Curves { get; }
 
-/// <summary>Its one trap.</summary>
+    /// <summary>Its one trap.</summary>
     public Trap Trap => TrapOf(best);
 
     /// <summary>Fits the model in which only the last click causes afterpulses.</summary>

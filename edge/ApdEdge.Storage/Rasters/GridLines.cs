@@ -14,9 +14,9 @@ internal static class GridLines
     private const double LargestJitter = 0.4;
 
     /// <summary>The same for a line's mean. More would let unevenly spaced lines pass for a finer grid.</summary>
-private const double LargestOffset = 0.2;
+    private const double LargestOffset = 0.2;
 
-private const int MostTries = 20;
+    private const int MostTries = 20;
 
     /// <summary>The coarsest grid that holds all positions; null if none does.</summary>
     public static ScanAxis? Find(IEnumerable<double> positionsMm)
@@ -77,7 +77,8 @@ private const int MostTries = 20;
 
         var (start, step) = Fit.Line(places, centres);
         bool IsOnItsLine(ArraySegment<double> line, double place) =>
-            Math.Abs(line.Average() - start - place * step) < LargestOffset * step && line.All(position => Math.Abs(position - start - place * step) < LargestJitter * step);
+            Math.Abs(line.Average() - start - place * step) < LargestOffset * step
+            && line.All(position => Math.Abs(position - start - place * step) < LargestJitter * step);
         if (!lines.Zip(places, IsOnItsLine).All(isOn => isOn))
             return null;
         decimal first = (decimal)Brief(Math.Abs(start) < 1e-6 * step ? 0 : start);

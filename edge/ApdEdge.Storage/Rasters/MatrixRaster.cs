@@ -1,5 +1,5 @@
-using ApdEdge.Physics;
 using ApdEdge.Instrument;
+using ApdEdge.Physics;
 
 namespace ApdEdge.Storage;
 
@@ -33,8 +33,9 @@ internal sealed record MatrixRaster(string X, string Y, double FrequencyHz, doub
             throw new InputException($"{name} has no cell with counts.");
 
         string meaning = isPerSecond ? "counts per second" : "counts";
-        string gating = FrequencyHz == Gating.MaxFrequencyHz ? "a free-running detector" : $"gates at {FrequencyHz / 1e6} MHz";
-return new Raster(plan, FrequencyHz, [.. points])
+        string gating =
+            FrequencyHz == Gating.MaxFrequencyHz ? "a free-running detector" : $"gates at {FrequencyHz / 1e6} MHz";
+        return new Raster(plan, FrequencyHz, [.. points])
         {
             Description = $"a matrix of {meaning}, {gating} and samples of {SampleSeconds} s",
         };

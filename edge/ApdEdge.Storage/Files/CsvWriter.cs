@@ -11,7 +11,7 @@ namespace ApdEdge.Storage;
 /// </summary>
 internal sealed class CsvWriter(Stream stream) : IDisposable
 {
-    private const int BufferBytes = 1 << 17;
+    private const int BufferBytes = 1 << 16;
 
     private static readonly SearchValues<char> NeedQuotes = SearchValues.Create(",;\"\r\n\t");
 

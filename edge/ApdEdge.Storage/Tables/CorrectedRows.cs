@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
 
@@ -15,15 +16,17 @@ internal sealed class CorrectedRows(Stream stream) : IDisposable
     /// <summary>Wide rows end a batch early, so that memory does not grow with the width.</summary>
     private const int BatchLetters = 1 << 17;
 
-    private readonly CsvWriter csv = new(stream);
     private List<(string[] Cells, CorrectedCounts Result)> filling = [];
     private List<(string[] Cells, CorrectedCounts Result)> sent = [];
     private int letters;
     private Task writing = Task.CompletedTask;
 
     /// <summary>Before the first row.</summary>
-    public void WriteHeader(string[] inputHeaders) =>
+    public void WriteHeader(string[] inputHeaders)
+    {
+        using var csv = new CsvWriter(stream);
         csv.Row([.. inputHeaders.Select(AsInput), .. ResultColumns.Names]);
+    }
 
     public void Add(string[] cells, in CorrectedCounts result)
     {
@@ -49,7 +52,6 @@ internal sealed class CorrectedRows(Stream stream) : IDisposable
     {
         Send();
         AwaitWriting();
-        csv.Dispose();
     }
 
     private static string AsInput(string header) =>
@@ -59,7 +61,9 @@ internal sealed class CorrectedRows(Stream stream) : IDisposable
 
     private void WriteSent()
     {
-        foreach (var (cells, result) in sent)
+        // The loop touches nothing that lies beside the caller's fields, or the two cores would fight for the cache.
+        using var csv = new CsvWriter(stream);
+        foreach (var (cells, result) in CollectionsMarshal.AsSpan(sent))
         {
             foreach (string cell in cells)
                 csv.Text(cell);
@@ -67,6 +71,5 @@ internal sealed class CorrectedRows(Stream stream) : IDisposable
             csv.EndRow();
         }
         sent.Clear();
-        csv.Flush();
     }
 }

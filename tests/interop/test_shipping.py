@@ -143,7 +143,7 @@ def test_tool_and_libraries_work_outside_the_checkout(lab):
     call("sh", "-ec", *examples("edge/ApdEdge.Cli/README.md", "sh"), cwd=lab.folder, env=path)
     assert (lab.folder / "again/summary.json").exists()
     printed = call(sys.executable, "-c", *examples("docs/programming.md", "python"), cwd=lab.folder, env=path)
-    assert f"{float(expected):.0f}.] ['ok' 'ok' 'ok']" in printed
+    assert f"{float(expected):.0f}.0] ['ok' 'ok' 'ok']" in printed
     for library in ("ApdEdge.Physics", "TangoCS"):
         assert (
             "<summary>"

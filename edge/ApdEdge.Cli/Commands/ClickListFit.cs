@@ -8,7 +8,9 @@ namespace ApdEdge.Cli;
 /// <summary>Fits a command's lists of click times, which stream however long they are.</summary>
 internal sealed class ClickListFit(ParseResult parsed, TableInput input, CancellationToken interrupt)
 {
-    public IntervalResult Run(ClickFile lit, ClickFile? dark, double? deadTimeSeconds, int? traps)
+    private const int RowsToTry = 1000;
+
+public IntervalResult Run(ClickFile lit, ClickFile? dark, double? deadTimeSeconds, int? traps)
     {
         IEnumerable<double> litTimes = TimesOf(lit);
         IEnumerable<double>? darkTimes = dark is null ? null : TimesOf(dark);
@@ -22,7 +24,7 @@ internal sealed class ClickListFit(ParseResult parsed, TableInput input, Cancell
     {
         try
         {
-            _ = file.Times(interrupt).FirstOrDefault();
+            _ = file.Times(interrupt).Take(RowsToTry).Count();
             return file.Times(interrupt);
         }
         catch (InputException) when (IsTableOfTimes(file))
@@ -37,7 +39,7 @@ internal sealed class ClickListFit(ParseResult parsed, TableInput input, Cancell
             return false;
         try
         {
-            return TimesInTable(file).Any();
+            return TimesInTable(file).Take(RowsToTry).Count() > 1;
         }
         catch (InputException)
         {

@@ -10,7 +10,7 @@ internal sealed class ClickListFit(ParseResult parsed, TableInput input, Cancell
 {
     private const int RowsToTry = 1000;
 
-public IntervalResult Run(ClickFile lit, ClickFile? dark, double? deadTimeSeconds, int? traps)
+    public IntervalResult Run(ClickFile lit, ClickFile? dark, double? deadTimeSeconds, int? traps)
     {
         IEnumerable<double> litTimes = TimesOf(lit);
         IEnumerable<double>? darkTimes = dark is null ? null : TimesOf(dark);

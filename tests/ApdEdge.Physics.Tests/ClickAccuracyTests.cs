@@ -107,6 +107,30 @@ public class ClickAccuracyTests
         Close.Relative(2e4, OverSeeds(Mean).Average(), 0.02);
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.01)]
+    [InlineData(0.03)]
+    public void Quiet_detector_with_few_afterpulses_is_learned_and_not_flagged(double strength)
+    {
+        Trap[] traps = strength > 0 ? UnrulyDetectors.TrapsOf(strength, firstGate: 1, (1, 0.3e-6)) : [];
+        var quiet = new TrueDetector(
+            Id201.Calibration with
+            {
+                DarkProbability = 3e-5,
+                Traps = [.. traps],
+                Covariance = null,
+            }
+        );
+
+        ClickRate[] results = OverSeeds(seed =>
+            new LearningRig(quiet, seed).CountInTheDark().Shine(2e4).LearnFor(2).Measure(2)
+        );
+
+        Close.Relative(2e4, results.Average(result => result.PhotonRateHz), 0.003);
+        Assert.All(results, result => Assert.Equal(Quality.Ok, result.Quality));
+    }
+
     [Fact]
     public void Random_benches_are_right_or_flagged()
     {

@@ -3,6 +3,7 @@ import heapq
 import json
 import random
 
+import numpy
 import pytest
 
 from clients import CLIENTS
@@ -53,6 +54,22 @@ def test_without_a_dark_list_the_rate_has_the_dark_counts_and_is_flagged(lab, li
     table = rows(lab.run("correct", "lit.txt").stdout)
     assert {row["quality"] for row in table} == {"uncalibrated"}
     assert mean_rate(table) == pytest.approx(PHOTONS_HZ + DARK_HZ, rel=0.02)
+
+
+@pytest.mark.parametrize("share", [0, 0.01])
+def test_silicon_detector_with_few_dark_counts_and_afterpulses(lab, share):
+    def write(name, rate_hz, seconds):
+        chance = numpy.random.default_rng(rate_hz)
+        count = rate_hz * seconds
+        afterpulses = numpy.where(chance.random(count) < share, chance.exponential(200, count), numpy.inf)
+        gaps = 50 + numpy.minimum(chance.exponential(1e9 / rate_hz, count), afterpulses)
+        numpy.savetxt(lab.folder / name, gaps.cumsum(), "%.1f", header="time_ns")
+
+    write("lit.txt", 20_200, 20)
+    write("dark.txt", 200, 60)
+    table = rows(lab.run("correct", "lit.txt", "--dark", "dark.txt").stdout)
+    assert {row["quality"] for row in table} == {"ok"}
+    assert mean_rate(table) == pytest.approx(20_000, rel=0.005)
 
 
 def test_short_list_from_a_pipe_is_used_whole(lab, lists):

@@ -64,6 +64,13 @@ def test_matrix(lab, counts, kind):
     numpy.testing.assert_array_equal(data["counts"], counts)
 
 
+def test_matrix_in_a_unit_and_rows_with_backlash(lab, counts):
+    kilo = mapped(lab, "-", *MATRIX, "--counts-unit", "kcps", feed="# Rate (kcps)\n1 2\n3 4.5\n")[1]
+    assert kilo["counts"].tolist() == [[1000, 2000], [3000, 4500]]
+    snake = "".join(f"{x + 0.2 * (-1) ** y:.1f},{y},5\n" for x in range(8) for y in range(6))
+    assert mapped(lab, "-", feed="x_mm,y_mm,counts\n" + snake)[1]["x"] == pytest.approx(range(8))
+
+
 def test_line_with_jitter_across_it_and_rows_that_share_a_cell(lab, counts):
     line = "x_mm,y_mm,counts\n" + "".join(f"{x},{0.01 * (x % 3)},5\n" for x in range(10))
     assert mapped(lab, "-", feed=line)[1]["counts"].shape == (1, 10)
@@ -79,6 +86,10 @@ MATRIX = ["--x", "0:1", "--y", "0:1", "--sample-time", "1"]
     [
         ("1 2\n3 4\n", [], "A matrix needs"),
         ("1 2\n3 4\n", MATRIX[:4], "--sample-time"),
+        ("# Count rate (kcps)\n1 2\n3 4\n", MATRIX, "--counts-unit"),
+        ("# Gate frequency: 1 MHz\n1 2\n3 4\n", MATRIX, "--gate-frequency"),
+        (",0,1\n0,50,60\n", MATRIX, "labels"),
+        ('"4,500",2\n"4,500",2\n', MATRIX, "not a number"),
         ("1 2\n3\n", MATRIX, "Line 2"),
         ("1 2\n3 -4\n", MATRIX, "Row 2, column 2"),
         ("1 2\n3 4.5\n", MATRIX, "no whole number"),

@@ -20,11 +20,6 @@ internal static class MapCommand
         "For a matrix: the positions of its first and last column, in mm or with a unit."
     );
     private static readonly Option<string> Y = CommonOptions.Text("--y", "FIRST:LAST", "The same for its rows.");
-    private static readonly Option<string> Values = CommonOptions.Text(
-        "--values",
-        "counts|rates",
-        "What a matrix holds. By default counts, unless a comment says counts/s."
-    );
 
     public static Command Create()
     {
@@ -36,7 +31,6 @@ internal static class MapCommand
             CommonOptions.SampleTime,
             X,
             Y,
-            Values,
         };
         var input = new TableInput(
             command,
@@ -60,7 +54,7 @@ internal static class MapCommand
         DateTimeOffset now = DateTimeOffset.UtcNow;
         Figure.CheckFont();
 
-        bool isMatrix = parsed.IsGiven(X) || parsed.IsGiven(Y) || parsed.IsGiven(Values);
+        bool isMatrix = parsed.IsGiven(X) || parsed.IsGiven(Y);
         var correction = new TableCorrection(choice, settings.Detector(), mode, now);
         Raster raster = isMatrix
             ? ReadMatrix(parsed, input, defaults, now)
@@ -125,25 +119,12 @@ internal static class MapCommand
     )
     {
         input.RefuseOptions(parsed, "A matrix has no named columns");
-        if ((parsed.GetValue(X), parsed.GetValue(Y), parsed.SampleSeconds()) is not ({ } x, { } y, { } seconds))
+        if ((parsed.GetValue(X), parsed.GetValue(Y), parsed.SampleSeconds()) is not ({ } x, { } y, not null))
             throw new InputException("A matrix needs --x, --y and --sample-time, since it does not say them itself.");
-        bool? isPerSecond = parsed.GetValue(Values) switch
-        {
-            null => null,
-            "counts" => false,
-            "rates" => true,
-            var other => throw new InputException($"--values must be counts or rates, not {UserText.Quote(other)}."),
-        };
 
         string name = UserText.Printable(input.Path(parsed));
         using Stream source = input.Open(parsed);
-        var layout = new MatrixRaster(
-            x,
-            y,
-            defaults.FrequencyHz ?? defaults.AssumedFrequencyHz!.Value,
-            seconds,
-            isPerSecond
-        );
+        var layout = new MatrixRaster(x, y, defaults, input.ChosenCountsUnit(parsed));
         return layout.Read(NumberMatrix.Read(source, name), name, now);
     }
 }

@@ -117,7 +117,7 @@ internal sealed class TableInput
         return chosen;
     }
 
-    private HeaderUnit? ChosenCountsUnit(ParseResult parsed)
+    public HeaderUnit? ChosenCountsUnit(ParseResult parsed)
     {
         if (parsed.GetValue(countsUnit) is not { } text)
             return null;

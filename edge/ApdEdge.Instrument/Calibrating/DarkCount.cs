@@ -10,6 +10,7 @@ internal sealed class DarkCount(Gating gating)
 
     private readonly WindowLearner learner = new(gating) { Learner = { IsInTheDark = true } };
     private CountWindow total;
+    private long unsteadyGates;
     private int? shortestGap;
 
     /// <summary>Every gap between clicks is a multiple of so many gates.</summary>
@@ -20,6 +21,8 @@ internal sealed class DarkCount(Gating gating)
     public void Add(CountWindow window)
     {
         total += learner.Measure(window);
+        if (learner.LightIsUnsteady)
+            unsteadyGates += window.Gates;
         if (window.ShortestGap is { } gap)
             shortestGap = Math.Min(gap, shortestGap ?? gap);
         long[] clicks = window.ClickGates ?? [];
@@ -49,7 +52,8 @@ internal sealed class DarkCount(Gating gating)
         Calibration traps = lender with { DeadTimeSeconds = gating.DeadTimeSeconds };
         if (!trustsTraps)
             traps = traps with { IsDarkOnly = true, FrequencyRange = (gating.FrequencyHz, gating.FrequencyHz) };
-        bool isSteady = !seeds.Quality.HasFlag(Quality.UnsteadyLight);
+        // One stretch of a few hundred clicks may be flagged by chance.
+        bool isSteady = unsteadyGates < total.Gates / 5;
         DarkResult fit = InputException.Guard(() =>
             new DarkResult(traps, new(seeds.Probability.Value, error), isSteady)
         );

@@ -54,7 +54,8 @@ internal sealed class Lessons(DecayBank bank, Pupil pupil)
             lesson.Add(clickGates[..taken], offset, first, cut);
             clickGates = clickGates[taken..];
             first = cut;
-            bool isLongEnough = lesson.Gates >= DueGates && lesson.Clicks >= WantedClicks;
+            bool isLongEnough =
+                lesson.Gates >= DueGates && lesson.Clicks >= Math.Max(WantedClicks, pupil.ClicksToStartAfresh);
             if (isLongEnough || lesson.Clicks >= MostClicks)
                 End();
         }

@@ -20,10 +20,18 @@ internal sealed class Pupil(DecayBank bank)
     private const double ChangeSigmas = 4.5;
     private const double ChangeShare = 0.01;
 
+    /// <summary>
+    /// Where afterpulses are rare, a small lesson shows too few to be fitted. It is then taken about a guess of none,
+    /// which would hold the weights near 0 for good. So until this many are known, a larger lesson starts afresh.
+    /// </summary>
+    private const double FewestAfterpulses = 30;
+    private const int LargestFreshStart = 6400;
+
     private readonly SeedMeter meter = new();
     private readonly LessonTally tally = new(bank);
     private Evidence recent = Evidence.None;
     private double clicksSinceReview;
+    private double largestLesson;
 
     /// <summary>Until a lesson has been accepted, its fit is that of the last one that was refused.</summary>
     public Knowledge Knowledge { get; private set; } = Knowledge.None(bank);
@@ -33,8 +41,16 @@ internal sealed class Pupil(DecayBank bank)
     /// <summary>Whether the last lesson was refused, since its light was not steady.</summary>
     public bool RefusedLast { get; private set; }
 
+    /// <summary>The clicks that a lesson needs to start afresh; 0 once enough afterpulses are known.</summary>
+    public int ClicksToStartAfresh =>
+        Knowledge.InUse.Clicks * Knowledge.Fit.MassFrom(Knowledge.Fit.LeastAge).Value >= FewestAfterpulses
+        || largestLesson >= LargestFreshStart
+            ? 0
+            : (int)Math.Min(LargestFreshStart, 2 * largestLesson);
+
     public void Recall(Knowledge earlier)
     {
+        largestLesson = Math.Min(earlier.InUse.Clicks, LargestFreshStart / 2.0);
         Knowledge = earlier;
         HasFit = !earlier.IsEmpty;
         recent = Evidence.None;
@@ -42,7 +58,8 @@ internal sealed class Pupil(DecayBank bank)
 
     public void Learn(ClickRecord lesson)
     {
-        if (Study(lesson, Knowledge) is not var (learned, evidence))
+        bool startsAfresh = ClicksToStartAfresh > 0 && lesson.Clicks >= ClicksToStartAfresh && !Knowledge.IsEmpty;
+        if (Study(lesson, startsAfresh ? Knowledge.None(bank) : Knowledge) is not var (learned, evidence))
             return;
         HasFit = true;
         RefusedLast = new WeightSearch(bank, evidence).ShowsUnsteadyLight(UnsteadySigmas, UnsteadyShare);
@@ -53,8 +70,9 @@ internal sealed class Pupil(DecayBank bank)
             return;
         }
 
-        bool sameAge = learned.Fit.AgeClass == Knowledge.Fit.AgeClass;
-        recent = sameAge ? evidence.Plus(Math.Exp(-SecondsOf(lesson) / RecentSeconds), recent) : evidence;
+        largestLesson = Math.Max(largestLesson, lesson.Clicks);
+        bool goesOn = !startsAfresh && learned.Fit.AgeClass == Knowledge.Fit.AgeClass;
+        recent = goesOn ? evidence.Plus(Math.Exp(-SecondsOf(lesson) / RecentSeconds), recent) : evidence;
         if (HasChanged(learned) && Study(lesson, learned.Forgotten()) is { } afresh)
             (learned, recent) = afresh;
         Knowledge = learned;

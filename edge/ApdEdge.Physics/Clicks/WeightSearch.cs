@@ -62,7 +62,7 @@ internal sealed class WeightSearch
         {
             Misfit misfit = MisfitOf(Unknowns.OfAll + lane);
             bool isOfTrap = lane < DecayBank.TrapLanes;
-            if (isOfTrap && (misfit.Value > 0 || LacksOnlyAFew(misfit, sigmas)))
+            if (misfit.Value > 0 ? isOfTrap : LacksOnlyAFew(misfit, sigmas, isOfTrap))
                 continue;
             if (misfit.Exceeds(sigmas, isOfTrap ? AllowanceForAbruptEnd * share : share))
                 return true;
@@ -115,10 +115,13 @@ internal sealed class WeightSearch
     }
 
     /// <summary>Clicks that are missing by chance take their curvature with them, and so seem significant.</summary>
-    private bool LacksOnlyAFew(Misfit misfit, double sigmas)
+    private bool LacksOnlyAFew(Misfit misfit, double sigmas, bool isOfTrap)
     {
         double missing = Math.Abs(misfit.Share) * evidence.Seeds;
-        return evidence.Seeds < FewestSeedsToLack || missing < 2 * sigmas * sigmas;
+        if (missing < 4 * sigmas * sigmas)
+            return true;
+        bool isBeyondPoisson = misfit.Sigmas * misfit.Sigmas > 10 * missing;
+        return isOfTrap && (evidence.Seeds < FewestSeedsToLack || isBeyondPoisson);
     }
 
     private double MassOf(int weight, double value) => value * bank.MassPerWeight[Unknowns.LaneOf(weight)];

@@ -8,7 +8,7 @@ namespace ApdEdge.Storage;
 internal static class GridLines
 {
     /// <summary>The gaps between lines are at least so many times as wide as any within one.</summary>
-    private const double Contrast = 1.5;
+    private const double Contrast = 1.3;
 
     /// <summary>How far a position may be from its line, in steps.</summary>
     private const double LargestJitter = 0.4;

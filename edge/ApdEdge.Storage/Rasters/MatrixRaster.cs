@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using ApdEdge.Instrument;
 using ApdEdge.Physics;
 
@@ -6,25 +7,31 @@ namespace ApdEdge.Storage;
 /// <summary>What a matrix does not say of itself.</summary>
 /// <param name="X">The first and last column's positions, and perhaps the step, as the user wrote them.</param>
 /// <param name="Y">The same for its rows.</param>
-/// <param name="FrequencyHz">The gate frequency.</param>
-/// <param name="SampleSeconds">The time counted in each cell.</param>
-/// <param name="IsPerSecond">Whether it holds rates; null to go by its comments.</param>
-internal sealed record MatrixRaster(string X, string Y, double FrequencyHz, double SampleSeconds, bool? IsPerSecond)
+/// <param name="Given">The gate frequency, and the time counted in each cell.</param>
+/// <param name="Unit">That of its numbers; null to go by its comments.</param>
+internal sealed partial record MatrixRaster(string X, string Y, CountingDefaults Given, HeaderUnit? Unit)
 {
+    private double FrequencyHz => Given.FrequencyHz ?? Given.AssumedFrequencyHz!.Value;
+
+    private double SampleSeconds => Given.SampleTimeSeconds!.Value;
+
     public Raster Read(NumberMatrix matrix, string name, DateTimeOffset now)
     {
         ScanPlan plan = Raster.PlanOf(
             AxisOf(X, "--x", matrix.Width, "columns"),
             AxisOf(Y, "--y", matrix.Rows.Length, "rows")
         );
-        bool isPerSecond = IsPerSecond ?? matrix.SaysPerSecond;
+        if (Given.FrequencyHz is null)
+            RefuseGuess(matrix.Comments, NamesGates(), name, "the gate frequency. Give --gate-frequency");
+        HeaderUnit unit = Unit ?? UnitIn(matrix.Comments, name);
+        bool isPerSecond = unit.Kind == UnitKind.Rate;
         List<RawPoint> points = [];
         foreach (var (row, values) in matrix.Rows.Index())
         {
             foreach (var (column, value) in values.Index().Where(cell => !double.IsNaN(cell.Item)))
             {
                 var cell = new Cell(column, row);
-                double counts = isPerSecond ? value * SampleSeconds : value;
+                double counts = value * (double)unit.Factor * (isPerSecond ? SampleSeconds : 1);
                 CountWindow window = WindowOf(counts, cell, name);
                 points.Add(new RawPoint(points.Count, cell, plan.PositionOf(cell), now, SampleSeconds, [window]));
             }
@@ -40,6 +47,32 @@ internal sealed record MatrixRaster(string X, string Y, double FrequencyHz, doub
             Description = $"a matrix of {meaning}, {gating} and samples of {SampleSeconds} s",
         };
     }
+
+    /// <summary>Counts, unless a comment plainly says "in counts/s". Any other word of a unit is asked about.</summary>
+    private static HeaderUnit UnitIn(SourceLine[] comments, string name)
+    {
+        IEnumerable<SourceLine> unclear = comments.Where(line => !PlainlyPerSecond().IsMatch(line.Text));
+        RefuseGuess(unclear, NamesUnit(), name, "the unit. Give --counts-unit, such as counts, cps or kcps");
+        return HeaderUnit.Parse(comments.Any(line => PlainlyPerSecond().IsMatch(line.Text)) ? "cps" : "counts")!;
+    }
+
+    private static void RefuseGuess(IEnumerable<SourceLine> comments, Regex clue, string name, string what)
+    {
+        if (comments.FirstOrDefault(line => clue.IsMatch(line.Text)) is { Text: not null } found)
+            throw new InputException($"Line {found.Number} of {name}, {UserText.Quote(found.Text)}, may state {what}.");
+    }
+
+    [GeneratedRegex(@"\bin (counts/s|cps)\W*$", RegexOptions.IgnoreCase)]
+    private static partial Regex PlainlyPerSecond();
+
+    [GeneratedRegex(
+        @"^(?!.*(freq|gate|trigger|laser)).*(cps|hz|rate|/\s*m?s|per m?s|[km]counts|kcts|10\^)",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex NamesUnit();
+
+    [GeneratedRegex("(gat(e|ing)|trigger|laser).*hz", RegexOptions.IgnoreCase)]
+    private static partial Regex NamesGates();
 
     private static ScanAxis AxisOf(string text, string option, int count, string lines)
     {

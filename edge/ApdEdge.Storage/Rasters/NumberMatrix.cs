@@ -6,9 +6,11 @@ namespace ApdEdge.Storage;
 
 /// <summary>Rows of numbers with no header, from text or NumPy's <c>.npy</c>. NaN marks a missing one.</summary>
 /// <param name="Rows">All of one length.</param>
-/// <param name="SaysPerSecond">Whether a comment says that they are rates.</param>
-internal sealed partial record NumberMatrix(double[][] Rows, bool SaysPerSecond)
+/// <param name="Comments">The lines behind a #.</param>
+internal sealed partial record NumberMatrix(double[][] Rows, SourceLine[] Comments)
 {
+    private const int MaxComments = 10_000;
+
     public int Width => Rows[0].Length;
 
     public static NumberMatrix Read(Stream stream, string name)
@@ -16,7 +18,7 @@ internal sealed partial record NumberMatrix(double[][] Rows, bool SaysPerSecond)
         byte[] start = new byte[NpyFile.Magic.Length];
         int filled = stream.ReadAtLeast(start, start.Length, throwOnEndOfStream: false);
         if (start.AsSpan().SequenceEqual(NpyFile.Magic))
-            return new NumberMatrix(NpyFile.ReadAfterMagic(stream, name), SaysPerSecond: false);
+            return new NumberMatrix(NpyFile.ReadAfterMagic(stream, name), Comments: []);
         using var whole = new RewoundStream(start[..filled], stream);
         return OfText(TextLines.Read(whole, name), name);
     }
@@ -24,15 +26,22 @@ internal sealed partial record NumberMatrix(double[][] Rows, bool SaysPerSecond)
     private static NumberMatrix OfText(IEnumerable<SourceLine> lines, string name)
     {
         List<double[]> rows = [];
-        bool saysPerSecond = false;
+        List<SourceLine> comments = [];
         foreach (SourceLine line in lines.Where(line => !string.IsNullOrWhiteSpace(line.Text)))
         {
             if (line.Text.TrimStart().StartsWith('#'))
             {
-                saysPerSecond |= PerSecond().IsMatch(line.Text);
+                if (comments.Count < MaxComments)
+                    comments.Add(line);
                 continue;
             }
-            double[] row = [.. Cells(line).Select(cell => NumberIn(cell, line, name))];
+            string[] cells = Cells(line);
+            if (rows.Count == 0 && string.IsNullOrWhiteSpace(cells[0]))
+                throw new InputException(
+                    $"{name} begins with an empty cell, as if its first row and column were labels. "
+                        + "Remove those; or write nan, if that count is missing."
+                );
+            double[] row = [.. cells.Select(cell => NumberIn(cell, line, name))];
             if (rows.Count > 0 && row.Length != rows[0].Length)
                 throw new InputException(
                     $"Line {line.Number} of {name} has {row.Length} numbers, and the first row has {rows[0].Length}."
@@ -44,7 +53,7 @@ internal sealed partial record NumberMatrix(double[][] Rows, bool SaysPerSecond)
                 );
         }
         return rows.Count > 0
-            ? new NumberMatrix([.. rows], saysPerSecond)
+            ? new NumberMatrix([.. rows], [.. comments])
             : throw new InputException($"{name} holds no numbers.");
     }
 
@@ -65,7 +74,7 @@ internal sealed partial record NumberMatrix(double[][] Rows, bool SaysPerSecond)
 
     private static double NumberIn(string cell, SourceLine line, string name)
     {
-        string text = cell.Trim(' ', '"');
+        string text = cell.Trim() is ['"', .. var quoted, '"'] ? quoted : cell.Trim();
         if (text.Length == 0)
             return double.NaN;
         if (
@@ -78,9 +87,6 @@ internal sealed partial record NumberMatrix(double[][] Rows, bool SaysPerSecond)
                 + "A matrix has no header; for a table with columns of x and y, leave out --x and --y."
         );
     }
-
-    [GeneratedRegex(@"\b(counts?|cts|c)\s*(/|per)\s*(s|sec|second)\b|\bcps\b", RegexOptions.IgnoreCase)]
-    private static partial Regex PerSecond();
 
     [GeneratedRegex("[^, ] +[^, ]")]
     private static partial Regex SpacedNumbers();

@@ -68,7 +68,7 @@ internal sealed partial record TimeAxis(string Header, double? StepSeconds, bool
 
     [GeneratedRegex(
         "^((elapsed|relative|rel|absolute|abs|unix|epoch|start|wall|local|utc|date|run)?(time|times|t|timestamp)"
-            + "|elapsed|timeelapsed|epoch)$"
+            + "|elapsed|timeelapsed|epoch|millis|micros)$"
     )]
     private static partial Regex Names();
 

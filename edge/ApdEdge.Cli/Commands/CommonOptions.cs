@@ -24,7 +24,7 @@ internal static class CommonOptions
     public static readonly Option<string> GateFrequency = Text(
         "--gate-frequency",
         "F",
-        "Such as 6MHz. By default the configured one."
+        "Such as 6MHz. By default the configured one; a file of clicks is free-running without it."
     );
     public static readonly Option<string> SampleTime = Text(
         "--sample-time",

@@ -45,7 +45,7 @@ internal sealed class ClickCorrection(
             setup = WithDark(setup, dark, learner);
         Console.Error.WriteLine(Announcement(setup));
 
-        var provenance = new Provenance(Nature.Recorded, Nature.Recorded, Nature.Recorded).With(setup.Choice);
+        Provenance provenance = Provenance.OfTable.With(setup.Choice);
         var conditions = new Conditions(provenance, settings.Detector(), lit.Mode, settings.Method());
         return WriteRows(setup, new Estimator(setup.Corrector, conditions), learner, csv);
     }

@@ -58,7 +58,7 @@ internal static class MapCommand
         var correction = new TableCorrection(choice, settings.Detector(), mode, now);
         Raster raster = isMatrix
             ? ReadMatrix(parsed, input, defaults, now)
-            : ReadTable(parsed, input, table => new TableRaster(table, defaults, correction, now).Read());
+            : ReadTable(parsed, input, defaults, correction, now);
         Console.Error.WriteLine($"Mapping with {choice.Calibration.Name}: {raster.Description}.");
 
         Nature nature = raster.Simulated ? Nature.Simulated : Nature.Recorded;
@@ -92,11 +92,17 @@ internal static class MapCommand
         ScanReport.Print(files.Write(new ScanReplay(run, raster.Points), folder, supersedes: false), folder);
     }
 
-    private static Raster ReadTable(ParseResult parsed, TableInput input, Func<Table, Raster> read)
+    private static Raster ReadTable(
+        ParseResult parsed,
+        TableInput input,
+        CountingDefaults defaults,
+        TableCorrection correction,
+        DateTimeOffset now
+    )
     {
         using Stream source = input.Open(parsed);
         using Table table = OpenTable(parsed, input, source);
-        return read(table);
+        return new TableRaster(table, defaults, correction, now).Read();
     }
 
     private static Table OpenTable(ParseResult parsed, TableInput input, Stream source)

@@ -23,7 +23,7 @@ internal sealed class TableFit(FitRequest request, double deadTimeSeconds, Cance
 
     private FitOutcome AtItsFlux(FitOutcome trial, Calibration lender)
     {
-        double flux = double.Parse($"{TrialFlux * trial.Calibration.Efficiency / lender.Efficiency:G4}");
+        double flux = SignificantDigits.Round(TrialFlux * trial.Calibration.Efficiency / lender.Efficiency, 4);
         SweepPoint[] points = [.. trial.Sweep.Select(point => point with { MeanPhotonNumber = flux })];
         FitOutcome outcome = request.Run(points, deadTimeSeconds, interrupt);
         return outcome with

@@ -1,4 +1,3 @@
-using System.Globalization;
 using ApdEdge.Physics;
 
 namespace ApdEdge.Instrument;
@@ -29,15 +28,12 @@ internal sealed record AfterpulseCurve(Estimate Probability, double[] DelaysSeco
         long GateOf(int point) => first - 1 + (long)Math.Round(Math.Pow(span, point / (MostPoints - 1.0)));
         long[] gates = [.. Enumerable.Range(0, MostPoints).Select(GateOf).Distinct()];
         Estimate[] curve = [.. gates.Select(learned.ProbabilityAt)];
+        // More digits would only fill the journal.
         return new AfterpulseCurve(
             learned.Probability,
-            [.. gates.Select(gate => Brief(gate / frequencyHz, "G5"))],
-            [.. curve.Select(point => Brief(Math.Max(0, point.Value), "G4"))],
-            [.. curve.Select(point => Brief(point.Error, "G2"))]
+            [.. gates.Select(gate => SignificantDigits.Round(gate / frequencyHz, 5))],
+            [.. curve.Select(point => SignificantDigits.Round(Math.Max(0, point.Value), 4))],
+            [.. curve.Select(point => SignificantDigits.Round(point.Error, 2))]
         );
     }
-
-    /// <summary>More digits would only fill the journal.</summary>
-    private static double Brief(double value, string format) =>
-        double.Parse(value.ToString(format, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 }

@@ -33,7 +33,7 @@ internal static class ClickContent
     public static bool IsUnknownBinary(ReadOnlySpan<byte> start)
     {
         const int bytesTried = 1024;
-        if (start is [0x50, 0x4B, 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        if (TextLines.IsWorkbook(start))
             return false;
         start = start[..Math.Min(start.Length, bytesTried)];
         Encoding? wide = UserFile.WideEncoding(start);

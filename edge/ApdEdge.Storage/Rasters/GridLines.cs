@@ -1,4 +1,3 @@
-using System.Globalization;
 using ApdEdge.Instrument;
 using MathNet.Numerics;
 
@@ -86,6 +85,5 @@ internal static class GridLines
         return new ScanAxis((double)first, (double)(first + (decimal)places[^1] * spacing), (double)spacing);
     }
 
-    private static double Brief(double value) =>
-        double.Parse(value.ToString("G7", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+    private static double Brief(double value) => SignificantDigits.Round(value, 7);
 }

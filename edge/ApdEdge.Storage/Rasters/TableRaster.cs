@@ -60,8 +60,7 @@ internal sealed class TableRaster(
         if (visits.Count == MaxRows)
             throw new InputException($"{table.Name} has more than the {MaxRows:N0} rows that a map may have.");
 
-        int simulatedAt = Array.IndexOf(table.Headers, "simulated");
-        simulated |= simulatedAt >= 0 && row.Cells[simulatedAt].Equals("true", StringComparison.OrdinalIgnoreCase);
+        simulated |= table.SaysSimulated(row);
         try
         {
             CountWindow window = Raster.WindowOf(counts, gates);

@@ -1,4 +1,3 @@
-using System.Globalization;
 using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
@@ -55,7 +54,7 @@ internal sealed class CountsAndRate(Table table, Column counts, Column rate)
     {
         for (int digits = 1; digits < MaxDigits; digits++)
         {
-            double rounded = NumberText.Value(value.ToString($"G{digits}", CultureInfo.InvariantCulture));
+            double rounded = SignificantDigits.Round(value, digits);
             if (Math.Abs(rounded - value) <= relativeError * value)
                 return rounded;
         }

@@ -23,7 +23,6 @@ internal static partial class RecordedCounts
     {
         var columns = new CountColumns(table, defaults);
         Column? flux = fluxOfAll is null ? table.Require(Quantity.MeanPhotonNumber) : null;
-        int simulatedAt = Array.IndexOf(table.Headers, "simulated");
         List<SweepPoint> points = [];
         bool simulated = false;
         foreach (TableRow row in table.Rows())
@@ -45,7 +44,7 @@ internal static partial class RecordedCounts
                     $"{table.Name} has more than the {MaxSweepRows:N0} rows that a sweep may have."
                 );
             points.Add(new SweepPoint(frequency, light, counts, gates));
-            simulated |= simulatedAt >= 0 && row.Cells[simulatedAt].Equals("true", StringComparison.OrdinalIgnoreCase);
+            simulated |= table.SaysSimulated(row);
         }
         return (points, simulated);
     }

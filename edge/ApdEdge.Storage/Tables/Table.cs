@@ -166,6 +166,13 @@ internal sealed class Table : IDisposable
         throw Error(row, column, cause);
     }
 
+    /// <summary>Whether a row is marked as one from the simulated bench.</summary>
+    public bool SaysSimulated(TableRow row)
+    {
+        int index = Array.IndexOf(Headers, "simulated");
+        return index >= 0 && row.Cells[index].Equals("true", StringComparison.OrdinalIgnoreCase);
+    }
+
     public InputException Error(TableRow row, Column column, string cause) =>
         new($"Line {row.Line} of {Name}, column {UserText.Quote(column.Header)}: {cause}");
 

@@ -20,6 +20,8 @@ internal static class TextLines
 
     private static ReadOnlySpan<byte> Gzip => [0x1F, 0x8B];
 
+    public static bool IsWorkbook(ReadOnlySpan<byte> start) => start.StartsWith(Xlsx) || start.StartsWith(Xls);
+
     /// <param name="stream">Text, gzipped text, or a workbook.</param>
     /// <param name="name">The file's name, for messages.</param>
     /// <param name="beforeWaiting">Called before each read that may block.</param>
@@ -36,7 +38,7 @@ internal static class TextLines
         byte[] start = buffer[..filled];
         var whole = new RewoundStream(start, stream);
 
-        if (start.StartsWith(Xlsx) || start.StartsWith(Xls))
+        if (IsWorkbook(start))
             return WorkbookLines.Read(whole, name);
         if (start.StartsWith(Gzip))
             return Split(new GZipStream(whole, CompressionMode.Decompress));

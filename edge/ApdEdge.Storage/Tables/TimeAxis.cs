@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
+using ApdEdge.Instrument;
 
 namespace ApdEdge.Storage;
 
@@ -54,7 +54,7 @@ internal sealed partial record TimeAxis(string Header, double? StepSeconds, bool
             return null;
         double step = (times[^1] - times[0]) / (times.Length - 1);
         // The difference of two large times has few good digits.
-        return double.Parse(step.ToString("G5", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return SignificantDigits.Round(step, 5);
     }
 
     private static double? ClockSeconds(string cell)
